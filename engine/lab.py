@@ -1,7 +1,9 @@
 """Gives the outcome of any run: from the knowledge base if it is there, or else by simulation."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain
 from types import TracebackType
 from typing import Self
 
@@ -33,12 +35,20 @@ class Lab:
         self.budget = budget if isinstance(budget, Budget) else Budget(budget)
         self._outcomes: dict[Run, Outcome] = {}
         self._of_events: set[Run] = set()
-        for run, outcome, of_event in self.store.runs():
+        for run, outcome, of_event in chain(self._untripped_runs(context), self.store.runs()):
             self._outcomes[run] = outcome
             if of_event:
                 self._of_events.add(run)
         self._stored = frozenset(self._outcomes)
         self._used: set[Run] = set()
+
+    def _untripped_runs(self, context: Context) -> list[tuple[Run, Outcome, bool]]:
+        """A run in which no emergency control acts ends as it does on the grid without them."""
+        if not (trips := self.simulator.settings.trips):
+            return []
+        system = self.simulator.fingerprint_with(())
+        with closing(Store(context.options.kb, system, context.case.file)) as plain:
+            return [row for row in plain.runs() if not any(t.acts_in(row[0]) for t in trips)]
 
     def __enter__(self) -> Self:
         return self

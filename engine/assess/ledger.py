@@ -34,6 +34,7 @@ class Ledger:
     def __init__(self, site: Site, expert: Expert, levels: Sequence[Stakes]) -> None:
         self.site, self._expert, self._levels = site, expert, levels
         self.outcomes: dict[int, Outcome] = {}  # by cell
+        self._ccts: dict[CctQuestion, Cct] = {}
         self._ran = self._unstable = self._doubted = 0
         self._claims: dict[tuple[RuleIds, bool], int] = {}
         self._covers: list[Claim] | None = None
@@ -50,7 +51,11 @@ class Ledger:
             self._covers = self._standing = None
         self._add(self._expert.claims_of_run(self.site, run, outcome))
 
-    def take_cct(self, question: CctQuestion, cct: Cct) -> None:
+    def take_cct(self, question: CctQuestion, cct: Cct) -> bool:
+        """Says whether it was news."""
+        if self._ccts.get(question) == cct:
+            return False
+        self._ccts[question] = cct
         # Beyond a CCT, an event may be stable again, but only its own run can say so.
         for (kind, clear_s, load), cell in self.site.layout.cells.items():
             same = (kind, load) == (question.disturbance.type, question.load)
@@ -58,6 +63,7 @@ class Ledger:
                 self._doubted |= 1 << cell
         self._covers = self._standing = None
         self._add(self._expert.claims_of_cct(self.site, question, cct))
+        return True
 
     @property
     def refuted(self) -> set[str]:

@@ -35,10 +35,12 @@ class Search:
         self._at_bus: dict[int | None, list[int]] = defaultdict(list)
         for index, site in enumerate(sites):
             self._at_bus[site.place.bus].append(index)
+        self.lessons = 0  # grows whenever something is taken in
         self.recall()
 
     def recall(self) -> None:
         """Starts again from the knowledge base, declaring what it holds to the rules that stand."""
+        self.lessons += 1
         self.checker.made = [c for c in self._lab.store.spot_checks() if self._is_cell(c.run)]
         self._rules = [rule for rule in self.checker.rules if not self.checker.withdrawn(rule)]
         self.expert = Expert(
@@ -107,7 +109,7 @@ class Search:
             fault = question.disturbance
             for ledger in self._ledgers_at(fault.bus):
                 if not question.mode and fault == ledger.site.disturbance(fault.type):
-                    ledger.take_cct(question, cct)
+                    self.lessons += ledger.take_cct(question, cct)
 
     @staticmethod
     def _next_batch(waiting: Sequence[Ledger]) -> list[Run]:
@@ -122,6 +124,7 @@ class Search:
         return runs
 
     def _take_runs(self, outcomes: Mapping[Run, Outcome]) -> None:
+        self.lessons += len(outcomes)
         for run, outcome in outcomes.items():
             fault = run.disturbance
             for ledger in self._ledgers_at(fault.bus):

@@ -27,6 +27,9 @@ from knowledge.records import Cct, CctQuestion
 from knowledge.rules.model import Rule
 
 _TELLING_RUNS = 20
+_STOPPED, _TRUSTED = "The search was stopped by", "The bound assumes that rules are right"
+# How the assumptions begin that tell of the search, and not of the grid.
+SEARCH_NOTES = (_STOPPED, _TRUSTED)
 
 
 def assess(
@@ -167,7 +170,6 @@ class Study:
             cause = "there is no fault to assess: check the fault rates, `at` and the least kV"
             raise bad_input(cause, context.inputs.origin("faults"))
         self.trees = trees = trees_by_place(context, lab, places)
-        self._check_distributions()
         least = 0.0 if exhaustive else settings.get("search.cut_probability")
         self._cut = [
             (place, leaf) for place in places for leaf in trees[place] if leaf.probability < least
@@ -189,6 +191,7 @@ class Study:
         )
         self.search = Search(lab, list(sites), levels, checker, settings.get("search.stop_share"))
         self.ccts: dict[CctQuestion, Cct] = {}
+        self._ranked: tuple[tuple[int, int], Ranking] | None = None
 
     def search_on(self) -> Ranking:
         search = self.search
@@ -208,23 +211,6 @@ class Study:
         self.ccts |= found
         self.search.take_ccts(found)
 
-    def _check_distributions(self) -> None:
-        spread = {(p.location, leaf) for p, tree in self.trees.items() for leaf in tree if leaf.law}
-        horizon_s = self.context.settings.get("criterion.horizon_s")
-        for location, leaf in sorted(spread, key=lambda pair: (pair[0], pair[1].states)):
-            if (longest_s := max(leaf.times_s)) >= horizon_s:
-                cause = (
-                    f"a {location} fault may clear after {longest_s:g} s, but runs end at "
-                    f"{horizon_s:g} s: lengthen criterion.horizon_s"
-                )
-                keys = (key for pair in leaf.states for key in pair)
-                raise bad_input(cause, self.context.inputs.origin("event_trees", location, *keys))
-        if spread:
-            self.context.assume(
-                "Where a clearing time is a distribution, its mean is shown. A normal one is cut "
-                "off at 4 standard deviations. Between two times that end alike, all are taken to."
-            )
-
     def _report(self, stage: str, done: float, detail: str = "") -> None:
         def show() -> None:
             self.context.options.progress.show(
@@ -237,7 +223,12 @@ class Study:
         show()
 
     def rank(self) -> Ranking:
-        return Ranking(self.context.case, self.search, self._shares, self._cut, self.lab.known)
+        """Worked out again only when more is known."""
+        known = (self.search.lessons, self.lab.simulations)
+        if not self._ranked or self._ranked[0] != known:
+            given = (self.context.case, self.search, self._shares, self._cut, self.lab.known)
+            self._ranked = known, Ranking(*given)
+        return self._ranked[1]
 
     def cut_off_mwh(self, ranking: Ranking, part: int) -> float:
         """Of generation (0) or load (1), in a year spent wholly in this state."""
@@ -272,10 +263,10 @@ class Study:
         self._note_levels_never_stable()
         if stopped in ("budget", "interrupted"):
             cause = "its budget of runs" if stopped == "budget" else "an interruption"
-            assume(f"The search was stopped by {cause}. Spot checks and CCTs may be missing.")
+            assume(f"{_STOPPED} {cause}. Spot checks and CCTs may be missing.")
         if any(v and v.rules for entry in ranking.entries for v in entry.finding.verdicts):
             assume(
-                "The bound assumes that rules are right where they spare runs: "
+                f"{_TRUSTED} where they spare runs: "
                 f"{counted(sum(c.checks for c in checks), 'spot check')} made, "
                 f"{sum(c.wrong for c in checks)} wrong."
             )

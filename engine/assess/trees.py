@@ -1,7 +1,7 @@
 """The event tree of each place."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -21,8 +21,11 @@ def trees_by_place(
         location: lab.store.event_tree(location, context.settings.event_tree(location))
         for location in dict.fromkeys(place.location for place in places)
     }
-    _check_trees(context, trees)
-    return {place: _changed(trees[place.location], place, context.changes) for place in places}
+    changed = {place: _changed(trees[place.location], place, context.changes) for place in places}
+    leaves = dict.fromkeys((at.location, leaf) for at, tree in changed.items() for leaf in tree)
+    _check_horizon(context, leaves)
+    _note_trees(context, [leaf for _, leaf in leaves])
+    return changed
 
 
 def failed_systems(leaf: TreeLeaf, tree: Sequence[TreeLeaf]) -> list[str]:
@@ -67,19 +70,27 @@ def _state_shares(tree: Sequence[TreeLeaf], system: str) -> list[tuple[str, floa
     return sorted(((state, p / total) for state, p in chances.items()), key=lambda pair: -pair[1])
 
 
-def _check_trees(context: Context, trees: dict[Location, list[TreeLeaf]]) -> None:
+def _check_horizon(context: Context, leaves: Iterable[tuple[Location, TreeLeaf]]) -> None:
     horizon_s = context.settings.get("criterion.horizon_s")
     problems = []
-    for location, tree in trees.items():
-        own = location in context.inputs.study.event_trees
-        for leaf in (leaf for leaf in tree if leaf.clear_s >= horizon_s):
+    for location, leaf in leaves:
+        if (longest_s := max(leaf.times_s)) >= horizon_s:
+            own = location in context.inputs.study.event_trees
             keys = ("event_trees", location, *chain(*leaf.states)) if own else ("criterion",)
             cause = (
-                f"a {location} fault clears after {leaf.clear_s:g} s, but runs end at "
-                f"{horizon_s:g} s: lengthen criterion.horizon_s"
+                f"a {location} fault {'may clear' if leaf.law else 'clears'} after {longest_s:g} "
+                f"s, but runs end at {horizon_s:g} s: lengthen criterion.horizon_s"
             )
             problems.append(Problem(cause, context.inputs.origin(*keys)))
     raise_any(problems)
-    used = {system for tree in trees.values() for leaf in tree for system, _ in leaf.states}
+
+
+def _note_trees(context: Context, leaves: Sequence[TreeLeaf]) -> None:
+    used = {system for leaf in leaves for system, _ in leaf.states}
     if unused := [name for name in context.inputs.study.protection if name not in used]:
         context.assume(f"No event tree uses the study's protection system {listing(unused)}.")
+    if any(leaf.law for leaf in leaves):
+        context.assume(
+            "Where a clearing time is a distribution, its mean is shown. A normal one is cut "
+            "off at 4 standard deviations. Between two times that end alike, all are taken to."
+        )

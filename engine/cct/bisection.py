@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from statistics import fmean
+from typing import NamedTuple
 
 from cases.faults import Outcome, Run
 from engine.lab import Lab
@@ -13,23 +15,64 @@ LONGEST_S = 1.0
 _LOOK_BELOW = (0.99, 0.98, 0.97, 0.96, 0.95, 0.94, 0.92, 0.90, 0.87, 0.84, 0.80, 0.70, 0.50)
 _LOOK_ACROSS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.0)
 _USUAL_ROUNDS = 13
-# A search from an old CCT steps away from it until it has a bracket, and looks less closely.
-_FIRST_STEP, _STEP_GROWTH = 0.03, 3
+# A search from a guess steps away from it until it has a bracket, and looks less closely. Its first
+# step is a share of the old CCT: narrow once another load has shown how far that moves.
+_WIDE_STEP, _NARROW_STEP, _STEP_GROWTH = 0.08, 0.015, 2
 _GLANCE_BELOW, _GLANCE_ACROSS = (0.97, 0.9), (0.7, 0.4)
+
+
+class _Guess(NamedTuple):
+    time_s: float
+    step_s: float
 
 
 def find_ccts(
     lab: Lab,
     questions: Iterable[CctQuestion],
     show: Callable[[float], None] = lambda done: None,
-    old: Mapping[CctQuestion, Cct] | None = None,
     keep: bool = True,
 ) -> dict[CctQuestion, Cct]:
-    """`old` holds the CCTs of a like system to start from. Without `keep`, only runs are stored."""
+    """Without `keep`, only the runs are stored."""
+    found = _bisect(lab, dict.fromkeys(questions), show)
+    if keep:
+        lab.store.add_ccts(found)
+    return found
+
+
+def find_moved_ccts(
+    lab: Lab, questions: Sequence[CctQuestion], old: Mapping[CctQuestion, Cct]
+) -> dict[CctQuestion, Cct]:
+    """From the CCTs of a like system. A fault's highest load goes first, then its lowest."""
+    found: dict[CctQuestion, Cct] = {}
+    loads = sorted({question.load for question in questions})
+    for wave in (loads[-1:], loads[:-1][:1], loads[1:-1]):
+        guesses = {q: _guess(q, old, found) for q in questions if q.load in wave}
+        found |= _bisect(lab, guesses, lambda done: None)
+    return found
+
+
+def _guess(
+    question: CctQuestion, old: Mapping[CctQuestion, Cct], found: Mapping[CctQuestion, Cct]
+) -> _Guess | None:
+    """The old CCT, moved in the ratio that this fault has shown at other loads."""
+    if question not in old or not (old_s := old[question].stable_s):
+        return None
+    ratios = [
+        cct.stable_s / before_s
+        for other, cct in found.items()
+        if other._replace(load=question.load) == question and other in old
+        if cct.stable_s and cct.unstable_s and (before_s := old[other].stable_s)
+    ]
+    if not ratios:
+        return _Guess(old_s, _WIDE_STEP * old_s)
+    return _Guess(old_s * fmean(ratios), _NARROW_STEP * old_s)
+
+
+def _bisect(
+    lab: Lab, guesses: Mapping[CctQuestion, _Guess | None], show: Callable[[float], None]
+) -> dict[CctQuestion, Cct]:
     longest_s = min(LONGEST_S, lab.simulator.settings.horizon_s)
-    searches = {
-        question: _Search(question, longest_s, (old or {}).get(question)) for question in questions
-    }
+    searches = {asked: _Search(asked, longest_s, guess) for asked, guess in guesses.items()}
     going, rounds = list(searches.values()), 0
     while asked := {search: runs for search in going if (runs := search.next_runs())}:
         going = list(asked)
@@ -41,18 +84,14 @@ def find_ccts(
             search.outcomes |= {run.clear_s: outcomes[run] for run in runs}
         rounds += 1
         show(min(rounds / _USUAL_ROUNDS, 0.99))
-    found = {question: search.answer() for question, search in searches.items()}
-    if keep and not old:
-        lab.store.add_ccts(found)
-    return found
+    return {question: search.answer() for question, search in searches.items()}
 
 
 class _Search:
     """Clearing times are whole multiples of the tolerance, so that searches meet the same runs."""
 
-    def __init__(self, question: CctQuestion, longest_s: float, old: Cct | None) -> None:
-        self._old_s = old.stable_s if old else None
-        self._question, self._longest_s = question, longest_s
+    def __init__(self, question: CctQuestion, longest_s: float, guess: _Guess | None) -> None:
+        self._question, self._longest_s, self._guess = question, longest_s, guess
         self.outcomes: dict[float, Outcome] = {}
 
     def next_runs(self) -> list[Run]:
@@ -80,13 +119,15 @@ class _Search:
         return outcome.status == "stable"
 
     def _next_times(self) -> list[float]:
+        if not self.outcomes and self._guess:
+            return self._untried([min(self._guess.time_s, self._longest_s)])
         if not self.outcomes:
-            return [self._old_s or self._longest_s]
+            return [self._longest_s]
         lower_s, upper_s = self._bracket()
-        if step := self._step_from_old(lower_s, upper_s):
+        if step := self._step_from_guess(lower_s, upper_s):
             return step
         below, across = (
-            (_GLANCE_BELOW, _GLANCE_ACROSS) if self._old_s else (_LOOK_BELOW, _LOOK_ACROSS)
+            (_GLANCE_BELOW, _GLANCE_ACROSS) if self._guess else (_LOOK_BELOW, _LOOK_ACROSS)
         )
         if upper_s is None:
             return self._untried([self._longest_s * share for share in across])
@@ -95,11 +136,11 @@ class _Search:
             return self._untried([max((start_s + upper_s) / 2, start_s + self._question.tol_s)])
         return self._untried([(lower_s or 0.0) * share for share in below])
 
-    def _step_from_old(self, lower_s: float | None, upper_s: float | None) -> list[float]:
-        if not self._old_s or (lower_s is None) == (upper_s is None):
+    def _step_from_guess(self, lower_s: float | None, upper_s: float | None) -> list[float]:
+        if not self._guess or (lower_s is None) == (upper_s is None):
             return []
-        share = _FIRST_STEP * _STEP_GROWTH ** (len(self.outcomes) - 1)
-        step_s = max(self._old_s * share, self._question.tol_s)
+        step_s = self._guess.step_s * _STEP_GROWTH ** (len(self.outcomes) - 1)
+        step_s = max(step_s, self._question.tol_s)
         if upper_s is None:
             return self._untried([min((lower_s or 0.0) + step_s, self._longest_s)])
         return self._untried([max(upper_s - step_s, 0.0)])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cases.problems import ComputationError, listing
-from engine.assess.study import open_studies
+from engine.assess.study import SEARCH_NOTES, open_studies
 from engine.context import Context
 from engine.factors.apply import MissingModel, named_factors, with_factors
 from engine.factors.candidates import Candidate, RiskShares, candidates
@@ -69,7 +69,6 @@ class _Comparison:
         most_mwh = base.risk_mwh_per_year + base.unassessed_bound_mwh_per_year
         growth_mwh = design.unassessed_bound_mwh_per_year - base.unassessed_bound_mwh_per_year
         # Stopping at a budget of no runs is how category 3 works, and the bound shows its effect.
-        routine = ("The bound assumes", "The search was stopped")
         said = self._baseline.trial.assessment.assumptions
         result = FactorResult(
             risk_removed_mwh_per_year=removed_mwh,
@@ -77,7 +76,9 @@ class _Comparison:
             raises_risk=design.risk_mwh_per_year > most_mwh * (1 + _ROUNDING),
             bound_grew=growth_mwh > most_mwh * _ROUNDING,
             assumptions=[
-                t for t in assessment.assumptions if t not in said and not t.startswith(routine)
+                t
+                for t in assessment.assumptions
+                if t not in said and not t.startswith(SEARCH_NOTES)
             ],
             **vars(design),
             **_listing(candidate),

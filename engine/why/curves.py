@@ -6,7 +6,7 @@ from math import fsum
 
 from cases.faults import Disturbance, Run
 from engine.assess.study import Study
-from engine.cct.bisection import find_ccts
+from engine.cct.bisection import find_ccts, find_moved_ccts
 from engine.lab import BudgetSpent
 from engine.why.result import ClearingRisk
 from knowledge.records import Cct, CctQuestion
@@ -20,7 +20,9 @@ def known_ccts(
 ) -> dict[CctQuestion, Cct]:
     """None at all, if the budget does not reach. They do not feed back into the search."""
     with suppress(BudgetSpent):
-        return find_ccts(study.lab, questions, old=old, keep=False)
+        if old:
+            return find_moved_ccts(study.lab, questions, old)
+        return find_ccts(study.lab, questions, keep=False)
     return {}
 
 

@@ -95,11 +95,13 @@ def parse_settings(texts: list[str]) -> dict[str, Any]:
 def study_command(command: Callable[..., Report]) -> Callable[..., None]:
     """Makes a command that has the common options after its own, and reports its result."""
     common = inspect.signature(_common).parameters
-    own = [p for p in inspect.signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
+    declared = inspect.signature(command).parameters
+    own = [p for p in declared.values() if p.kind != p.VAR_KEYWORD and p.name not in common]
 
     @wraps(command)
     def run(**given: Any) -> None:
         for_api, as_json, csv = _common(**{name: given.pop(name) for name in common})
+        given |= {"as_json": as_json} if "as_json" in declared else {}
         report = command(**given, **for_api)
         if csv:
             files.write_csv(report.result, csv)

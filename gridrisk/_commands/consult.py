@@ -9,6 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from rich.console import Console
+
 import gridrisk
 from cases.problems import ComputationError, InputError, Origin, bad_input
 from engine.advice.result import Advice
@@ -29,19 +31,19 @@ quit               leave; the same command resumes"""
 
 
 @study_command
-def consult(case: Case, **common: Any) -> Report:
+def consult(case: Case, as_json: bool, **common: Any) -> Report:
     """Talk it through: take advice, ask why, change assumptions. Reads standard input."""
     with TemporaryDirectory() as folder:
-        talk = _Conversation(case, common | {"kb": common["kb"] or Path(folder, "knowledge.db")})
+        kb = common["kb"] or Path(folder, "knowledge.db")
+        # With --json, the talk stays apart from the result.
+        talk = _Conversation(case, common | {"kb": kb}, parts.new_console(stderr=as_json))
         talk.hold()
         return Report(talk.result, advice.print_standing)
 
 
 class _Conversation:
-    def __init__(self, case: str, common: dict[str, Any]) -> None:
-        self._case, self._common = case, common
-        # With its output piped, as for --json, the talk stays apart from the result.
-        self._console = parts.new_console(stderr="--json" in sys.argv)
+    def __init__(self, case: str, common: dict[str, Any], console: Console) -> None:
+        self._case, self._common, self._console = case, common, console
         name = str(Path(case).resolve()) if Path(case).exists() else case
         key = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:12]
         self._file = Path(common["kb"]).with_suffix(f".consult-{key}.json")

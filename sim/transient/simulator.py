@@ -90,10 +90,13 @@ class Simulator:
 
     @cached_property
     def fingerprint(self) -> str:
+        return self.fingerprint_with(self.settings.trips)
+
+    def fingerprint_with(self, trips: Sequence[UnitTrip]) -> str:
         given = self.settings  # its load response is among the models
         settings = [given.angle_limit_deg, given.horizon_s, given.q_limits, given.torque_by_speed]
         settings = [float(value) for value in (*settings, given.step_s or 0)]
-        return fingerprint(self.case, self.assignment, *settings, *given.trips)
+        return fingerprint(self.case, self.assignment, *settings, *trips)
 
     def point(self, load: float) -> OperatingPoint:
         """Raises ComputationError if the level has no power flow, or no start at rest."""

@@ -190,3 +190,10 @@ def test_mistakes_in_a_users_model_are_refused_with_their_line(old, new, cause):
     model = write("m.py", text.replace(old, new))
     (problem,) = problems_of(gridrisk.simulate, "smib", dyr=dyr, models=model)
     assert problem.startswith(f"m.py:{cause}")
+
+
+def test_an_emergency_control_reruns_only_the_faults_that_it_acts_in():
+    factor = tried("trip: {machine: '3:1', at: [9], after_s: 0.2}", top=0)
+    fresh = gridrisk.assess("study.yaml", with_factors="f0", top=0, kb=None)
+    assert_same_risk(factor, fresh)
+    assert 0 < factor.simulations < fresh.work.simulations / 3
