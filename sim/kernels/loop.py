@@ -78,6 +78,8 @@ def _fill(
         pack.admittance[2 * slot + 1, lane] = grid.admittance[slot].imag
     for row in range(len(pack.previous)):
         pack.previous[row, lane] = 0.0
+    for row in range(len(pack.last_sweep)):
+        pack.last_sweep[row, lane] = 0.0
     for bus in range(len(pack.dead)):
         pack.dead[bus, lane] = False
     for branch in range(len(pack.opened)):

@@ -44,33 +44,43 @@ def factorise(pattern: Pattern, admittance: Array, factors: Array) -> None:
         scale = splat(1.0) / (re * re + im * im)
         inverse = re * scale, (splat(0.0) - im) * scale
         _put(factors, 2 * bus, inverse)
-        entries = range(pattern.first[bus], pattern.first[bus + 1])
-        for entry in entries:
+        first, last = pattern.first[bus], pattern.first[bus + 1]
+        if pattern.symmetric:
+            for entry in range(first, last):
+                _put(factors, 2 * (above + entry), _get(factors, 2 * (below + entry)))
+        for entry in range(first, last):
             lower = _times(_get(factors, 2 * (below + entry)), inverse)
             _put(factors, 2 * (below + entry), lower)
-            for other in entries:
-                row, upper = 2 * pattern.updated[update], _get(factors, 2 * (above + other))
+            for other in range(first, entry + 1 if pattern.symmetric else last):
+                row = 2 * pattern.updated[update + other - first]
+                upper = _get(factors, 2 * (above + other))
                 _put(factors, row, _less_product(_get(factors, row), lower, upper))
-                update += 1
-        for entry in entries:
-            _put(factors, 2 * (above + entry), _times(_get(factors, 2 * (above + entry)), inverse))
+            update += last - first
+        if not pattern.symmetric:
+            for slot in range(above + first, above + last):
+                _put(factors, 2 * slot, _times(_get(factors, 2 * slot), inverse))
 
 
 @kernel
 def solve(pattern: Pattern, factors: Array, memory: Array) -> None:
     """Turns the injected currents into bus voltages, and clears them for the next step."""
     below = len(pattern.first) - 1
-    above = below + len(pattern.partner)
+    above = below if pattern.symmetric else below + len(pattern.partner)
     currents, voltages = BUS_ROWS + I_RE, BUS_ROWS + V_RE
-    for bus in pattern.solved:
+    for bus in range(pattern.first_solved, below):
         current = _get(memory, currents + ROWS_PER_BUS * bus)
         for entry in range(pattern.first[bus], pattern.first[bus + 1]):
             row, lower = currents + ROWS_PER_BUS * pattern.partner[entry], 2 * (below + entry)
             _put(memory, row, _less_product(_get(memory, row), _get(factors, lower), current))
-    for bus in pattern.solved[::-1]:
-        voltage = _times(_get(memory, currents + ROWS_PER_BUS * bus), _get(factors, 2 * bus))
-        for entry in range(pattern.first[bus], pattern.first[bus + 1]):
-            known = _get(memory, voltages + ROWS_PER_BUS * pattern.partner[entry])
-            voltage = _less_product(voltage, _get(factors, 2 * (above + entry)), known)
+    for bus in range(below - 1, pattern.first_solved - 1, -1):
+        re, im = _times(_get(memory, currents + ROWS_PER_BUS * bus), _get(factors, 2 * bus))
+        # Four sums, so that no product waits for the one before.
+        more_re = less_im = splat(0.0)
+        for entry in range(pattern.first[bus + 1] - 1, pattern.first[bus] - 1, -1):
+            u_re, u_im = _get(factors, 2 * (above + entry))
+            v_re, v_im = _get(memory, voltages + ROWS_PER_BUS * pattern.partner[entry])
+            re, more_re = re - u_re * v_re, more_re + u_im * v_im
+            im, less_im = im - u_re * v_im, less_im + u_im * v_re
+        voltage = re + more_re, im - less_im
         _put(memory, voltages + ROWS_PER_BUS * bus, voltage)
         _put(memory, currents + ROWS_PER_BUS * bus, (splat(0.0), splat(0.0)))

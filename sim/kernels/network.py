@@ -4,15 +4,19 @@ A lane that has converged keeps its guesses, so more sweeps for the sake of the 
 the very same voltages.
 """
 
+import math
+
 from sim.kernels import LANES
 from sim.kernels.lanes import kernel, larger, load, splat, store
 from sim.kernels.tables import STEP_ROW, Followers, Pack
 
-TREND, _ERROR, _SHARE = range(3)  # the rows of `Pack.settling`
+TREND, _ERROR, _SECANT, _MOVING = range(4)  # the rows of `Pack.settling`
 
 MOST_SWEEPS = 20
 _TOLERANCE_PU = 2e-4
-_FULL_SWEEPS = 4  # after these, a guess moves only half way, which damps an oscillation
+# How far back towards the last sweep a guess may go: negative to speed up a creep in a weak grid,
+# and positive to damp an oscillation.
+_LEAST_SECANT, _MOST_SECANT = -4.0, 0.9
 # A fault can leave a current source with no solution for a few steps. Any longer is a failure.
 LONGEST_UNSETTLED_S = 0.1
 
@@ -32,21 +36,18 @@ def guess_voltages(followers: Followers, pack: Pack) -> None:
 @kernel
 def settle(followers: Followers, pack: Pack, sweep: int) -> bool:
     """Moves the guesses towards the solution, and says whether this sweep is the last."""
-    count = len(followers.voltage_row)
-    if count == 0:
+    if len(followers.voltage_row) == 0:
         return True
-    error = splat(0.0)
-    for follower in range(count):
-        for part in range(2):
-            guess = load(pack.memory, followers.guess_rows[follower, part])
-            gap = load(pack.memory, followers.voltage_row[follower] + part) - guess
-            error = larger(error, gap * gap)
-    store(pack.settling, _ERROR, error)
-
+    _measure_gaps(followers, pack)
     last = True
     for lane in range(LANES):
         moving = pack.scenario[lane] >= 0 and pack.settling[_ERROR, lane] > _TOLERANCE_PU**2
-        pack.settling[_SHARE, lane] = moving * (1.0 if sweep < _FULL_SWEEPS else 0.5)
+        secant = pack.settling[_SECANT, lane]
+        usable = moving and sweep > 0 and math.isfinite(secant)
+        pack.settling[_SECANT, lane] = (
+            min(max(secant, _LEAST_SECANT), _MOST_SECANT) if usable else 0
+        )
+        pack.settling[_MOVING, lane] = moving
         if not moving:
             pack.unsettled_s[lane] = 0.0
         elif sweep == MOST_SWEEPS - 1:
@@ -54,10 +55,35 @@ def settle(followers: Followers, pack: Pack, sweep: int) -> bool:
         else:
             last = False
     if not last:
-        share = load(pack.settling, _SHARE)
-        for follower in range(count):
-            for part in range(2):
-                guess = load(pack.memory, followers.guess_rows[follower, part])
-                gap = load(pack.memory, followers.voltage_row[follower] + part) - guess
-                store(pack.memory, followers.guess_rows[follower, part], guess + share * gap)
+        _move_guesses(followers, pack)
     return last
+
+
+@kernel
+def _measure_gaps(followers: Followers, pack: Pack) -> None:
+    """The widest, and the mix of this sweep and the last that would leave the least."""
+    error = along = squares = splat(0.0)
+    for follower in range(len(followers.voltage_row)):
+        for part in range(2):
+            guess = load(pack.memory, followers.guess_rows[follower, part])
+            gap = load(pack.memory, followers.voltage_row[follower] + part) - guess
+            change = gap - load(pack.last_sweep, 4 * follower + 2 * part)
+            error = larger(error, gap * gap)
+            along, squares = along + gap * change, squares + change * change
+    store(pack.settling, _ERROR, error)
+    store(pack.settling, _SECANT, along / squares)
+
+
+@kernel
+def _move_guesses(followers: Followers, pack: Pack) -> None:
+    """Anderson's acceleration, with a memory of one sweep: its gap, and its voltage."""
+    secant, moving = load(pack.settling, _SECANT), load(pack.settling, _MOVING)
+    for follower in range(len(followers.voltage_row)):
+        for part in range(2):
+            row, guess_row = 4 * follower + 2 * part, followers.guess_rows[follower, part]
+            guess = load(pack.memory, guess_row)
+            voltage = load(pack.memory, followers.voltage_row[follower] + part)
+            target = voltage - secant * (voltage - load(pack.last_sweep, row + 1))
+            store(pack.memory, guess_row, guess + moving * (target - guess))
+            store(pack.last_sweep, row, voltage - guess)
+            store(pack.last_sweep, row + 1, voltage)

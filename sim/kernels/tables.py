@@ -19,7 +19,8 @@ class Pattern(NamedTuple):
     first: Array
     partner: Array
     updated: Array  # the slot that each product of the elimination goes to, in order
-    solved: Array  # the buses that a solution visits: those needed and all that they depend on
+    first_solved: int  # a solution visits this bus and all later ones
+    symmetric: bool  # with no phase shift, U is the mirror image of L, and is not worked out
 
 
 class Grid(NamedTuple):
@@ -103,6 +104,7 @@ class Pack(NamedTuple):
     switched: Array  # the lane needs new factors, and then a step of length 0
     divided: Array  # an island besides the main one has machines that could part
     previous: Array  # two rows for each follower: its voltage a step ago
+    last_sweep: Array  # four rows for each follower: see network.py
     settling: Array  # see network.py
     unsettled_s: Array  # for how long the network has failed to converge
     scratch: Array  # two rows, with room for every bus or rotor
@@ -127,7 +129,8 @@ def new_pack(
         switched=np.zeros(LANES, dtype=bool),
         divided=np.zeros(LANES, dtype=bool),
         previous=_table(2 * len(followers.voltage_row)),
-        settling=_table(3),
+        last_sweep=_table(4 * len(followers.voltage_row)),
+        settling=_table(4),
         unsettled_s=np.zeros(LANES),
         scratch=np.zeros((2, max(buses, len(rotors.bus)) + 1)),
     )

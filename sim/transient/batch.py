@@ -26,12 +26,14 @@ class Batcher:
         """With `traced` wires, runs record those, the rotor angles and every bus voltage."""
         self._case, self._position, self._step_s = start.case, elimination.position, step_s
         self._memory = Memory(start, self._position)
+        program = build_program(start, self._memory, step_s, traced)
         self._rotors, self.units = build_rotors(start, self._memory, self._position)
         self._followers = build_followers(start, self._memory)
-        self._program = build_program(start, self._memory, step_s, traced)
+        self._program = program._replace(memory=self._memory.values())
         self._grid = _grid(start, elimination)
         every_bus = np.arange(len(self._position))
-        self._pattern = elimination.pattern(every_bus if traced else start.watched_buses())
+        y_ft, y_tf = self._grid.branch_stamps.T[1:3]
+        self._pattern = elimination.pattern(bool(traced), bool(np.array_equal(y_ft, y_tf)))
         self.traced_rows: dict[str, Array] = {}
         if traced:
             self.traced_rows = {name: self._memory.wire_rows(name) for name in traced}

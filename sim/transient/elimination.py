@@ -1,6 +1,5 @@
 """The order in which buses are eliminated, and the fill that it causes."""
 
-from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
@@ -11,8 +10,13 @@ from sim.kernels.tables import Pattern
 
 
 class Elimination:
-    def __init__(self, bus_count: int, ends: Array) -> None:
-        self.position = _minimum_degree_order(bus_count, ends)  # of each of the case's buses
+    def __init__(self, bus_count: int, ends: Array, needed: Array) -> None:
+        """Solutions inject at, and are read at, only the `needed` buses of the case."""
+        order = _minimum_degree_order(bus_count, ends)
+        visited = _with_ancestors(order[needed], _filled_columns(bus_count, order[ends]))
+        # The buses that a solution visits go last. That adds no fill, and keeps them together.
+        self.position = np.argsort(np.argsort(visited, kind="stable"))[order]  # of the case's buses
+        self._first_solved = int(np.count_nonzero(~visited))
         self._later = _filled_columns(bus_count, self.position[ends])
         entries = [(row, column) for column, rows in enumerate(self._later) for row in rows]
         self._slots = {(bus, bus): bus for bus in range(bus_count)}
@@ -20,9 +24,9 @@ class Elimination:
             self._slots[row, column] = bus_count + entry
             self._slots[column, row] = bus_count + len(entries) + entry
         self._first = np.cumsum([0, *map(len, self._later)], dtype=np.int64)
-        self._partner = np.array([row for row, _ in entries], dtype=np.uint32)
+        self._partner = np.array([row for row, _ in entries], dtype=np.int32)
         updated = [self._slots[pair] for rows in self._later for pair in product(rows, rows)]
-        self._updated = np.array(updated, dtype=np.uint32)
+        self._updated = np.array(updated, dtype=np.int32)
 
     @property
     def slot_count(self) -> int:
@@ -34,15 +38,19 @@ class Elimination:
         slots = [[self._slots[pair] for pair in product(pair, pair)] for pair in pairs]
         return np.array(slots, dtype=np.int64).reshape(-1, 4)
 
-    def pattern(self, needed: Iterable[int]) -> Pattern:
-        """For solutions that inject at, and are read at, only these buses of the case."""
-        visited = np.zeros(len(self.position), dtype=bool)
-        visited[self.position[list(needed)]] = True
-        for bus, rows in enumerate(self._later):
-            if visited[bus] and rows:
-                visited[rows[0]] = True
-        solved = np.flatnonzero(visited).astype(np.uint32)
-        return Pattern(self._first.astype(np.uint32), self._partner, self._updated, solved)
+    def pattern(self, every_bus: bool, symmetric: bool) -> Pattern:
+        first_solved = 0 if every_bus else self._first_solved
+        return Pattern(self._first, self._partner, self._updated, first_solved, symmetric)
+
+
+def _with_ancestors(buses: Array, later: list[list[int]]) -> Array:
+    """Marks these buses, and all that their voltages depend on."""
+    marked = np.zeros(len(later), dtype=bool)
+    marked[buses] = True
+    for bus, rows in enumerate(later):
+        if marked[bus] and rows:
+            marked[rows[0]] = True
+    return marked
 
 
 def _minimum_degree_order(bus_count: int, ends: Array) -> Array:

@@ -72,6 +72,19 @@ class Memory:
         self._values = [np.concatenate(self._values)]
         return self._values[0]
 
+    def arrange(self, used: Array) -> Array:
+        """Puts the rows in the order of their first use, so that a step reads straight through.
+
+        Gives `used` as it now is. Any row that was given out before no longer holds.
+        """
+        values, fixed = self.values(), tables.BUS_ROWS + tables.ROWS_PER_BUS * len(self._position)
+        listed = np.concatenate([np.arange(fixed), used, np.arange(len(values))])
+        order = np.argsort(np.unique(listed, return_index=True)[1])
+        moved = np.argsort(order)
+        self._values = [values[order]]
+        self._blocks = {key: moved[rows] for key, rows in self._blocks.items()}
+        return np.asarray(moved[used])
+
     def _block(self, owner: str, place: Place, values: Array) -> Array:
         if (owner, place) not in self._blocks:
             self._blocks[owner, place] = sum(map(len, self._values)) + np.arange(len(values))
@@ -151,7 +164,7 @@ def _link(stages: list[_Calls], before_network: int, memory: Memory) -> Program:
         share,
         before_network,
         np.array(constants, dtype=float),
-        np.array(rows, dtype=np.int32),
+        memory.arrange(np.array(rows)).astype(np.int32),
         memory.values(),
     )
 

@@ -87,6 +87,7 @@ class Simulator:
         self.flows: FlowCache = {}
         self._points: dict[float, OperatingPoint] = {}
         self._batchers: dict[float, Batcher] = {}
+        self._elimination: Elimination | None = None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -187,13 +188,12 @@ class Simulator:
         point = self.point(load)
         if not is_compiled():
             self._announce("Compiling the simulator for this machine. This is done only once.")
+        if not self._elimination:
+            ends = branch_ends(self.case, self.case.branches)
+            self._elimination = Elimination(len(self.case.buses), ends, point.start.watched_buses())
         batcher = Batcher(point.start, self._elimination, point.step_s, traced)
         batcher.run([], 0.0, 0.0)  # compiles or loads the loop, before any thread needs it
         return batcher
-
-    @cached_property
-    def _elimination(self) -> Elimination:
-        return Elimination(len(self.case.buses), branch_ends(self.case, self.case.branches))
 
     def _check_spread(self, start: Start) -> None:
         angles = np.concatenate([group.states["angle"] for group in start.machines])

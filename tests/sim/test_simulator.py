@@ -47,7 +47,8 @@ def test_small_swings_have_the_natural_frequency_and_keep_their_size(hertz):
     assert angle[-300:].max() == pytest.approx(angle[:300].max(), rel=1e-3)
 
 
-def test_the_lanes_solve_the_network_as_scipy_does():
+@pytest.mark.parametrize("shift_deg", [0, 10])
+def test_the_lanes_solve_the_network_as_scipy_does(shift_deg):
     chance = random.Random(1)
     pairs = {(chance.randrange(1, k), k) for k in range(2, 41) for _ in range(2)}
     raw = write_raw(
@@ -55,7 +56,7 @@ def test_the_lanes_solve_the_network_as_scipy_does():
         load=";".join(f"{k},'1',1,1,1,3,1" for k in range(2, 41)),
         generator="1,'1',0,0,999,-999,1.0,0,500,0,0.3",
         branch=";".join(f"{a},{b},'1',0.01,{chance.uniform(0.05, 0.2)},0.01" for a, b in pairs),
-        transformer="5,30,0,'T'; 0,0.1; 1.02,0,10; 1",
+        transformer=f"5,30,0,'T'; 0,0.1; 1.02,0,{shift_deg}; 1",
     )
     simulator = simulator_for(raw, write("a.dyr", "1 'GENCLS' 1 0 0 /"))
     start = simulator.point(1.0).start

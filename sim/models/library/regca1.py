@@ -1,8 +1,8 @@
 """A current source that follows its commands through a lag, in step with its bus voltage.
 
-Below 0.7 pu, the current's angle follows the voltage's with a lag of a few steps, since a current
-source in a deep fault may have no angle that the network agrees with. A rate limit of 0 is none.
-The RAW file's source impedance and Accel are not used.
+The current's angle follows the voltage's with a lag of half a step, or a few below 0.7 pu, since in
+a weak grid or a deep fault it may have no angle that the network agrees with at once.
+A rate limit of 0 is none. The RAW file's source impedance and Accel are not used.
 """
 
 import numpy as np
@@ -21,6 +21,7 @@ from sim.models.declaration import (
 )
 
 _TRACKS_ABOVE_PU = 0.7
+_LEAST_MEMORY = 0.5
 _NO_LIMIT = 1e6
 
 
@@ -64,7 +65,7 @@ def source(p: Parameters, x: States, u: Wires) -> None:
     voltage, ahead_s = magnitude(v_re, v_im), np.minimum(u.step_s, p.tg_s)
     ip = np.minimum(x.ip.value + ahead_s * x.ip.rate, u.ip_ceiling) * low_voltage_gain(p, voltage)
     iq = np.maximum(x.iq.value + ahead_s * x.iq.rate - high_voltage_current(p, voltage), p.iq_least)
-    memory = 3 * np.maximum(_TRACKS_ABOVE_PU - voltage, 0.0)
+    memory = _LEAST_MEMORY + 3 * np.maximum(_TRACKS_ABOVE_PU - voltage, 0.0)
     re, im = v_re + memory * u.cos, v_im + memory * u.sin
     scale = 1 / np.maximum(magnitude(re, im), 1e-9)
     u.next_cos, u.next_sin = scale * re, scale * im
