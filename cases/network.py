@@ -51,6 +51,8 @@ class Load:
     impedance_mva: complex = 0j
     scales: bool = True  # False for a device's injection, which a load level leaves alone
     origin: Origin = _label(Origin())
+    area: int = _label(0)  # 0 for that of its bus
+    zone: int = _label(0)
 
     @property
     def nominal_mva(self) -> complex:

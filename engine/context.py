@@ -36,7 +36,7 @@ class Context:
         self._overrides = {"q_limits": options.q_limits, **(overrides or {})}
         self.settings = StudySettings(self.inputs, self._overrides)
         self.own_models = load_models(options.models)
-        self.substitutions: tuple[str, ...] = ()
+        self.substitutions: tuple[tuple[str, float | None], ...] = ()  # each with its load level
         self.flows: FlowCache = {}  # shared with every variation
         self.changes: tuple[Change, ...] = ()  # of the design factors in force
         self._loads_by_note: dict[str, list[float]] = {}
@@ -61,7 +61,7 @@ class Context:
         notes = list(notes)
         if self.options.strict:
             raise_any([Problem(f"--strict: {n.text}", n.origin) for n in notes if n.substitutes])
-        self.substitutions += tuple(note.text for note in notes if note.substitutes)
+        self.substitutions += tuple((note.text, load) for note in notes if note.substitutes)
         for note in notes:
             if first:
                 self._loads_by_note = {note.text: []} | self._loads_by_note

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -82,13 +83,14 @@ def _load(case: CaseBuilder, record: Record) -> None:
         current_mva=record.pair("IP", "IQ"),
         impedance_mva=record.pair("YP", "YQ").conjugate(),  # YQ is negative for an inductive load
         origin=record.origin,
+        area=record.integer("AREA", 0),
+        zone=record.integer("ZONE", 0),
     )
     if record.in_service() and case.live(bus):
         case.loads.append(load)
         if (generation_mva := record.pair("DGENP", "DGENQ")) and record.integer("DGENF", 0):
-            case.loads.append(
-                Load(bus.number, f"{identifier} DG", -generation_mva, origin=record.origin)
-            )
+            own = Load(bus.number, f"{identifier} DG", -generation_mva, origin=record.origin)
+            case.loads.append(replace(own, area=load.area, zone=load.zone))
             case.notes.append(
                 Note(
                     "Generation on load records is negative load.",

@@ -45,7 +45,9 @@ def advise(context: Context, action: str | None, arguments: Sequence[str]) -> Co
             bound_mwh_per_year=bound_mwh,
         )  # fmt: skip
         common = result_fields(context, studies)
-    common["work"] = context.common(simulations, common["work"].reused)["work"]
+    common["work"] = context.common(simulations, max(common["work"].reused - simulations, 0))[
+        "work"
+    ]
     advice = sorted(_judged(context, steps, progress, arguments), key=lambda piece: -piece.points)
     return Consultation(
         risk_mwh_per_year=risk_mwh, unassessed_bound_mwh_per_year=bound_mwh, advice=advice, **common
@@ -81,9 +83,17 @@ def _input_steps(context: Context, shares: RiskShares) -> Iterator[Step]:
             share = shares.of(lambda entry, _: entry.place.location == name)  # noqa: B023
         summary = f"Give the study your own {key}: {share:.0%} of the risk rests on the default."
         yield Step("fix-input", summary, share, subject=key)
-    if context.substitutions and shares.total_mwh:
-        summary = f"Mend the case, as all the risk rests on this: {context.substitutions[0]}"
+    in_case = [text for text, load in context.substitutions if load is None]
+    if in_case and shares.total_mwh:
+        summary = f"Mend the case, as all the risk rests on this: {in_case[0]}"
         yield Step("fix-input", summary, 1.0, subject="case")
+    if scaled := {load: text for text, load in context.substitutions if load is not None}:
+        share, least = shares.at_loads(scaled), min(scaled)
+        summary = (
+            f"Give solved cases as load.snapshots: {share:.0%} of the risk is at load levels that "
+            f"scaling could not reach alone. At {least:g}: {scaled[least]}"
+        )
+        yield Step("fix-input", summary, share, subject="load.snapshots")
 
 
 def _judged(

@@ -1,7 +1,7 @@
 """Which factors there are, in what order, and of which category: all by rules."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -51,6 +51,15 @@ class RiskShares:
     def of(self, chosen: Callable[[Entry, list[str]], object]) -> float:
         """`chosen` is given each event, and the protection systems that fail in it."""
         part_mwh = sum(entry.risk_mwh for entry, failed in self.entries if chosen(entry, failed))
+        return part_mwh / self.total_mwh if self.total_mwh else 0.0
+
+    def at_loads(self, loads: Collection[float]) -> float:
+        part_mwh = sum(
+            entry.per_year * by_load.get(load, 0.0)
+            for entry, _ in self.entries
+            for by_load in entry.finding.modes.values()
+            for load in loads
+        )
         return part_mwh / self.total_mwh if self.total_mwh else 0.0
 
     def losing(self, machines: Sequence[str]) -> float:

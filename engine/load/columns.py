@@ -92,12 +92,15 @@ def _target(case: Case, heading: str, bare: str) -> str | None:
 
 
 def _loads_of(case: Case, target: str) -> tuple[int, ...]:
+    """A load's own area or zone counts, where it has one, and not that of its bus."""
     kind, _, number = target.partition(" ")
-    field = "number" if kind == "bus" else kind
     return tuple(
         k
         for k, load in enumerate(case.loads)
-        if load.scales and (not number or getattr(case.bus(load.bus), field) == int(number))
+        if load.scales
+        and (
+            not number or (getattr(load, kind) or getattr(case.bus(load.bus), kind)) == int(number)
+        )
     )
 
 

@@ -113,6 +113,8 @@ def _answer(
         f"It happens {entry.per_year:.3g} times a year: {entry.rate_per_year:.3g} faults, of which "
         f"a share of {entry.leaf.probability:.3g} clear this way, after {entry.leaf.clear_s:g} s."
     )
+    if entry.leaf.law:
+        yield f"That is the mean of a {entry.leaf.law} distribution, all of which the risk weighs."
     for lost in dict.fromkeys(tuple(level.machines) for level in levels if level.machines):
         yield f"It loses {listing(lost)} at {at([x for x in levels if tuple(x.machines) == lost])}."
     if any(cut_off_mw):

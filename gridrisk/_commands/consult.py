@@ -128,6 +128,8 @@ class _Conversation:
     def _compare(self, setting: str) -> None:
         options = self._options(self._settings | parse_settings([setting]))
         now = gridrisk.assess(self._case, top=0, **self._options())
+        if now.work.simulations:
+            self._say(f"To compare, the search was finished: {now.work.simulations:,} runs.")
         then = gridrisk.assess(self._case, top=0, **options)
         self._say(
             f"The risk would be {parts.figure(then.risk_mwh_per_year)} MWh a year, not "

@@ -10,7 +10,7 @@ from cases.problems import counted, listing
 from engine.assess.result import Assessment, Event
 from gridrisk._report.parts import cct_in_words, figure, plain
 
-_STOPS = {"budget": "Stopped at the budget of runs", "interrupted": "Interrupted"}
+_STOPS = {"budget": "Stopped with runs still to make", "interrupted": "Interrupted"}
 # Each column, and whether it is text, which is set to the left.
 _HEADINGS = {
     "#": False, "Event": True, "MWh/yr": False, "Machines lost": True, "Clears": False,

@@ -36,8 +36,9 @@ def print_ranking(console: Console, result: FactorStudy) -> None:
     add_row(table, "base case", "", figure(base.risk_mwh_per_year), "", "", "", base.simulations)
     warnings = []
     for factor in result.factors:
+        floor = "at least " * (factor.bound_grew and factor.category == 3 and not factor.proposed)
         add_row(
-            table, factor.name, factor.category, figure(factor.risk_mwh_per_year),
+            table, factor.name, factor.category, floor + figure(factor.risk_mwh_per_year),
             figure(factor.risk_removed_mwh_per_year),
             "" if factor.cost is None else f"{factor.cost:,g}",
             "" if factor.removed_per_cost is None else figure(factor.removed_per_cost),
@@ -50,7 +51,7 @@ def print_ranking(console: Console, result: FactorStudy) -> None:
             hint = " Its risk is only a floor: `assess --factor` makes the missing runs."
             warnings.append(
                 f"With {factor.name}, the bound grows from {' to '.join(bounds)}."
-                + hint * (factor.category == 3 and not factor.proposed)
+                + hint * bool(floor)
             )
         warnings += [f"With {factor.name}: {text}" for text in factor.assumptions]
     console.print(table, "")

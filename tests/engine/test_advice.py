@@ -36,3 +36,8 @@ def test_the_advice_is_the_rules():
 def test_advice_that_would_be_forgotten_is_neither_given_nor_taken():
     assert "--no-kb" not in gridrisk.next("smib", kb=None).advice[0].command
     assert "--no-kb" in problems_of(gridrisk.next, "smib", kb=None, do="assess-faults")[0]
+
+
+def test_the_runs_of_a_step_are_not_counted_as_reused():
+    work = gridrisk.next("smib", do="assess-faults").work
+    assert (work.simulations > 0, work.reused) == (True, 0)

@@ -10,7 +10,7 @@ import gridrisk
 from engine.context import Context
 from engine.load.states import operating_states
 from engine.options import Options
-from tests.support import problems_of, write
+from tests.support import problems_of, write, write_raw
 
 # Of wscc9's 315 MW: one hour at 0.8, two at 0.9 and one at 1.
 LEVELS = {0.8: 0.25, 0.9: 0.5, 1.0: 0.25}
@@ -144,3 +144,17 @@ def test_loads_that_do_not_are_patterns():
     assert [(level.scale, level.probability) for level in first.levels] == [(1.0, 0.5)]
     assert sum(level.probability for level in states.left_out) == 0.25
     assert "do not move together" in notes
+
+
+def test_a_load_is_in_the_area_of_its_own_record():
+    raw = write_raw(
+        bus="1,'G',230,3,1; 2,'A',230,1,1; 3,'B',230,1,1",
+        load="2,'1',1,,,100,0; 3,'1',1,2,1,50,0",
+        generator="1,'1',0,0,999,-999,1.0,0,500,0,0.3",
+        branch="1,2,'1',0,0.1; 1,3,'1',0,0.1",
+    )
+    write("load.csv", table("time,area 1,area 2", values=["80,40"] * 4))
+    file = write("study.yaml", f"case: {raw}\nload: {{history: {{file: load.csv}}}}")
+    (state,) = operating_states(Context(Options(file))).assessed
+    assert [level.scale for level in state.levels] == [0.8]
+    assert [load.power_mva for load in state.context.case.loads] == [100, 50]
