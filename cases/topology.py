@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import networkx as nx
 
-from cases.network import Case, Machine
+from cases.network import Branch, Case, Machine
 from cases.problems import Note, Origin, bad_input, counted, listing
 
 
@@ -67,3 +67,13 @@ def _regulating_live_buses(case: Case, dead: Collection[int]) -> Iterator[Machin
         target = machine.regulated_bus
         lost = target in dead or target not in case.bus_index
         yield replace(machine, regulated_bus=machine.bus) if lost else machine
+
+
+def twin_circuits(case: Case) -> dict[str, str]:
+    """For each branch, the first that is just like it: the grid is the same without either."""
+    firsts: dict[Branch, str] = {}
+    return {
+        branch.name: firsts.setdefault(replace(branch, name=""), branch.name)
+        for branch in case.branches
+        if len(case.legs[branch.name]) == 1
+    }

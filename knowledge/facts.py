@@ -119,7 +119,11 @@ FACT_TYPES = {
     "level": FactType(
         "The lowest or highest load level, where an event is not yet decided.",
         ("load",),
-        {"load": _LOAD, "end": FieldType(str, "which one", ("lowest", "highest"))},
+        {
+            "load": _LOAD,
+            "end": FieldType(str, "which one", ("lowest", "highest")),
+            "other_end": FieldType(str, "the verdict at the other", ("undecided", *_VERDICTS)),
+        },
     ),
     "gap": FactType(
         "Undecided load levels of an event, between two decided ones.",

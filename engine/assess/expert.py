@@ -1,19 +1,20 @@
 """Puts the search's questions to the three rule bases, as facts, and reads off their answers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from cases.faults import FAULT_TYPES, Outcome, Run
 from engine.assess.cut_off import CutOff
 from engine.assess.sites import Site
 from engine.inference import Reasoner
-from knowledge.facts import Fact, fact
+from knowledge.facts import Fact, Scalar, fact
 from knowledge.records import Cct, CctQuestion
 from knowledge.rules.model import Rule
 
 RuleIds = tuple[str, ...]
+_Answer = TypeVar("_Answer")
 
 
 class Claim(NamedTuple):
@@ -32,6 +33,13 @@ class Verdict(NamedTuple):
     simulated: bool = True  # by the event's own runs or CCT function
 
 
+class Findings(NamedTuple):
+    """What the runs at a site have shown so far."""
+
+    tried: bool = False
+    unstable: bool = False
+
+
 class Ranking(NamedTuple):
     points: float
     loads: tuple[float, ...]  # the levels that a fault rule asks for, if one does
@@ -44,18 +52,39 @@ class Refinement(NamedTuple):
     rules: RuleIds  # that ask for them
 
 
+class _LoadAnswer(NamedTuple):
+    asked: dict[float, RuleIds]  # the levels to run, and the rules that ask
+    alike: RuleIds  # those that spare a gap, if any do
+
+
 class Expert:
+    """Each answer is kept under what the rules can see of its question, and so is found once."""
+
     def __init__(self, rules: Sequence[Rule], angle_limit_deg: float, cut_off: CutOff) -> None:
         self.order = {rule.id: index for index, rule in enumerate(rules)}
         self._limit_deg, self._cut_off = angle_limit_deg, cut_off
         self._faults = Reasoner(rules, "faults")
         self._covering = Reasoner(rules, "covering")
         self._load = Reasoner(rules, "load")
-        self._rankings: dict[tuple[object, ...], Ranking] = {}
+        self._answers: dict[Hashable, Any] = {}
+        self._looks: dict[Site, int] = {}
+        self._kinds: dict[Hashable, int] = {}
 
-    def rank(self, site: Site, curve: int, tried: bool, unstable: bool) -> Ranking:
-        key = (self._faults.likeness(site.place.fact), site.layout, curve, tried, unstable)
-        if key not in self._rankings:
+    def look(self, site: Site) -> int:
+        """The same for all sites that no rule can tell apart."""
+        if (number := self._looks.get(site)) is None:
+            bases = (self._faults, self._covering, self._load)
+            seen = (site.layout, *(base.likeness.of_fact(site.place.fact) for base in bases))
+            number = self._looks[site] = self._kinds.setdefault(seen, len(self._kinds))
+        return number
+
+    def once(self, key: Hashable, ask: Callable[[], _Answer]) -> _Answer:
+        if (answer := self._answers.get(key)) is None:
+            answer = self._answers[key] = ask()
+        return answer
+
+    def rank(self, site: Site, curve: int, findings: Findings) -> Ranking:
+        def ask() -> Ranking:
             kind, clear_s = site.layout.curves[curve]
             event = fact(
                 "event",
@@ -65,31 +94,32 @@ class Expert:
                 harshest=curve == len(site.layout.curves) - 1,
                 peak_load=site.layout.loads[-1],
             )
-            findings = fact("findings", tried=tried, unstable=unstable)
-            inference = self._faults.infer(site.place.fact, event, findings)
+            so_far = fact("findings", **findings._asdict())
+            inference = self._faults.infer(site.place.fact, event, so_far)
             priorities, requests = inference.of_kind("priority"), inference.of_kind("simulate")
-            self._rankings[key] = Ranking(
+            return Ranking(
                 sum(made.fact.number("points") or 0.0 for made in priorities),
                 tuple(made.fact.number("load") or 0.0 for made in requests),
                 tuple(dict.fromkeys(rule for made in priorities + requests for rule in made.rules)),
             )
-        return self._rankings[key]
+
+        return self.once(("rank", self.look(site), curve, findings), ask)
 
     def claims_of_place(self, site: Site) -> list[Claim]:
-        return self._claims(site)
+        return self.once(("place", self.look(site)), lambda: self._claims(site))
 
     def claims_of_run(self, site: Site, run: Run, outcome: Outcome) -> list[Claim]:
-        given = fact(
-            "run",
-            type=run.disturbance.type,
-            clear_s=run.clear_s,
-            load=run.load,
-            opens="same" if run.disturbance.opens == site.opens else "more",
-            splits=self._cut_off.splits(run.disturbance.opens),
-            verdict=outcome.status,
-            **self._margins(outcome),
-        )
-        return self._claims(site, given)
+        fault, margins = run.disturbance, self._margins(outcome.swing_deg, outcome.peak_deg)
+        fields: dict[str, Scalar] = {
+            "type": fault.type,
+            "clear_s": run.clear_s,
+            "load": run.load,
+            "opens": "same" if fault.opens == site.opens else "more",
+            "splits": self._cut_off.splits(fault.opens),
+            "verdict": outcome.status,
+        }
+        key = ("run", self.look(site), *fields.values(), *_seen(self._covering, "run", margins))
+        return self.once(key, lambda: self._claims(site, fact("run", **fields, **margins)))
 
     def claims_of_cct(self, site: Site, question: CctQuestion, cct: Cct) -> list[Claim]:
         if cct.stable_s is None:
@@ -99,53 +129,62 @@ class Expert:
 
     def refine(self, site: Site, known: Sequence[Verdict | None]) -> Refinement:
         """With no load rule to say otherwise, every undecided level is wanted."""
-        loads, verdicts = site.layout.loads, list(known)
-        asked: dict[float, RuleIds] = {}
-        for given, between in self._load_facts(loads, known):
-            inference = self._load.infer(site.place.fact, given)
-            asked |= {m.fact.number("load") or 0.0: m.rules for m in inference.of_kind("simulate")}
-            if between and (alike := inference.of_kind("alike")):
-                below, above = known[between.start - 1], known[between.stop]
-                assert below and above
-                if below.outcome[:2] == above.outcome[:2] and below.outcome.status != "failed":
+        verdicts, asked = list(known), dict[float, RuleIds]()
+        for end, level, other in (("lowest", 0, -1), ("highest", -1, 0)):
+            if known[level] is None:
+                asked |= self._ask_of_end(site, end, level, known[other]).asked
+        decided = [(level, verdict) for level, verdict in enumerate(known) if verdict]
+        for (low, below), (high, above) in pairwise(decided):
+            if high - low > 1:
+                answer = self._ask_of_gap(site, low, below.outcome, high, above.outcome)
+                asked |= answer.asked
+                ending = below.outcome[:2]
+                if answer.alike and ending == above.outcome[:2] and ending[0] != "failed":
                     simulated = below.simulated or above.simulated
-                    verdict = Verdict(Outcome(*below.outcome[:2]), alike[0].rules, simulated)
-                    verdicts[between.start : between.stop] = [verdict] * len(between)
+                    verdict = Verdict(Outcome(*ending), answer.alike, simulated)
+                    verdicts[low + 1 : high] = [verdict] * (high - low - 1)
         undecided = [level for level, verdict in enumerate(verdicts) if verdict is None]
-        wanted = nearest_levels(loads, undecided, list(asked)) or tuple(undecided)
+        wanted = nearest_levels(site.layout.loads, undecided, list(asked)) or tuple(undecided)
         rules = dict.fromkeys(rule for chain in asked.values() for rule in chain)
         return Refinement(tuple(verdicts), wanted, tuple(rules))
 
-    def _load_facts(
-        self, loads: Sequence[float], known: Sequence[Verdict | None]
-    ) -> list[tuple[Fact, range]]:
-        ends = {0: "lowest", len(loads) - 1: "highest"}
-        facts = [
-            (fact("level", load=loads[level], end=end), range(0))
-            for level, end in ends.items()
-            if known[level] is None
-        ]
-        decided = [(level, verdict.outcome) for level, verdict in enumerate(known) if verdict]
-        for (low, below), (high, above) in pairwise(decided):
-            if high - low > 1:
-                gap = fact(
-                    "gap",
-                    middle=loads[(low + high) // 2],
-                    levels=high - low - 1,
-                    below=below.status,
-                    above=above.status,
-                    same_loss=below.lost == above.lost,
-                    **self._margins(below, above),
-                )
-                facts.append((gap, range(low + 1, high)))
-        return facts
-
-    def _margins(self, *outcomes: Outcome) -> dict[str, float]:
-        """In whole degrees, rounded against the margin."""
-        return {
-            "swing_deg": math.ceil(max(outcome.swing_deg for outcome in outcomes)),
-            "headroom_deg": math.floor(self._limit_deg - max(o.peak_deg for o in outcomes)),
+    def _ask_of_end(self, site: Site, end: str, level: int, other: Verdict | None) -> _LoadAnswer:
+        fields: dict[str, Scalar] = {
+            "end": end,
+            "other_end": other.outcome.status if other else "undecided",
         }
+        return self.once(
+            ("level", self.look(site), *fields.values()),
+            lambda: self._ask_of_load(site, fact("level", load=site.layout.loads[level], **fields)),
+        )
+
+    def _ask_of_gap(
+        self, site: Site, low: int, below: Outcome, high: int, above: Outcome
+    ) -> _LoadAnswer:
+        margins = self._margins(
+            max(below.swing_deg, above.swing_deg), max(below.peak_deg, above.peak_deg)
+        )
+        fields: dict[str, Scalar] = {
+            "middle": site.layout.loads[(low + high) // 2],
+            "levels": high - low - 1,
+            "below": below.status,
+            "above": above.status,
+            "same_loss": below.lost == above.lost,
+        }
+        key = ("gap", self.look(site), *fields.values(), *_seen(self._load, "gap", margins))
+        return self.once(key, lambda: self._ask_of_load(site, fact("gap", **fields, **margins)))
+
+    def _ask_of_load(self, site: Site, given: Fact) -> _LoadAnswer:
+        inference = self._load.infer(site.place.fact, given)
+        return _LoadAnswer(
+            {made.fact.number("load") or 0.0: made.rules for made in inference.of_kind("simulate")},
+            next((made.rules for made in inference.of_kind("alike")), ()),
+        )
+
+    def _margins(self, swing_deg: float, peak_deg: float) -> dict[str, float]:
+        """In whole degrees, rounded against the margin."""
+        headroom_deg = math.floor(self._limit_deg - peak_deg)
+        return {"swing_deg": math.ceil(swing_deg), "headroom_deg": headroom_deg}
 
     def _claims(self, site: Site, *evidence: Fact) -> list[Claim]:
         from_cct = any(given.kind == "cct" for given in evidence)
@@ -153,6 +192,10 @@ class Expert:
             Claim(site.layout.region(made.fact), made.rules, from_cct)
             for made in self._covering.infer(site.place.fact, *evidence).of_kind("stable")
         ]
+
+
+def _seen(reasoner: Reasoner, kind: str, fields: dict[str, float]) -> list[int]:
+    return [reasoner.likeness.of_value(kind, name, value) for name, value in fields.items()]
 
 
 def nearest_levels(

@@ -4,11 +4,19 @@ Everything here follows from the set of runs and CCTs taken in, and not from the
 why a search that resumes from the knowledge base ends as an unbroken one does.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from cases.faults import Outcome, Run
-from engine.assess.expert import Claim, Expert, Refinement, RuleIds, Verdict, nearest_levels
+from engine.assess.expert import (
+    Claim,
+    Expert,
+    Findings,
+    Refinement,
+    RuleIds,
+    Verdict,
+    nearest_levels,
+)
 from engine.assess.levels import Stakes
 from engine.assess.sites import Site
 from knowledge.records import Cct, CctQuestion
@@ -37,6 +45,8 @@ class Ledger:
         self._ccts: dict[CctQuestion, Cct] = {}
         self._ran = self._unstable = self._doubted = 0
         self._claims: dict[tuple[RuleIds, bool], int] = {}
+        self._look = expert.look(site)
+        self._curves: dict[int, tuple[Hashable, Refinement]] = {}
         self._covers: list[Claim] | None = None
         self._standing: Standing | None = None
         self._add(expert.claims_of_place(site))
@@ -87,24 +97,45 @@ class Ledger:
     def covered(self) -> int:
         return sum(claim.cells for claim in self.covers)
 
+    @property
+    def findings(self) -> Findings:
+        return Findings(bool(self._ran), bool(self._unstable))
+
     def curve(self, curve: int) -> Refinement:
-        layout = self.site.layout
-        cells = [layout.cell(curve, level) for level in range(len(layout.loads))]
-        known = [Verdict(self.outcomes[cell]) if cell in self.outcomes else None for cell in cells]
-        for claim in self.covers:
-            if levels := layout.levels_in(claim.cells, curve):
-                verdict = Verdict(_STABLE, claim.rules, claim.from_cct)
-                known = [verdict if levels >> k & 1 else old for k, old in enumerate(known)]
+        """Worked out again only when its own cells change, and once for all that have no run."""
+        levels_in = self.site.layout.levels_in
+        ran, doubted = levels_in(self._ran, curve), levels_in(self._doubted, curve)
+        covers = [
+            (levels, rules, from_cct)
+            for cells, rules, from_cct in self.covers
+            if (levels := levels_in(cells, curve))
+        ]
+        key = (self._look, ran, doubted & ~ran, *covers)
+        if not ran:
+            return self._expert.once(key, lambda: self._refine(curve, covers, doubted))
+        if curve not in self._curves or self._curves[curve][0] != key:
+            self._curves[curve] = key, self._refine(curve, covers, doubted & ~ran)
+        return self._curves[curve][1]
+
+    def _refine(
+        self, curve: int, covers: Sequence[tuple[int, RuleIds, bool]], doubted: int
+    ) -> Refinement:
+        first = self.site.layout.cell(curve, 0)
+        outcomes = map(self.outcomes.get, range(first, first + len(self._levels)))
+        known = [outcome and Verdict(outcome) for outcome in outcomes]
+        for levels, rules, from_cct in covers:
+            verdict = Verdict(_STABLE, rules, from_cct)
+            known = [verdict if levels >> k & 1 else old for k, old in enumerate(known)]
         refined = self._expert.refine(self.site, known)
-        if doubted := layout.levels_in(self._doubted & ~self._ran, curve):
-            again = [
-                k
-                for k, v in enumerate(refined.verdicts)
-                if doubted >> k & 1 and v and not v.outcome.lost
-            ]
-            verdicts = tuple(None if k in again else v for k, v in enumerate(refined.verdicts))
-            return Refinement(verdicts, tuple(sorted({*refined.wanted, *again})), refined.rules)
-        return refined
+        if not doubted:
+            return refined
+        again = [
+            k
+            for k, verdict in enumerate(refined.verdicts)
+            if doubted >> k & 1 and verdict and not verdict.outcome.lost
+        ]
+        verdicts = tuple(None if k in again else v for k, v in enumerate(refined.verdicts))
+        return Refinement(verdicts, tuple(sorted({*refined.wanted, *again})), refined.rules)
 
     def stake_mwh(self, cell: int) -> float:
         """What the cell adds to the yearly bound while it is undecided."""
@@ -113,8 +144,8 @@ class Ledger:
 
     def picked_by(self, curve: int) -> RuleIds:
         """The fault rules that speak for this curve, before its site's first run and now."""
-        before = self._expert.rank(self.site, curve, False, False)
-        now = self._expert.rank(self.site, curve, bool(self._ran), bool(self._unstable))
+        before = self._expert.rank(self.site, curve, Findings())
+        now = self._expert.rank(self.site, curve, self.findings)
         return tuple(sorted({*before.rules, *now.rules}, key=self._expert.order.__getitem__))
 
     @property
@@ -143,7 +174,7 @@ class Ledger:
         self, curve: int, refined: Refinement, undecided: list[int], bound_mwh: float
     ) -> Request:
         layout = self.site.layout
-        ranking = self._expert.rank(self.site, curve, bool(self._ran), bool(self._unstable))
+        ranking = self._expert.rank(self.site, curve, self.findings)
         levels = nearest_levels(layout.loads, undecided, ranking.loads) or refined.wanted
         return Request(ranking.points, bound_mwh, tuple(layout.cell(curve, k) for k in levels))
 

@@ -51,6 +51,12 @@ class Entry(NamedTuple):
         return self.per_year * self.finding.lost_mwh
 
     @property
+    def simulated(self) -> Disturbance:
+        """The disturbance whose runs stand for it."""
+        source = self.finding.source
+        return source[0].site.disturbance(self.disturbance.type) if source else self.disturbance
+
+    @property
     def id(self) -> str:
         place = self.place
         where = place.element if place.location == "bus" else f"{place.element}@{place.bus}"
@@ -68,6 +74,7 @@ class Ranking:
 
     def __post_init__(self) -> None:
         self.wanted_runs: list[Run] = []  # to find a CCT within a distribution of clearing times
+        self._findings: dict[int, Finding] = {}
         self.entries = [*self._searched(), *self._cut()]
         self.risky = [entry for entry in self.entries if entry.risk_mwh > 0]
         self.risky.sort(key=lambda entry: (-entry.risk_mwh, entry.id))
@@ -84,7 +91,7 @@ class Ranking:
     def cct_questions(self, entry: Entry) -> list[CctQuestion]:
         """For any loss and for each mode, at the levels that the load rules single out."""
         return [
-            CctQuestion(entry.disturbance, load, mode)
+            CctQuestion(entry.simulated, load, mode)
             for mode in ((), *entry.finding.modes)
             for load in self._refine_again(entry.finding)[0]
         ]
@@ -124,16 +131,16 @@ class Ranking:
 
     def _searched(self) -> Iterator[Entry]:
         for ledger in self.search.ledgers:
-            site = ledger.site
+            site, place = ledger.site, ledger.site.place
+            faults = {kind: Disturbance(place.bus, kind, site.named_opens) for kind in self.shares}
+            last_s = [max(leaf.times_s) for leaf in site.leaves]
             for curve, (kind, clear_s) in enumerate(site.layout.curves):
-                finding, rate = (
-                    self._finding(ledger, curve),
-                    site.place.rate_per_year * self.shares[kind],
-                )
-                for leaf in site.leaves:
-                    if max(leaf.times_s) == clear_s:
+                finding = self._finding(ledger, curve)
+                rate = place.rate_per_year * self.shares[kind]
+                for leaf, longest_s in zip(site.leaves, last_s, strict=True):
+                    if longest_s == clear_s:
                         own = self._spread(finding, leaf.clearing) if leaf.clearing else finding
-                        yield Entry(site.place, site.disturbance(kind), leaf, rate, own)
+                        yield Entry(place, faults[kind], leaf, rate, own)
 
     def _spread(self, longest: Finding, clearing: Clearing) -> Finding:
         """Over a distribution of clearing times. Its verdicts stay those of the longest."""
@@ -180,7 +187,14 @@ class Ranking:
                 yield Entry(place, fault, leaf, place.rate_per_year * share, finding)
 
     def _finding(self, ledger: Ledger, curve: int) -> Finding:
-        levels, verdicts = self.search.levels, ledger.curve(curve).verdicts
+        verdicts = ledger.curve(curve).verdicts
+        # Most curves are wholly covered, and share their verdicts with thousands of others.
+        if not (like := self._findings.get(id(verdicts))):
+            like = self._findings[id(verdicts)] = self._weigh(verdicts)
+        return Finding(*like[:5], (ledger, curve))
+
+    def _weigh(self, verdicts: Sequence[Verdict | None]) -> Finding:
+        levels = self.search.levels
         modes: dict[tuple[str, ...], dict[float, float]] = defaultdict(dict)
         bound_mwh = levels.unsolved_mwh
         for level, verdict in zip(levels.solved, verdicts, strict=True):
@@ -190,7 +204,7 @@ class Ranking:
                 modes[verdict.outcome.lost][level.load] = level.lost_mwh(verdict.outcome.lost)
         lost_mwh = fsum(mwh for by_load in modes.values() for mwh in by_load.values())
         status = _status([*verdicts, None] if levels.unsolved_mwh else verdicts)
-        return Finding(status, modes, lost_mwh, bound_mwh, verdicts, (ledger, curve))
+        return Finding(status, modes, lost_mwh, bound_mwh, verdicts)
 
     def _rules(self, finding: Finding) -> list[str]:
         """Those that picked the event's runs, and those that spared it others."""

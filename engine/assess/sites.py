@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from cases.faults import FAULT_TYPES, Disturbance, FaultType, Run
 from cases.network import Case
+from cases.topology import twin_circuits
 from engine.assess.places import Place
 from knowledge.event_trees import TreeLeaf
 from knowledge.facts import Fact
@@ -69,7 +70,8 @@ def _within(stable: Fact, kind: FaultType, clear_s: float, load: float) -> bool:
 @dataclass(frozen=True, eq=False)
 class Site:
     place: Place
-    opens: tuple[str, ...]
+    opens: tuple[str, ...]  # in its runs, which it may share with a parallel circuit
+    named_opens: tuple[str, ...]  # in its events
     leaves: Sequence[TreeLeaf]
     layout: Layout
     per_year: Sequence[float]  # how often each curve's events happen
@@ -94,6 +96,7 @@ def build_sites(
     def layout_for(times_s: tuple[float, ...]) -> Layout:
         return Layout([Curve(*pair) for pair in product(shares, times_s)], loads)
 
+    twins = twin_circuits(case)
     for place in places:
         by_opens = defaultdict(list)
         for leaf in trees[place]:
@@ -105,4 +108,5 @@ def build_sites(
                     chance[clear_s] += leaf.probability * share
             layout = layout_for(tuple(sorted(chance)))
             per_year = [place.rate_per_year * shares[kind] * chance[t] for kind, t in layout.curves]
-            yield Site(place, opens, leaves, layout, per_year)
+            shared = (twins.get(opens[0], opens[0]),) if len(opens) == 1 else opens
+            yield Site(place, shared, opens, leaves, layout, per_year)

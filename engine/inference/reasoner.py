@@ -1,15 +1,15 @@
 """One rule base, applied to one small working memory at a time."""
 
 import math
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cases.problems import InputError, bad_input, listing
 from engine.inference.compiler import FACT_CLASSES, build_engine
+from engine.inference.likeness import Likeness
 from knowledge.facts import BASES, FACT_TYPES, Base, Fact
-from knowledge.rules.model import Example, Rule, Test
+from knowledge.rules.model import Example, Rule
 
 _MOST_FIRINGS = 500
 _MOST_WAITING = 2000  # a loop that joins its own conclusions swamps experta in a few firings
@@ -40,9 +40,7 @@ class Reasoner:
     def __init__(self, rules: Sequence[Rule], base: Base) -> None:
         self._rules = self._chosen([rule for rule in rules if base in rule.bases])
         self._engine = build_engine(self._rules, self._on_fire) if self._rules else None
-        self._tests = _tests_by_field(self._rules)
-        self._likeness: dict[Fact, int] = {}
-        self._classes: dict[Hashable, int] = {}
+        self.likeness = Likeness(self._rules)
         self._known: dict[tuple[int, ...], Inference] = {}
         self._given = 0
         self._firings: list[Firing] = []
@@ -52,20 +50,10 @@ class Reasoner:
         return _useful(rules)
 
     def infer(self, *facts: Fact) -> Inference:
-        key = tuple(map(self.likeness, facts))
+        key = tuple(map(self.likeness.of_fact, facts))
         if key not in self._known:
             self._known[key] = self._run(facts)
         return self._known[key]
-
-    def likeness(self, fact: Fact) -> int:
-        """The same number for any two facts that no rule can tell apart."""
-        if fact not in self._likeness:
-            tests = self._tests[fact.kind]
-            seen = tuple(
-                (name, _as_seen(value, tests[name])) for name, value in fact.fields if name in tests
-            )
-            self._likeness[fact] = self._classes.setdefault((fact.kind, seen), len(self._classes))
-        return self._likeness[fact]
 
     def _run(self, facts: Sequence[Fact]) -> Inference:
         self._given, self._firings, self._concluded = len(facts), [], []
@@ -95,23 +83,6 @@ class Reasoner:
 
 def _declared(fact: Fact, place: int) -> Any:
     return FACT_CLASSES[fact.kind](place_in_memory=place, **dict(fact.fields))
-
-
-def _as_seen(value: Any, tests: list[Test] | None) -> Hashable:
-    return value if tests is None else tuple(test.holds(value, {}) for test in tests)
-
-
-def _tests_by_field(rules: Sequence[Rule]) -> dict[str, dict[str, list[Test] | None]]:
-    """The constant tests on each field that rules read; None where they take its very value."""
-    found: dict[str, dict[str, list[Test] | None]] = defaultdict(dict)
-    for pattern in (pattern for rule in rules for pattern in rule.when):
-        for constraint in pattern.constraints:
-            so_far = found[pattern.kind].get(constraint.field, [])
-            exact = constraint.variable or any(test.variables for test in constraint.tests)
-            found[pattern.kind][constraint.field] = (
-                None if exact or so_far is None else [*so_far, *constraint.tests]
-            )
-    return found
 
 
 def _useful(rules: list[Rule]) -> list[Rule]:

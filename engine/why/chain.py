@@ -1,8 +1,9 @@
 """Puts an event's questions to the rules again, and keeps each firing with its facts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
 
-from engine.assess.expert import Expert, Verdict
+from engine.assess.expert import Expert, Findings, Verdict
 from engine.assess.ledger import Ledger
 from engine.assess.ranking import Finding
 from engine.assess.sites import Site
@@ -47,6 +48,9 @@ class _Witness(Expert):
         self._covering = _Recorder(rules, "covering", self._seen)
         self._load = _Recorder(rules, "load", self._seen)
 
+    def once(self, key: Hashable, ask: Callable[[], Any]) -> Any:
+        return ask()
+
     def take(self) -> list[Step]:
         """The firings since the last call."""
         steps = self._seen[:]
@@ -58,9 +62,8 @@ def chain_of(study: Study, finding: Finding) -> list[Step]:
     if not finding.source:
         return []
     (ledger, curve), witness = finding.source, _Witness(study)
-    outcomes = ledger.outcomes.values()
-    witness.rank(ledger.site, curve, False, False)
-    witness.rank(ledger.site, curve, bool(outcomes), any(o.status == "unstable" for o in outcomes))
+    witness.rank(ledger.site, curve, Findings())
+    witness.rank(ledger.site, curve, ledger.findings)
     steps = witness.take() + _covering(study, witness, ledger, curve)
     if not ledger.site.layout.spans(ledger.covered, curve):
         steps += _refining(witness, ledger.site, finding.verdicts)
