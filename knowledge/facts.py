@@ -86,6 +86,8 @@ FACT_TYPES = {
             "severity": FieldType(float, "1 for lg, 2 for ll, 3 for llg, 4 for 3ph"),
             "clear_s": FieldType(float, "the clearing time"),
             "harshest": FieldType(bool, "no event here is more severe or cleared later"),
+            "mildest": FieldType(bool, "no event here is milder or cleared sooner"),
+            "opens": FieldType(bool, "a branch opens to clear it"),
             "peak_load": FieldType(float, "the highest load level"),
         },
     ),
@@ -154,6 +156,12 @@ FACT_TYPES = {
         "Run the event at this level next. From a fault rule, it overrides the load rules.",
         ("faults", "load"),
         {"load": FieldType(float, "the nearest undecided level is taken", required=True)},
+        "decision",
+    ),
+    "verify": FactType(
+        "Run the event at this level, even if a rule holds it to be stable.",
+        ("faults",),
+        {"load": FieldType(float, "the nearest level is taken", required=True)},
         "decision",
     ),
     "stable": FactType(

@@ -74,12 +74,13 @@ class SequenceNetworks:
     def types_in_order(self, bus: int) -> bool:
         """Whether lg, ll, llg and 3ph each disturb the voltage more than the one before.
 
-        They need not where Z0 is capacitive, and near resonance with Z2.
+        They need not where Z0 is capacitive and near resonance with Z2: lg may even raise it.
         """
         y1 = self._negative.at(bus)
         shunts = [self.fault_admittance(bus, kind, None) for kind in FAULT_TYPES]
         dips = [y_pu / (y1 + y_pu) for y_pu in shunts]
-        return all(abs(a) <= b.real + _SAME_DIP_PU for a, b in pairwise(dips))
+        rises = dips[0].real < -_SAME_DIP_PU
+        return not rises and all(abs(a) <= b.real + _SAME_DIP_PU for a, b in pairwise(dips))
 
     @cached_property
     def _negative(self) -> _DrivingPoints:

@@ -43,6 +43,7 @@ class Findings(NamedTuple):
 class Ranking(NamedTuple):
     points: float
     loads: tuple[float, ...]  # the levels that a fault rule asks for, if one does
+    verified: tuple[float, ...]  # those at which it takes no covering rule's word
     rules: RuleIds
 
 
@@ -74,7 +75,8 @@ class Expert:
         """The same for all sites that no rule can tell apart."""
         if (number := self._looks.get(site)) is None:
             bases = (self._faults, self._covering, self._load)
-            seen = (site.layout, *(base.likeness.of_fact(site.place.fact) for base in bases))
+            places = (base.likeness.of_fact(site.place.fact) for base in bases)
+            seen = (site.layout, bool(site.opens), *places)
             number = self._looks[site] = self._kinds.setdefault(seen, len(self._kinds))
         return number
 
@@ -92,18 +94,38 @@ class Expert:
                 severity=FAULT_TYPES.index(kind) + 1,
                 clear_s=clear_s,
                 harshest=curve == len(site.layout.curves) - 1,
+                mildest=curve == 0,
+                opens=bool(site.opens),
                 peak_load=site.layout.loads[-1],
             )
             so_far = fact("findings", **findings._asdict())
             inference = self._faults.infer(site.place.fact, event, so_far)
-            priorities, requests = inference.of_kind("priority"), inference.of_kind("simulate")
+            points, runs, checks = map(inference.of_kind, ("priority", "simulate", "verify"))
             return Ranking(
-                sum(made.fact.number("points") or 0.0 for made in priorities),
-                tuple(made.fact.number("load") or 0.0 for made in requests),
-                tuple(dict.fromkeys(rule for made in priorities + requests for rule in made.rules)),
+                sum(made.fact.number("points") or 0.0 for made in points),
+                tuple(made.fact.number("load") or 0.0 for made in runs),
+                tuple(made.fact.number("load") or 0.0 for made in checks),
+                tuple(
+                    dict.fromkeys(rule for made in points + runs + checks for rule in made.rules)
+                ),
             )
 
         return self.once(("rank", self.look(site), curve, findings), ask)
+
+    def verified(self, site: Site, findings: Findings) -> int:
+        """The cells that must have a run of their own to count as stable."""
+
+        def ask() -> int:
+            layout, every = site.layout, range(len(site.layout.loads))
+            return sum(
+                1 << layout.cell(curve, level)
+                for curve in range(len(layout.curves))
+                for level in nearest_levels(
+                    layout.loads, every, self.rank(site, curve, findings).verified
+                )
+            )
+
+        return self.once(("verified", self.look(site), findings), ask)
 
     def claims_of_place(self, site: Site) -> list[Claim]:
         return self.once(("place", self.look(site)), lambda: self._claims(site))

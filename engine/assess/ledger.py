@@ -34,7 +34,7 @@ class Standing(NamedTuple):
     risk_mwh: float  # a year
     open_mwh: float  # the part of the bound that more runs can remove
     open_cells: int
-    unfinished: bool  # a curve that carries risk still has undecided cells
+    unfinished: bool  # a curve that carries risk has undecided cells, or one is yet to be verified
     request: Request | None
 
 
@@ -43,7 +43,7 @@ class Ledger:
         self.site, self._expert, self._levels = site, expert, levels
         self.outcomes: dict[int, Outcome] = {}  # by cell
         self._ccts: dict[CctQuestion, Cct] = {}
-        self._ran = self._unstable = self._doubted = 0
+        self._ran = self._unstable = self._past_cct = 0
         self._claims: dict[tuple[RuleIds, bool], int] = {}
         self._look = expert.look(site)
         self._curves: dict[int, tuple[Hashable, Refinement]] = {}
@@ -70,7 +70,7 @@ class Ledger:
         for (kind, clear_s, load), cell in self.site.layout.cells.items():
             same = (kind, load) == (question.disturbance.type, question.load)
             if same and cct.unstable_s is not None and clear_s >= cct.unstable_s:
-                self._doubted |= 1 << cell
+                self._past_cct |= 1 << cell
         self._covers = self._standing = None
         self._add(self._expert.claims_of_cct(self.site, question, cct))
         return True
@@ -96,6 +96,11 @@ class Ledger:
     @property
     def covered(self) -> int:
         return sum(claim.cells for claim in self.covers)
+
+    @property
+    def _doubted(self) -> int:
+        """The cells that only a run of their own can show to be stable."""
+        return self._past_cct | self._expert.verified(self.site, self.findings)
 
     @property
     def findings(self) -> Findings:
@@ -157,6 +162,7 @@ class Ledger:
     def _take_stock(self) -> Standing:
         risk_mwh = open_mwh = 0.0
         open_cells, unfinished, requests, covered = 0, False, [], self.covered
+        pressing = self._unstable | (self._expert.verified(self.site, self.findings) & ~self._ran)
         for curve, per_year in enumerate(self.site.per_year):
             if self.site.layout.spans(covered, curve):
                 continue
@@ -166,7 +172,7 @@ class Ledger:
             if undecided := [k for k, (_, verdict) in enumerate(pairs) if verdict is None]:
                 bound_mwh = sum(self.stake_mwh(self.site.layout.cell(curve, k)) for k in undecided)
                 open_mwh, open_cells = open_mwh + bound_mwh, open_cells + len(undecided)
-                unfinished |= bool(self.site.layout.levels_in(self._unstable, curve))
+                unfinished |= bool(self.site.layout.levels_in(pressing, curve))
                 requests.append(self._request(curve, refined, undecided, bound_mwh))
         return Standing(risk_mwh, open_mwh, open_cells, unfinished, max(requests, default=None))
 

@@ -42,13 +42,13 @@ rules:
 
   - id: lighter-load
     reason: >-
-      A fault that barely moves the rotors is stable at lighter load too. Lighter load can shorten
+      A fault that moves the rotors little is stable at lighter load too. Lighter load can shorten
       a CCT, so the swing must be small.
     when:
       - place: {types_in_order: true}
       - run:
           {verdict: stable, opens: same, type: $type, clear_s: $clear_s, load: $load,
-           swing_deg: {at_most: 45}, headroom_deg: {at_least: 45}}
+           swing_deg: {at_most: 75}, headroom_deg: {at_least: 45}}
     then:
       - stable: {as_mild_as: $type, up_to_s: $clear_s, up_to_load: $load}
     tests:

@@ -83,6 +83,21 @@ rules:
       - {given: [{findings: {unstable: true}}], fires: true}
       - {given: [{findings: {unstable: false}}], fires: false}
 
+  - id: opening-alone
+    reason: >-
+      A fault can offset the loss of the branch, so that a harsher one hides it. Where machines are
+      at risk, the mildest and most frequent event is therefore run at peak load.
+    when:
+      - event: {mildest: true, opens: true, peak_load: $peak}
+      - findings: {unstable: true}
+    then:
+      - verify: {load: $peak}
+    tests:
+      - given: [{event: {mildest: true, opens: true, peak_load: 1}}, {findings: {unstable: true}}]
+        fires: true
+      - given: [{event: {mildest: true, opens: false, peak_load: 1}}, {findings: {unstable: true}}]
+        fires: false
+
   - id: harshest-first
     reason: A stable run covers milder events, so the harshest type and slowest clearing go first.
     source: >-

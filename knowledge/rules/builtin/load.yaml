@@ -1,17 +1,28 @@
 # Which load levels an event is run at: coarse first, and fine only where that can change its risk.
 rules:
   - id: coarse-load
-    reason: The lowest and highest load levels come first, since they frame the rest.
+    reason: The highest load level comes first, since a calm run there may cover the rest.
     source: &miki >-
       Miki, The offline effect assessment system of design factors on search for high risk events
       of power systems, section II (7)
     when:
-      - level: {load: $load}
+      - level: {end: highest, load: $load}
     then:
       - simulate: {load: $load}
     tests:
-      - {given: [{level: {load: 0.7, end: lowest}}], fires: true}
+      - {given: [{level: {load: 1, end: highest}}], fires: true}
       - {given: [{gap: {middle: 0.85}}], fires: false}
+
+  - id: frame-load
+    reason: The lowest level comes next, since the two frame the rest.
+    source: *miki
+    when:
+      - level: {end: lowest, other_end: {not: undecided}, load: $load}
+    then:
+      - simulate: {load: $load}
+    tests:
+      - {given: [{level: {load: 0.7, end: lowest, other_end: unstable}}], fires: true}
+      - {given: [{level: {load: 0.7, end: lowest, other_end: undecided}}], fires: false}
 
   - id: stable-between
     reason: An event that is stable with room to spare at two load levels is stable between them.
