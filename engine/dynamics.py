@@ -31,7 +31,9 @@ def new_simulator(context: Context, step_s: float | None = None) -> Simulator:
         context.case, note = with_typical_machines(context.case, typical)
         context.note([note], first=True)
     options = context.options
-    simulator = Simulator(context.case, settings, options.workers, options.progress.say)
+    simulator = Simulator(
+        context.case, settings, options.workers, options.progress.say, options.pool
+    )
     simulator.flows = context.flows
     context.note(simulator.assignment.notes)
     return simulator

@@ -3,9 +3,13 @@
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cases.problems import Problem, raise_any
 from engine.progress import Progress
+
+if TYPE_CHECKING:
+    from sim.pool import Pool
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,7 @@ class Options:
     models: tuple[Path, ...] = ()
     builtin_rules: bool = True
     workers: int | None = None
+    pool: "Pool | None" = None  # a cluster, in place of the local threads
     q_limits: bool | None = None  # None leaves it to the study
     strict: bool = False
     progress: Progress = field(default_factory=Progress)

@@ -5,24 +5,26 @@ Each imports its study when it is called, so that importing gridrisk, and `--hel
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from numbers import Real
 from os import PathLike, fspath
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
-from cases.problems import bad_input
+from cases.problems import ComputationError, bad_input
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
 from engine.cct.result import CctResult
 from engine.factors.result import FactorStudy
 from engine.options import Options, check_ranges
+from engine.progress import Progress
 from engine.results import CaseCheck, PowerFlowResult, Simulation
 from engine.why.result import Explanation
 
 if TYPE_CHECKING:
     from engine.context import Context
+    from sim.pool import Pool
 
 FileName = str | PathLike[str]
 DEFAULT_KB = Path(".gridrisk", "knowledge.db")
@@ -35,6 +37,7 @@ class CommonOptions(TypedDict, total=False):
     rules: FileName | Sequence[FileName]
     builtin_rules: bool
     workers: int | None
+    scheduler: str | None  # the address of a Dask cluster
     q_limits: bool | None
     strict: bool
     models: FileName | Sequence[FileName]  # Python files, which are run
@@ -183,6 +186,7 @@ def _as_arguments(common: CommonOptions) -> Iterator[str]:
         "rules": "rules",
         "models": "model",
         "with_factors": "factor",
+        "scheduler": "scheduler",
     }
     for key, flag in flags.items():
         for value in _several(given.get(key) or ()):
@@ -206,6 +210,21 @@ def _several(given: Any) -> list[Any]:
 
 
 @contextmanager
+def _cluster(address: str | None, progress: Progress) -> Iterator["Pool | None"]:
+    if address is None:
+        yield None
+        return
+    from sim.pool import PoolError
+    from sim.pool.cluster import Cluster
+
+    with closing(Cluster(address, progress.say)) as cluster:
+        try:
+            yield cluster
+        except PoolError as error:
+            raise ComputationError(str(error)) from error
+
+
+@contextmanager
 def _context(
     case: FileName, common: CommonOptions, overrides: dict[str, Any]
 ) -> Iterator["Context"]:
@@ -217,7 +236,10 @@ def _context(
     if unknown := common.keys() - CommonOptions.__optional_keys__:
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
     dyr, seq, kb = common.get("dyr"), common.get("seq"), common.get("kb", DEFAULT_KB)
-    with progress_display(common.get("progress", False)) as progress:
+    with (
+        progress_display(common.get("progress", False)) as progress,
+        _cluster(common.get("scheduler"), progress) as pool,
+    ):
         options = Options(
             fspath(case),
             dyr=Path(dyr) if dyr else None,
@@ -227,6 +249,7 @@ def _context(
             models=tuple(map(Path, _several(common.get("models", ())))),
             builtin_rules=common.get("builtin_rules", True),
             workers=common.get("workers"),
+            pool=pool,
             q_limits=common.get("q_limits"),
             strict=common.get("strict", False),
             progress=progress,

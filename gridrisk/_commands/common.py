@@ -46,6 +46,9 @@ def _common(
         bool, Option("--no-builtin-rules", help="Use only your own rules, or none.")
     ] = False,
     workers: Annotated[int | None, Option(metavar="N", help="Threads (all cores).")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")
+    ] = None,
     no_q_limits: Annotated[
         bool, Option("--no-q-limits", help="Solve power flows without reactive limits.")
     ] = False,
@@ -72,6 +75,7 @@ def _common(
         "rules": rules or (),
         "builtin_rules": not no_builtin_rules,
         "workers": workers,
+        "scheduler": scheduler,
         "q_limits": False if no_q_limits else None,
         "strict": strict,
         "models": model or (),

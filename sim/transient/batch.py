@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from sim.transient.scenario import AddShunt, OpenBranch, Scenario, TripMachine
 from sim.transient.start import Start
 
 _Action = tuple[float, int, int, complex]  # time, action, target, amount
+# A scenario's switchings and its outcome, as Python objects, with room to spare.
+_SCENARIO_BYTES = 2000
 
 
 class Batcher:
@@ -58,6 +61,15 @@ class Batcher:
         tables = (self._program, self._pattern, self._grid, self._rotors, self._followers)
         run_scenarios(*tables, schedule, new_pack(*tables), results)
         return results
+
+    def working_bytes(self, scenarios: int) -> int:
+        """What one call of `run` takes, if nothing is traced."""
+        return self._pack_bytes + scenarios * (_SCENARIO_BYTES + 8 * len(self.units))
+
+    @cached_property
+    def _pack_bytes(self) -> int:
+        pack = new_pack(self._program, self._pattern, self._grid, self._rotors, self._followers)
+        return sum(table.nbytes for table in pack)
 
     def _schedule(self, scenarios: Sequence[Scenario], end_s: float, limit_deg: float) -> Schedule:
         lists = [sorted(self._actions(scenario), key=lambda a: a[0]) for scenario in scenarios]

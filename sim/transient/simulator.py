@@ -1,13 +1,13 @@
-"""One case, ready to run any number of scenarios at any load level, on all cores."""
+"""One case, ready to run any number of scenarios at any load level, on all cores or a cluster."""
 
+import hashlib
 import math
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -19,6 +19,7 @@ from sim.admittance import Array, branch_ends, bus_admittance
 from sim.kernels import LANES
 from sim.kernels.tables import Results
 from sim.models.declaration import Model
+from sim.pool import Pool, PoolError, Shared, Threads
 from sim.powerflow import PowerFlow
 from sim.powerflow.cache import FlowCache, cached_power_flow
 from sim.sequence import SequenceNetworks
@@ -36,8 +37,8 @@ _STEPS_PER_CYCLE = 4
 # Eigenvalue times step, beyond which the machines' predictor would near its stability limit of 1.
 _MACHINE_REACH = 0.8
 _MOST_STEP_DIVISIONS = 64
-# Small enough that the progress bar moves and Ctrl-C is prompt; in runs times buses.
-_CHUNK_SIZE = 20_000
+# Roughly what a run takes, to size the chunks.
+_RUN_S_PER_BUS = 5e-6
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,22 @@ class Trajectory:
     wires: dict[str, Array]  # by name, [sample, machine]
 
 
+class _Level(NamedTuple):
+    """Runs chunks at one load level, on any thread."""
+
+    simulator: "Simulator"
+    batcher: "Batcher"
+
+    def run(self, scenarios: list[Scenario]) -> list[Outcome]:
+        simulator, batcher = self
+        settings = simulator.settings
+        results = batcher.run(scenarios, settings.horizon_s, settings.angle_limit_deg)
+        return [simulator._outcome(results, k, batcher.units) for k in range(len(scenarios))]
+
+    def working_bytes(self, scenarios: list[Scenario]) -> int:
+        return self.batcher.working_bytes(len(scenarios))
+
+
 class Simulator:
     def __init__(
         self,
@@ -79,10 +96,12 @@ class Simulator:
         settings: SolverSettings,
         workers: int | None = None,
         announce: Callable[[str], None] = lambda message: None,
+        pool: Pool | None = None,
     ) -> None:
+        """Runs go to `pool` if there is one, or else to `workers` local threads."""
         self.case, self.settings = case, settings
         self.assignment = assign_models(case, settings.loads, settings.own_models)
-        self.workers = workers or _usable_cores()
+        self._pool = pool or Threads(workers, announce)
         self._announce = announce
         self.flows: FlowCache = {}
         self._points: dict[float, OperatingPoint] = {}
@@ -103,30 +122,22 @@ class Simulator:
         """Raises ComputationError if the level has no power flow, or no start at rest."""
         if load not in self._points:
             flow = cached_power_flow(self.flows, self.case, load, self.settings.q_limits)
-            start = Start(self.case, self.assignment, flow, self.settings.torque_by_speed)
-            self._check_spread(start)
-            step_s, notes = self._step_for(start)
-            notes += lengthen_converter_lags(start, step_s)
-            networks = SequenceNetworks(self.case, load, start.shunts_pu, start.sources_pu)
-            self._points[load] = OperatingPoint(
-                flow, start, networks, step_s, (*start.notes, *notes)
-            )
+            self._points[load] = self._new_point(flow)
         return self._points[load]
 
     def run(
         self, runs: Sequence[Run], advance: Callable[[int], None] = lambda count: None
     ) -> list[Outcome]:
         """`advance` is told how many more runs have ended."""
+        if not runs:
+            return []
         outcomes: dict[Run, Outcome] = {}
-        pool = ThreadPoolExecutor(self.workers)
-        try:
-            jobs = [(chunk, pool.submit(*self._job(chunk))) for chunk in self._chunks(runs)]
-            for chunk, job in jobs:
-                results, units = job.result(), self._batchers[chunk[0].load].units
-                outcomes |= {run: self._outcome(results, k, units) for k, run in enumerate(chunk)}
+        chunks = list(self._chunks(runs))
+        answers = self._pool.map(_Level.run, self._jobs(chunks), _Level.working_bytes)
+        with closing(answers):
+            for chunk, answer in zip(chunks, answers, strict=True):
+                outcomes.update(zip(chunk, answer, strict=True))
                 advance(len(chunk))
-        finally:
-            pool.shutdown(cancel_futures=True)
         return [self._with_trips(run, outcomes[run]) for run in runs]
 
     def trace(
@@ -165,20 +176,45 @@ class Simulator:
         by_load = defaultdict(list)
         for run in dict.fromkeys(runs):
             by_load[run.load].append(run)
-        wanted = min(_CHUNK_SIZE / len(self.case.buses), len(runs) / (4 * self.workers))
+        wanted = self._pool.chunk_size(len(runs), _RUN_S_PER_BUS * len(self.case.buses))
         size = LANES * max(1, int(wanted / LANES))
         for level in by_load.values():
             # Lanes that clear at the same time share a factorisation.
             level.sort(key=lambda run: run.clear_s)
             yield from (level[first : first + size] for first in range(0, len(level), size))
 
-    def _job(self, chunk: list[Run]) -> tuple[Callable[..., Results], list[Scenario], float, float]:
-        load = chunk[0].load
-        if load not in self._batchers:
-            self._batchers[load] = self._new_batcher(load)
-        scenarios = [self.scenario(run) for run in chunk]
-        settings = self.settings
-        return self._batchers[load].run, scenarios, settings.horizon_s, settings.angle_limit_deg
+    def _jobs(self, chunks: list[list[Run]]) -> Iterator[tuple[Shared[_Level], list[Scenario]]]:
+        """Power flows and switchings are worked out here, so every worker has the same."""
+        system, levels = self._shared(), {}
+        for chunk in chunks:
+            if (load := chunk[0].load) not in levels:
+                flow = self.point(load).flow
+                key = f"{load!r}-{hashlib.sha256(flow.voltage_pu.tobytes()).hexdigest()}"
+                levels[load] = Shared(key, Simulator._level, (flow,), system)
+            yield levels[load], [self.scenario(run) for run in chunk]
+
+    def _shared(self) -> Shared["Simulator"]:
+        named = {record.model for record in self.case.dynamics}
+        own = {name: model for name, model in self.settings.own_models.items() if name in named}
+        parts = (self.case, replace(self.settings, own_models=own), self.fingerprint)
+        return Shared(self.fingerprint, _rebuilt, parts, built=self)
+
+    def _level(self, flow: PowerFlow) -> _Level:
+        if flow.load not in self._points or self._points[flow.load].flow is not flow:
+            # On a worker, which starts from its client's power flow.
+            self._points[flow.load] = self._new_point(flow)
+            self._batchers.pop(flow.load, None)
+        if flow.load not in self._batchers:
+            self._batchers[flow.load] = self._new_batcher(flow.load)
+        return _Level(self, self._batchers[flow.load])
+
+    def _new_point(self, flow: PowerFlow) -> OperatingPoint:
+        start = Start(self.case, self.assignment, flow, self.settings.torque_by_speed)
+        self._check_spread(start)
+        step_s, notes = self._step_for(start)
+        notes += lengthen_converter_lags(start, step_s)
+        networks = SequenceNetworks(self.case, flow.load, start.shunts_pu, start.sources_pu)
+        return OperatingPoint(flow, start, networks, step_s, (*start.notes, *notes))
 
     def _new_batcher(self, load: float, traced: Sequence[str] = ()) -> "Batcher":
         # Imported here because numba is slow to load, and stored results do not need it.
@@ -234,6 +270,12 @@ class Simulator:
         )
 
 
-def _usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+def _rebuilt(case: Case, settings: SolverSettings, expected: str) -> Simulator:
+    """A worker's own simulator, since compiled models have addresses in one process only."""
+    simulator = Simulator(case, settings)
+    if simulator.fingerprint != expected:
+        raise PoolError(
+            "a worker reads this case otherwise than its client does: "
+            "install the same gridrisk and libraries on both, and restart the workers"
+        )
+    return simulator

@@ -1,0 +1,65 @@
+"""A pool of this process's threads, with no more work in hand than the memory holds."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from sim.pool import memory
+from sim.pool.base import Answer, Chunk, Shared, Value
+
+# Short enough that the progress bar moves and Ctrl-C is prompt.
+_LONGEST_CHUNK_S = 0.1
+# Enough that one slow chunk leaves no thread idle.
+_CHUNKS_PER_THREAD = 4
+# The rest is for the study's own growth, and for other programs.
+_MEMORY_SHARE = 0.5
+
+
+class Threads:
+    def __init__(
+        self, count: int | None = None, announce: Callable[[str], None] = lambda message: None
+    ) -> None:
+        self._count, self._announce = count or _usable_cores(), announce
+        self._told_of_memory = False
+
+    def chunk_size(self, count: int, each_s: float) -> float:
+        return min(_LONGEST_CHUNK_S / each_s, count / (_CHUNKS_PER_THREAD * self._count))
+
+    def map(
+        self,
+        function: Callable[[Value, Chunk], Answer],
+        jobs: Iterable[tuple[Shared[Value], Chunk]],
+        working_bytes: Callable[[Value, Chunk], int],
+    ) -> Generator[Answer, None, None]:
+        executor = ThreadPoolExecutor(self._count)
+        in_hand: deque[Future[Answer]] = deque()
+        last, free_bytes = None, 0
+        try:
+            for shared, chunk in jobs:
+                value = shared.value
+                if shared is not last:  # building it has taken memory
+                    last, free_bytes = shared, memory.available_bytes()
+                most = self._most_in_hand(free_bytes, working_bytes(value, chunk))
+                while len(in_hand) >= most:
+                    yield in_hand.popleft().result()
+                in_hand.append(executor.submit(function, value, chunk))
+            while in_hand:
+                yield in_hand.popleft().result()
+        finally:
+            executor.shutdown(cancel_futures=True)
+
+    def _most_in_hand(self, free_bytes: int, each_bytes: int) -> int:
+        fitting = max(1, int(_MEMORY_SHARE * free_bytes / max(each_bytes, 1)))
+        if fitting < self._count and not self._told_of_memory:
+            self._told_of_memory = True
+            self._announce(
+                f"Only {free_bytes / 1e6:,.0f} MB of memory is free: "
+                f"using {fitting} of {self._count} threads."
+            )
+        return min(fitting, _CHUNKS_PER_THREAD * self._count)
+
+
+def _usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
