@@ -76,8 +76,9 @@ def _as_bad_input(path: Path) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno or 0 for frame in frames if frame.filename == str(path)]
+        # By their globals, since code that was sent to a worker has lost its file name.
+        frames = traceback.walk_tb(error.__traceback__)
+        lines = [line for frame, line in frames if frame.f_globals.get("__file__") == str(path)]
         line = lines[-1] if lines else getattr(error, "lineno", 0)
         cause = f"{type(error).__name__}: {error}"
         if "truth value" in cause or "np.where" in cause:

@@ -86,9 +86,9 @@ class Cluster:
         from distributed import Client
 
         # dask logs, with tracebacks, the failures that it also raises.
-        logger = logging.getLogger("distributed")
-        self._closing.callback(logger.setLevel, logger.level)
-        logger.setLevel(logging.CRITICAL + 1)
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            self._closing.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         self._announce(f"Connecting to the scheduler at {self._address}.")
         try:
             with warnings.catch_warnings(record=True) as caught:

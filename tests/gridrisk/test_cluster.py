@@ -13,10 +13,10 @@ import pytest
 
 import gridrisk
 from cases.faults import Disturbance, Run
-from sim.pool import PoolError, Shared, cluster, worker
+from sim.pool import Shared, cluster, worker
 from sim.pool.cluster import Cluster
 from sim.transient.simulator import Simulator
-from tests.support import ROOT, problems_of, run_command, simulator_for, write
+from tests.support import COMMAND, ROOT, problems_of, run_command, simulator_for, write
 
 distributed = pytest.importorskip("distributed")
 
@@ -170,20 +170,15 @@ def test_an_unfit_worker_is_refused(tmp_path, fault):
     assert "Traceback" not in done.stderr
 
 
-def test_a_scheduler_that_goes_away_ends_the_study():
+def test_a_scheduler_that_goes_away_ends_the_study(monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")
     with new_scheduler() as client:
-        local = client.cluster
-
-        def stop_it(message):
-            if "has no workers" in message:
-                client.close()
-                local.close()
-
-        with (
-            closing(Cluster(local.scheduler_address, stop_it)) as pool,
-            pytest.raises(PoolError, match=r"connection to the scheduler at .* was lost"),
-        ):
-            simulator_on(pool).run(RUNS[:1])
+        command = [*COMMAND, "assess", "smib", "--scheduler", client.scheduler.address]
+        study = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        assert any("has no workers" in line for line in study.stderr)
+    said = study.communicate(timeout=120)[1]
+    assert study.returncode == 1
+    assert said.startswith("failed: the connection to the scheduler at")
 
 
 def test_a_scheduler_that_cannot_be_reached(monkeypatch):
