@@ -11,9 +11,14 @@ from typing import Any, NamedTuple
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 GRIDS = {
+    179: ("reference/transient/wecc.raw", "reference/transient/wecc_full.dyr"),
     200: ("public/grids/iti/illinois200.raw", "public/grids/iti/illinois200_dynamics.dyr"),
     500: ("public/grids/psmlei/ACTIVSg500.RAW", "public/grids/psmlei/ACTIVSg500_dynamics.dyr"),
     2000: ("public/grids/sienna/ACTIVSg2000.RAW", "public/grids/sienna/ACTIVSg2000_dynamics.dyr"),
+    6717: (
+        "public/grids/iti/Texas7k_20210309.raw",
+        "public/grids/iti/Texas7k_20210309_Dynamics.dyr",
+    ),
 }
 
 

@@ -71,6 +71,7 @@ FACT_TYPES = {
             "kv": FieldType(float, "that bus's base voltage"),
             "area": FieldType(float, "that bus's area"),
             "zone": FieldType(float, "that bus's zone"),
+            "per_year": FieldType(float, "the faults there, of all types"),
             "lines": FieldType(float, "the number of lines at that bus"),
             "types_in_order": FieldType(bool, "lg, ll, llg and 3ph are each harsher than the last"),
             "generator_hops": FieldType(float, "branches on the way to the nearest machine"),
@@ -97,6 +98,7 @@ FACT_TYPES = {
         {
             "tried": FieldType(bool, "a run has been made"),
             "unstable": FieldType(bool, "a run was unstable"),
+            "losing": FieldType(float, "how many pairs of type and clearing time had such a run"),
         },
     ),
     "run": FactType(

@@ -37,7 +37,7 @@ class Findings(NamedTuple):
     """What the runs at a site have shown so far."""
 
     tried: bool = False
-    unstable: bool = False
+    losing: int = 0  # curves with an unstable run
 
 
 class Ranking(NamedTuple):
@@ -98,7 +98,7 @@ class Expert:
                 opens=bool(site.opens),
                 peak_load=site.layout.loads[-1],
             )
-            so_far = fact("findings", **findings._asdict())
+            so_far = fact("findings", unstable=findings.losing > 0, **findings._asdict())
             inference = self._faults.infer(site.place.fact, event, so_far)
             points, runs, checks = map(inference.of_kind, ("priority", "simulate", "verify"))
             return Ranking(

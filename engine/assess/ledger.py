@@ -45,6 +45,7 @@ class Ledger:
         self._ccts: dict[CctQuestion, Cct] = {}
         self._ran = self._unstable = self._past_cct = 0
         self._claims: dict[tuple[RuleIds, bool], int] = {}
+        self.findings = Findings()
         self._look = expert.look(site)
         self._curves: dict[int, tuple[Hashable, Refinement]] = {}
         self._covers: list[Claim] | None = None
@@ -57,7 +58,10 @@ class Ledger:
         if cell is not None and run.disturbance.opens == self.site.opens:
             self.outcomes[cell] = outcome
             self._ran |= 1 << cell
-            self._unstable |= (outcome.status == "unstable") << cell
+            unstable, curve = outcome.status == "unstable", cell // len(self._levels)
+            first_loss = unstable and not self.site.layout.levels_in(self._unstable, curve)
+            self._unstable |= unstable << cell
+            self.findings = Findings(True, self.findings.losing + first_loss)
             self._covers = self._standing = None
         self._add(self._expert.claims_of_run(self.site, run, outcome))
 
@@ -101,10 +105,6 @@ class Ledger:
     def _doubted(self) -> int:
         """The cells that only a run of their own can show to be stable."""
         return self._past_cct | self._expert.verified(self.site, self.findings)
-
-    @property
-    def findings(self) -> Findings:
-        return Findings(bool(self._ran), bool(self._unstable))
 
     def curve(self, curve: int) -> Refinement:
         """Worked out again only when its own cells change, and once for all that have no run."""

@@ -55,6 +55,7 @@ def fault_places(context: Context, energy_mj: Array, networks: SequenceNetworks)
                     "place",
                     location=location,
                     element=element,
+                    per_year=rate,
                     types_in_order=in_order(number),
                     **features[number],
                 )

@@ -14,8 +14,11 @@ from engine.assess.spot_checks import SpotChecker
 from engine.lab import Lab
 from knowledge.records import Cct, CctQuestion
 
-# Fixed, so that the runs made do not depend on the number of workers.
-BATCH_RUNS = 512
+# A batch grows with the grid, so that a search of any size takes about as many rounds and can fill
+# a cluster. It ignores the workers at hand, so that the runs made do not depend on them.
+LEAST_BATCH_RUNS = 64
+_SITES_PER_BATCH_RUN = 8
+_WAITS_BELOW = 0.25  # of the points of a batch's first request
 
 
 class Search:
@@ -31,6 +34,7 @@ class Search:
         self.levels, self.checker = levels, checker
         case = lab.simulator.case
         self.cut_off = CutOff(case, levels, lab.simulator.assignment.stored_energy_mj(case))
+        self._batch_runs = max(LEAST_BATCH_RUNS, len(sites) // _SITES_PER_BATCH_RUN)
         self.cell_count = sum(len(site.layout.cells) for site in sites)
         self._at_bus: dict[int | None, list[int]] = defaultdict(list)
         for index, site in enumerate(sites):
@@ -99,7 +103,7 @@ class Search:
         runs: list[Run] = []
         for ledger in self.ledgers:
             cells = range(len(ledger.site.layout.cells))
-            if len(runs) < 8 * BATCH_RUNS and len(ledger.outcomes) < len(cells):
+            if len(runs) < 8 * self._batch_runs and len(ledger.outcomes) < len(cells):
                 runs += [ledger.site.run(cell) for cell in cells if cell not in ledger.outcomes]
         self._take_runs(self._lab.outcomes(runs, of_event=True))
         return bool(runs)
@@ -111,15 +115,17 @@ class Search:
                 if not question.mode and fault == ledger.site.disturbance(fault.type):
                     self.lessons += ledger.take_cct(question, cct)
 
-    @staticmethod
-    def _next_batch(waiting: Sequence[Ledger]) -> list[Run]:
-        """Each site's first request."""
+    def _next_batch(self, waiting: Sequence[Ledger]) -> list[Run]:
+        """Each site's first request, unless another has far more points."""
         runs: list[Run] = []
+        least_points = -math.inf
         for ledger in waiting:
             request = ledger.standing.request
             assert request
-            if len(runs) + len(request.cells) > BATCH_RUNS and runs:
+            if len(runs) >= self._batch_runs or request.points < least_points:
                 break
+            if not runs and request.points > 0:
+                least_points = _WAITS_BELOW * request.points
             runs += map(ledger.site.run, request.cells)
         return runs
 

@@ -166,7 +166,7 @@ def test_changing_a_rule_changes_the_runs_that_are_made(watched_runs, monkeypatc
             when: [{place: {bus: 5}}]
             then: [{sign: {of: weak place}}]
         """
-    monkeypatch.setattr(search, "BATCH_RUNS", 6)
+    monkeypatch.setattr(search, "LEAST_BATCH_RUNS", 6)
     assert first_buses() <= {2, 3, 7, 9}
     assert first_buses(rules=write("rules.yaml", rule)) == {5}
 

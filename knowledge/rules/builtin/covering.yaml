@@ -32,7 +32,7 @@ rules:
     when:
       - run:
           {verdict: stable, opens: same, type: $type, clear_s: $clear_s, load: $load,
-           swing_deg: {at_most: 120}}
+           swing_deg: {at_most: 150}}
     then:
       - stable: {type: $type, up_to_s: 0.8 * $clear_s, load: $load}
     tests:

@@ -46,6 +46,7 @@ rules:
     when:
       - sign: {of: harsh fault}
       - sign: {of: weak place}
+      - not: {findings: {tried: true}}
     then:
       - priority: {points: 200}
     tests:
@@ -82,6 +83,28 @@ rules:
     tests:
       - {given: [{findings: {unstable: true}}], fires: true}
       - {given: [{findings: {unstable: false}}], fires: false}
+
+  - id: frequent-first
+    reason: >-
+      The more kinds of event have lost a machine here, the nearer the search is to the mild and
+      frequent ones, which carry most risk.
+    when:
+      - findings: {losing: {is: $count, above: 0}}
+    then:
+      - priority: {points: 40 * $count}
+    tests:
+      - {given: [{findings: {losing: 3}}], fires: true}
+      - {given: [{findings: {losing: 0}}], fires: false}
+
+  - id: frequent-place
+    reason: Risk grows with the fault rate, and a line faults many times as often as a bus.
+    when:
+      - place: {per_year: {at_least: 0.1}}
+    then:
+      - priority: {points: 400}
+    tests:
+      - {given: [{place: {per_year: 0.2}}], fires: true}
+      - {given: [{place: {per_year: 0.01}}], fires: false}
 
   - id: opening-alone
     reason: >-
