@@ -9,3 +9,10 @@ class Progress:
 
     def show(self, stage: str, done: float, detail: str = "") -> None:
         """`done` is the share of this stage that is finished."""
+
+    def wants_ranking(self) -> bool:
+        """Whether the work has gone on long enough to show what it has found so far."""
+        return False
+
+    def show_ranking(self, title: str, risks_mwh: dict[str, float]) -> None:
+        """The yearly risk of the leading events, by their ids."""

@@ -27,6 +27,7 @@ from knowledge.records import Cct, CctQuestion
 from knowledge.rules.model import Rule
 
 _TELLING_RUNS = 20
+_PREVIEWED = 5
 _STOPPED, _TRUSTED = "The search was stopped by", "The bound assumes that rules are right"
 # How the assumptions begin that tell of the search, and not of the grid.
 SEARCH_NOTES = (_STOPPED, _TRUSTED)
@@ -36,6 +37,8 @@ def assess(
     context: Context, top: int, all_events: bool, exhaustive: bool, budget: int | None
 ) -> Assessment:
     with open_studies(context, budget, exhaustive) as studies:
+        for study in studies:
+            study.previews = True
         return conclude(context, studies, top, all_events)
 
 
@@ -191,6 +194,7 @@ class Study:
         )
         self.search = Search(lab, list(sites), levels, checker, settings.get("search.stop_share"))
         self.ccts: dict[CctQuestion, Cct] = {}
+        self.previews = False  # whether a long search shows its ranking as it goes
         self._ranked: tuple[tuple[int, int], Ranking] | None = None
 
     def search_on(self) -> Ranking:
@@ -200,6 +204,8 @@ class Study:
         while going:
             done, risk_mwh = 1 - search.open_cells / max(search.cell_count, 1), search.risk_mwh
             self._report("Searching", done, f", {risk_mwh:.4g} MWh/yr so far")
+            if self.previews and risk_mwh and self.context.options.progress.wants_ranking():
+                self._preview(done)
             going = step()
         while (ranking := self.rank()).wanted_runs:
             self.lab.outcomes(ranking.wanted_runs)
@@ -210,6 +216,13 @@ class Study:
         found = find_ccts(self.lab, questions, lambda done: self._report("CCT functions", done))
         self.ccts |= found
         self.search.take_ccts(found)
+
+    def _preview(self, done: float) -> None:
+        where = f" at {self.name}" if self.name else ""
+        self.context.options.progress.show_ranking(
+            f"Ranking so far{where}, with {done:.0%} decided, in MWh a year:",
+            {entry.id: entry.risk_mwh for entry in self.rank().risky[:_PREVIEWED]},
+        )
 
     def _report(self, stage: str, done: float, detail: str = "") -> None:
         def show() -> None:

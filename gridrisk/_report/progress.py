@@ -8,8 +8,11 @@ from rich import progress as bars
 from rich.console import Console
 
 from engine.progress import Progress
+from gridrisk._report.parts import figure, plain
 
 _LOG_EVERY_S = 10
+# A long search shows its ranking after this, and again whenever its time has tripled.
+_FIRST_RANKING_S, _RANKING_SPACING = 20, 3
 
 
 @contextmanager
@@ -32,12 +35,27 @@ def progress_display(wanted: bool) -> Iterator[Progress]:
         yield _Bar(display)
 
 
-class _Log(Progress):
+class _Shown(Progress):
     def __init__(self, console: Console) -> None:
-        self._console, self._last_s = console, time.monotonic()
+        self._console, self._began_s = console, time.monotonic()
+        self._ranking_due_s: float = _FIRST_RANKING_S
 
     def say(self, message: str) -> None:
         self._console.print(message, soft_wrap=True)
+
+    def wants_ranking(self) -> bool:
+        return time.monotonic() - self._began_s >= self._ranking_due_s
+
+    def show_ranking(self, title: str, risks_mwh: dict[str, float]) -> None:
+        self._ranking_due_s = _RANKING_SPACING * (time.monotonic() - self._began_s)
+        rows = (f"{figure(risk):>10}  {event}" for event, risk in risks_mwh.items())
+        self._console.print(plain("\n".join([title, *rows])), soft_wrap=True)
+
+
+class _Log(_Shown):
+    def __init__(self, console: Console) -> None:
+        super().__init__(console)
+        self._last_s = self._began_s
 
     def show(self, stage: str, done: float, detail: str = "") -> None:
         if time.monotonic() - self._last_s > _LOG_EVERY_S:
@@ -45,13 +63,11 @@ class _Log(Progress):
             self.say(f"{stage}: {done:.0%}. {detail}")
 
 
-class _Bar(Progress):
+class _Bar(_Shown):
     def __init__(self, display: bars.Progress) -> None:
+        super().__init__(display.console)
         self._display, self._stage = display, "Reading the case"
         self._task = display.add_task(self._stage, total=1, detail="")
-
-    def say(self, message: str) -> None:
-        self._display.console.print(message)
 
     def show(self, stage: str, done: float, detail: str = "") -> None:
         if stage != self._stage:

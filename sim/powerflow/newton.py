@@ -14,6 +14,8 @@ _MOST_ITERATIONS = 20
 # Steps are scaled down to these, so that a poor start does not jump to a low-voltage solution.
 _LARGEST_ANGLE_STEP_RAD = 1.0
 _LARGEST_VOLTAGE_STEP_PU = 0.25
+# Near the solution, the Jacobian's factors serve again while each step cuts the mismatch briskly.
+_NEAR_PU, _BRISK = 0.1, 0.1
 
 
 @dataclass(frozen=True)
@@ -52,18 +54,22 @@ def newton(equations: Equations, voltage: Array) -> Array | None:
     controls_q = np.zeros(equations.sharing.shape[1])
     # Rounding in the mismatch grows with the largest admittance.
     tolerance = max(TOLERANCE_PU, 1e-14 * abs(equations.admittance).max())
-    for _ in range(_MOST_ITERATIONS + 1):
+    jacobian, factors = _Jacobian(equations, free, varying), None
+    renewals, last_pu = 0, np.inf
+    while renewals <= _MOST_ITERATIONS:
         voltage = vm * np.exp(1j * va)
         gap = equations.generation(voltage) - equations.scheduled
         mismatch = np.r_[gap.real[free], (gap.imag - equations.sharing @ controls_q)[free]]
         if not np.isfinite(mismatch).all() or vm.min() <= 0:
             break
-        if np.abs(mismatch).max(initial=0) < tolerance:
+        if (worst_pu := np.abs(mismatch).max(initial=0)) < tolerance:
             return voltage
-        try:
-            step = splu(_jacobian(equations, voltage, free, varying)).solve(-mismatch)
-        except RuntimeError:  # singular
-            break
+        if factors is None or worst_pu > min(_BRISK * last_pu, _NEAR_PU):
+            try:
+                factors, renewals = splu(jacobian.at(voltage), relax=1, panel_size=1), renewals + 1
+            except RuntimeError:  # singular
+                break
+        step, last_pu = factors.solve(-mismatch), worst_pu
         d_va, d_vm, d_q = np.split(step, [len(free), len(free) + len(varying)])
         scale = 1 / max(
             1,
@@ -76,19 +82,33 @@ def newton(equations: Equations, voltage: Array) -> Array | None:
     return None
 
 
-def _jacobian(equations: Equations, voltage: Array, free: Array, varying: Array) -> Any:
-    y, diagonal = equations.admittance, sparse.diags_array
-    vm, current = np.abs(voltage), y @ voltage
-    by_angle = 1j * diagonal(voltage) @ (diagonal(current) - y @ diagonal(voltage)).conj()
-    by_magnitude = diagonal(voltage) @ (y @ diagonal(voltage / vm)).conj() + diagonal(
-        current.conj() * voltage / vm + equations.demand.slope(vm)
-    )
-    by_angle = by_angle.tocsr()[free][:, free]
-    by_magnitude = by_magnitude.tocsr()[free][:, varying]
-    return sparse.block_array(
-        [
-            [by_angle.real, by_magnitude.real, None],
-            [by_angle.imag, by_magnitude.imag, -equations.sharing[free]],
-        ],
-        format="csc",
-    )
+class _Jacobian:
+    """Rows are P and then Q at the free buses. Columns are angles, magnitudes and controls."""
+
+    def __init__(self, equations: Equations, free: Array, varying: Array) -> None:
+        self._equations, self._y = equations, equations.admittance.tocoo()
+        size, count = len(equations.swing), len(free)
+        at_free, at_varying = np.full(size, -1), np.full(size, -1)
+        at_free[free], at_varying[varying] = np.arange(count), count + np.arange(len(varying))
+        # The admittance's entries, and then one more for each bus's own terms.
+        rows = at_free[np.r_[self._y.row, np.arange(size)]]
+        buses = np.r_[self._y.col, np.arange(size)]
+        rows, columns = np.tile(rows, 2), np.r_[at_free[buses], at_varying[buses]]
+        self._kept = (rows >= 0) & (columns >= 0)
+        rows, columns = rows[self._kept], columns[self._kept]
+        self._sharing = equations.sharing[free].tocoo()
+        self._places = (
+            np.r_[rows, count + rows, count + self._sharing.row],
+            np.r_[columns, columns, count + len(varying) + self._sharing.col],
+        )
+        self._shape = (2 * count, count + len(varying) + self._sharing.shape[1])
+
+    def at(self, voltage: Array) -> Any:
+        y, vm = self._y, np.abs(voltage)
+        terms = voltage[y.row] * (y.data * voltage[y.col]).conj()
+        power = voltage * (y @ voltage).conj()
+        by_angle = 1j * np.r_[-terms, power]
+        by_magnitude = np.r_[terms / vm[y.col], power / vm + self._equations.demand.slope(vm)]
+        slopes = np.r_[by_angle, by_magnitude][self._kept]
+        entries = np.r_[slopes.real, slopes.imag, -self._sharing.data]
+        return sparse.csc_array((entries, self._places), shape=self._shape)

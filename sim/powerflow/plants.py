@@ -69,11 +69,14 @@ class VoltageControl:
 
     def sharing(self) -> Any:
         groups = self.groups()
-        matrix = sparse.lil_array((self._size, len(groups)))
-        for column, plants in enumerate(groups.values()):
-            for plant in plants:
-                matrix[plant.bus, column] = plant.share / sum(other.share for other in plants)
-        return matrix.tocsr()
+        entries = [
+            (plant.bus, column, plant.share / sum(other.share for other in plants))
+            for column, plants in enumerate(groups.values())
+            for plant in plants
+        ]
+        buses, columns, shares = np.reshape(entries, (-1, 3)).T
+        places = (buses.astype(int), columns.astype(int))
+        return sparse.csr_array((shares, places), shape=(self._size, len(groups)))
 
     def fixed_q_pu(self) -> Array:
         q_pu = np.zeros(self._size)
