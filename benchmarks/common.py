@@ -1,12 +1,19 @@
-"""What the benchmarks share: where the public grids are, and timing a whole command."""
+"""What the benchmarks share: the public grids, a batch of runs, and timing a whole command."""
 
-import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from statistics import median
+from typing import NamedTuple
+
+from cases.faults import Disturbance, Run
+from cases.opening import open_case
+from sim.powerflow.devices import with_solved_devices
+from sim.transient.simulator import Simulator, SolverSettings
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -25,7 +32,8 @@ GRIDS = {
 class Timed(NamedTuple):
     seconds: float
     peak_mb: float
-    result: Any
+    output: bytes
+    messages: list[tuple[float, str]]  # each line of standard error, after so many seconds
 
 
 def grid(buses: int) -> tuple[Path, Path]:
@@ -33,12 +41,45 @@ def grid(buses: int) -> tuple[Path, Path]:
     return SHARED / raw, SHARED / dyr
 
 
-def timed_command(*arguments: object, **environment: str) -> Timed:
-    """Runs `gridrisk ... --json` as a user would. Peak memory is as Linux reports it."""
-    command = [sys.executable, str(ROOT / "main.py"), *map(str, arguments), "--json"]
-    began_s = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment) as child:
-        assert child.stdout
-        output = child.stdout.read()
-        _, _, usage = os.wait4(child.pid, 0)
-    return Timed(time.perf_counter() - began_s, usage.ru_maxrss / 1024, json.loads(output))
+def simulator_of(buses: int, workers: int) -> Simulator:
+    raw, dyr = grid(buses)
+    case = with_solved_devices(open_case(str(raw), dyr).case)
+    return Simulator(case, SolverSettings(horizon_s=3), workers)
+
+
+def batch_of_runs(simulator: Simulator, count: int = 128) -> list[Run]:
+    """Bolted faults of 0.1 s on lines from all over the grid, each cleared by opening its line."""
+    lines = [branch for branch in simulator.case.branches if branch.kind == "line"]
+    return [
+        Run(Disturbance(line.from_bus, "3ph", (line.name,)), 0.1, 1.0)
+        for line in lines[:: len(lines) // count][:count]
+    ]
+
+
+def ms_per_run(simulator: Simulator, runs: Sequence[Run]) -> float:
+    """The median of seven batches, once everything is compiled."""
+    simulator.run(runs[:1])
+    times_s = []
+    for _ in range(7):
+        began_s = time.perf_counter()
+        simulator.run(runs)
+        times_s.append(time.perf_counter() - began_s)
+    return 1000 * median(times_s) / len(runs)
+
+
+def timed_command(
+    *arguments: object, program: Sequence[str] = (str(ROOT / "main.py"),), **environment: str
+) -> Timed:
+    """Runs gridrisk as a user would. Peak memory is as Linux reports it."""
+    command, began_s = [sys.executable, *program, *map(str, arguments)], time.perf_counter()
+    with tempfile.TemporaryFile() as output:
+        child = subprocess.Popen(
+            command, stdout=output, stderr=subprocess.PIPE, text=True, env=os.environ | environment
+        )
+        messages = [(time.perf_counter() - began_s, line) for line in child.stderr]
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - began_s
+        if status:
+            sys.exit("".join(line for _, line in messages))
+        output.seek(0)
+        return Timed(seconds, usage.ru_maxrss / 1024, output.read(), messages)

@@ -12,6 +12,7 @@ from engine.context import Context
 from engine.dynamics import new_simulator
 from knowledge.records import SpotCheck
 from knowledge.store import Store
+from sim.powerflow.cache import as_plain_data, flow_key, from_plain_data
 
 
 class BudgetSpent(Exception):
@@ -39,8 +40,16 @@ class Lab:
             self._outcomes[run] = outcome
             if of_event:
                 self._of_events.add(run)
+        self._stored_loads = self._recall_power_flows()
         self._stored = frozenset(self._outcomes)
         self._used: set[Run] = set()
+
+    def _recall_power_flows(self) -> set[float]:
+        simulator, flows = self.simulator, list(map(from_plain_data, self.store.power_flows()))
+        for flow in flows:
+            key = flow_key(simulator.case, flow.load, simulator.settings.q_limits)
+            simulator.flows.setdefault(key, flow)
+        return {flow.load for flow in flows}
 
     def _untripped_runs(self, context: Context) -> list[tuple[Run, Outcome, bool]]:
         """A run in which no emergency control acts ends as it does on the grid without them."""
@@ -90,6 +99,9 @@ class Lab:
         made = dict(zip(new, self.simulator.run(new, self._advance), strict=True))
         found = {run: self._outcomes[run] for run in wanted if run in self._outcomes} | made
         checks = judge(found)
+        for load in {run.load for run in made} - self._stored_loads:
+            self.store.add_power_flow(load, as_plain_data(self.simulator.point(load).flow))
+            self._stored_loads.add(load)
         if made or of_event:
             self.store.add_runs(found if of_event else made, of_event, checks)
         self._outcomes |= made

@@ -1,5 +1,6 @@
 """The `gridrisk` command."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from gridrisk._report import parts
 
 _FAILED, _BAD_INPUT = 1, 2
 _MOST_PROBLEMS = 200
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def _version(wanted: bool) -> None:
@@ -32,6 +34,8 @@ def _root(
 
 
 def main() -> None:
+    # A large study keeps millions of small objects, which the collector would scan over and over.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # A name that the terminal's code page lacks must not end the report.
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
@@ -44,6 +48,8 @@ def main() -> None:
         _exit(_BAD_INPUT, "\n".join(lines))
     except ComputationError as error:
         _exit(_FAILED, f"failed: {error}")
+    finally:
+        gc.freeze()  # or it would scan them all once more, on the way out
 
 
 def _exit(status: int, message: str) -> None:

@@ -1,4 +1,4 @@
-"""The knowledge base: one SQLite file of runs, CCT functions, spot checks and event trees.
+"""The knowledge base: one SQLite file of runs, CCT functions, and what goes with them.
 
 A `system` is the hash of everything that decides a run, apart from the run's own columns.
 """
@@ -35,6 +35,8 @@ _TABLES = (
     """spot_check (system INTEGER, disturbance TEXT, clear_s REAL, load REAL, rule TEXT,
         digest TEXT, held INTEGER NOT NULL,
         PRIMARY KEY (system, disturbance, clear_s, load, rule, digest)) WITHOUT ROWID""",
+    """power_flow (system INTEGER, load REAL, solution TEXT NOT NULL,
+        PRIMARY KEY (system, load))""",
     """event_tree (system INTEGER, location TEXT, hash TEXT, leaves TEXT NOT NULL,
         PRIMARY KEY (system, location, hash)) WITHOUT ROWID""",
 )
@@ -85,6 +87,13 @@ class Store:
             SpotCheck(rule, digest, Run(_disturbance(what), clear_s, load), bool(held))
             for what, clear_s, load, rule, digest, held in self._select("spot_check")
         ]
+
+    def power_flows(self) -> list[dict[str, Any]]:
+        return [json.loads(solution) for _, solution in self._select("power_flow")]
+
+    def add_power_flow(self, load: float, solution: dict[str, Any]) -> None:
+        with self._transaction():
+            self._insert("power_flow", [(self._system, load, json.dumps(solution))])
 
     def add_runs(
         self, outcomes: Mapping[Run, Outcome], of_event: bool, checks: Sequence[SpotCheck] = ()

@@ -43,7 +43,6 @@ class Findings(NamedTuple):
 class Ranking(NamedTuple):
     points: float
     loads: tuple[float, ...]  # the levels that a fault rule asks for, if one does
-    verified: tuple[float, ...]  # those at which it takes no covering rule's word
     rules: RuleIds
 
 
@@ -65,6 +64,7 @@ class Expert:
         self.order = {rule.id: index for index, rule in enumerate(rules)}
         self._limit_deg, self._cut_off = angle_limit_deg, cut_off
         self._faults = Reasoner(rules, "faults")
+        self._verifying = Reasoner(rules, "faults", only="verify")
         self._covering = Reasoner(rules, "covering")
         self._load = Reasoner(rules, "load")
         self._answers: dict[Hashable, Any] = {}
@@ -87,24 +87,11 @@ class Expert:
 
     def rank(self, site: Site, curve: int, findings: Findings) -> Ranking:
         def ask() -> Ranking:
-            kind, clear_s = site.layout.curves[curve]
-            event = fact(
-                "event",
-                type=kind,
-                severity=FAULT_TYPES.index(kind) + 1,
-                clear_s=clear_s,
-                harshest=curve == len(site.layout.curves) - 1,
-                mildest=curve == 0,
-                opens=bool(site.opens),
-                peak_load=site.layout.loads[-1],
-            )
-            so_far = fact("findings", unstable=findings.losing > 0, **findings._asdict())
-            inference = self._faults.infer(site.place.fact, event, so_far)
+            inference = self._faults.infer(*_situation(site, curve, findings))
             points, runs, checks = map(inference.of_kind, ("priority", "simulate", "verify"))
             return Ranking(
                 sum(made.fact.number("points") or 0.0 for made in points),
                 tuple(made.fact.number("load") or 0.0 for made in runs),
-                tuple(made.fact.number("load") or 0.0 for made in checks),
                 tuple(
                     dict.fromkeys(rule for made in points + runs + checks for rule in made.rules)
                 ),
@@ -116,14 +103,13 @@ class Expert:
         """The cells that must have a run of their own to count as stable."""
 
         def ask() -> int:
-            layout, every = site.layout, range(len(site.layout.loads))
-            return sum(
-                1 << layout.cell(curve, level)
-                for curve in range(len(layout.curves))
-                for level in nearest_levels(
-                    layout.loads, every, self.rank(site, curve, findings).verified
-                )
-            )
+            layout, cells = site.layout, 0
+            for curve in range(len(layout.curves)):
+                made = self._verifying.infer(*_situation(site, curve, findings)).of_kind("verify")
+                loads = [check.fact.number("load") or 0.0 for check in made]
+                for level in nearest_levels(layout.loads, range(len(layout.loads)), loads):
+                    cells |= 1 << layout.cell(curve, level)
+            return cells
 
         return self.once(("verified", self.look(site), findings), ask)
 
@@ -214,6 +200,23 @@ class Expert:
             Claim(site.layout.region(made.fact), made.rules, from_cct)
             for made in self._covering.infer(site.place.fact, *evidence).of_kind("stable")
         ]
+
+
+def _situation(site: Site, curve: int, findings: Findings) -> tuple[Fact, ...]:
+    """What the fault rules are given."""
+    kind, clear_s = site.layout.curves[curve]
+    event = fact(
+        "event",
+        type=kind,
+        severity=FAULT_TYPES.index(kind) + 1,
+        clear_s=clear_s,
+        harshest=curve == len(site.layout.curves) - 1,
+        mildest=curve == 0,
+        opens=bool(site.opens),
+        peak_load=site.layout.loads[-1],
+    )
+    so_far = fact("findings", unstable=findings.losing > 0, **findings._asdict())
+    return site.place.fact, event, so_far
 
 
 def _seen(reasoner: Reasoner, kind: str, fields: dict[str, float]) -> list[int]:

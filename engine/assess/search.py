@@ -40,6 +40,7 @@ class Search:
         for index, site in enumerate(sites):
             self._at_bus[site.place.bus].append(index)
         self.lessons = 0  # grows whenever something is taken in
+        self._done_after = 0
         self.recall()
 
     def recall(self) -> None:
@@ -64,11 +65,14 @@ class Search:
 
     def step(self) -> bool:
         """Runs the batch that the rules ask for, or else the spot checks. False when done."""
+        if self._done_after == self.lessons:
+            return False
         if runs := self._next_batch(self.waiting()):
             self._take_runs(self._lab.outcomes(runs, of_event=True))
             return True
         predictions = self.checker.draw(self.ledgers)
         if not predictions:
+            self._done_after = self.lessons
             return False
         runs = [prediction.run for prediction in predictions]
         outcomes = self._lab.outcomes(

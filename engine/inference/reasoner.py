@@ -11,6 +11,7 @@ from engine.inference.likeness import Likeness
 from knowledge.facts import BASES, FACT_TYPES, Base, Fact
 from knowledge.rules.model import Example, Rule
 
+_DECISIONS = {kind for kind, fact_type in FACT_TYPES.items() if fact_type.role == "decision"}
 _MOST_FIRINGS = 500
 _MOST_WAITING = 2000  # a loop that joins its own conclusions swamps experta in a few firings
 
@@ -37,7 +38,9 @@ class Inference:
 class Reasoner:
     """Thousands of places look alike to the rules, so each distinct memory is run only once."""
 
-    def __init__(self, rules: Sequence[Rule], base: Base) -> None:
+    def __init__(self, rules: Sequence[Rule], base: Base, only: str = "") -> None:
+        """With `only`, it keeps just the rules that bear on that kind of decision."""
+        self._decisions = {only} if only else _DECISIONS
         self._rules = self._chosen([rule for rule in rules if base in rule.bases])
         self._engine = build_engine(self._rules, self._on_fire) if self._rules else None
         self.likeness = Likeness(self._rules)
@@ -47,7 +50,7 @@ class Reasoner:
         self._concluded: list[Concluded] = []
 
     def _chosen(self, rules: list[Rule]) -> list[Rule]:
-        return _useful(rules)
+        return _useful(rules, self._decisions)
 
     def infer(self, *facts: Fact) -> Inference:
         key = tuple(map(self.likeness.of_fact, facts))
@@ -85,9 +88,9 @@ def _declared(fact: Fact, place: int) -> Any:
     return FACT_CLASSES[fact.kind](place_in_memory=place, **dict(fact.fields))
 
 
-def _useful(rules: list[Rule]) -> list[Rule]:
-    """Without the rules whose conclusions lead to no decision in this base."""
-    wanted = {kind for kind, fact_type in FACT_TYPES.items() if fact_type.role == "decision"}
+def _useful(rules: list[Rule], decisions: set[str]) -> list[Rule]:
+    """Without the rules whose conclusions lead to none of these."""
+    wanted = set(decisions)
     while True:
         useful = [rule for rule in rules if any(made.kind in wanted for made in rule.then)]
         premises = {pattern.kind for rule in useful for pattern in rule.when}

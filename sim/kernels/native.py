@@ -127,14 +127,18 @@ def _address(body: str) -> int:
     return int(_engine().get_function_address(name))
 
 
-@cache
-def _engine() -> Any:
+def host_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         cpu=llvm.get_host_cpu_name(),
         features=llvm.get_host_cpu_features().flatten(),
         opt=2,
         jit=True,
     )
+
+
+@cache
+def _engine() -> Any:
+    machine = host_machine()
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)

@@ -1,13 +1,35 @@
 """Power flows that serve every case with the same network, whatever its dynamic data."""
 
+from typing import Any
+
+import numpy as np
+
 from cases.network import Case
 from sim.powerflow.solve import PowerFlow, solve_power_flow
 
 FlowCache = dict[tuple[object, ...], PowerFlow]
+_PHASORS = ("voltage_pu", "demand_mva", "consumer_mva", "output_mva")
+
+
+def flow_key(case: Case, load: float, q_limits: bool) -> tuple[object, ...]:
+    network = (case.base_mva, case.buses, case.loads, case.shunts, case.machines, case.branches)
+    return *network, load, q_limits
 
 
 def cached_power_flow(cache: FlowCache, case: Case, load: float, q_limits: bool) -> PowerFlow:
-    network = (case.base_mva, case.buses, case.loads, case.shunts, case.machines, case.branches)
-    if (flow := cache.get(key := (*network, load, q_limits))) is None:
+    if (flow := cache.get(key := flow_key(case, load, q_limits))) is None:
         flow = cache[key] = solve_power_flow(case, load, q_limits)
     return flow
+
+
+def as_plain_data(flow: PowerFlow) -> dict[str, Any]:
+    """Exact, so that runs from it are those that the first solution would give."""
+    phasors = {name: getattr(flow, name).view(float).tolist() for name in _PHASORS}
+    return vars(flow) | phasors | {"overdrawn_mvar": list(flow.overdrawn_mvar.items())}
+
+
+def from_plain_data(data: dict[str, Any]) -> PowerFlow:
+    rebuilt: dict[str, Any] = {name: np.array(data[name]).view(complex) for name in _PHASORS}
+    rebuilt["limited_buses"] = tuple(data["limited_buses"])
+    rebuilt["overdrawn_mvar"] = dict(data["overdrawn_mvar"])
+    return PowerFlow(**data | rebuilt)
