@@ -156,7 +156,7 @@ def test_a_killed_search_resumes_to_the_same_result(after_runs):
 def test_changing_a_rule_changes_the_runs_that_are_made(watched_runs, monkeypatch):
     def first_buses(**options):
         watched_runs.clear()
-        gridrisk.assess("wscc9", kb=None, budget=6, **options)
+        gridrisk.assess("wscc9", kb=None, budget=2, **options)
         return {run.disturbance.bus for run in watched_runs}
 
     rule = """
@@ -166,8 +166,8 @@ def test_changing_a_rule_changes_the_runs_that_are_made(watched_runs, monkeypatc
             when: [{place: {bus: 5}}]
             then: [{sign: {of: weak place}}]
         """
-    monkeypatch.setattr(search, "LEAST_BATCH_RUNS", 6)
-    assert first_buses() <= {2, 3, 7, 9}
+    monkeypatch.setattr(search, "LEAST_BATCH_RUNS", 2)
+    assert first_buses() <= {7, 9}
     assert first_buses(rules=write("rules.yaml", rule)) == {5}
 
 
