@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, Strict, model_validator
 
+from cases.arrangements import Substation
 from cases.faults import FAULT_TYPES, FaultType
 from cases.quantities import NonNegative, Positive, Share, Whole
 from cases.yaml_file import Schema
@@ -74,11 +75,13 @@ class Change(Schema):
     clearing: Clearing | None = None
     trip: Trip | None = None
     duplicate: Duplicate | None = None
+    substations: list[Substation] | None = None
     # As in the study file, and laid over it.
     event_trees: dict[str, Any] | None = None
     protection: dict[str, Any] | None = None
     faults: dict[str, Any] | None = None
     load: dict[str, Any] | None = None
+    security: dict[str, Any] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

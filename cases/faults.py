@@ -10,13 +10,57 @@ FAULT_TYPES: tuple[FaultType, ...] = get_args(FaultType)
 LOCATIONS: tuple[Location, ...] = get_args(Location)
 
 
+# How a fault goes: cleared at once, reclosed with success, reclosed on to it, or open conductors.
+Course = Literal["cleared", "transient", "permanent", "open"]
+COURSES: tuple[Course, ...] = get_args(Course)
+# Open conductors are ranked as the short circuits that take as many phases.
+OPEN_TYPES: dict[int, FaultType] = {1: "lg", 2: "ll", 3: "3ph"}
+
+
+class Reclosing(NamedTuple):
+    dead_s: float
+    succeeds: bool  # or else the fault is still there, and is cleared as fast again
+    single_phase: bool = False
+
+
+class Spot(NamedTuple):
+    """A short circuit at a bus, or a share of the way along a line from it."""
+
+    bus: int
+    type: FaultType
+    line: str | None = None
+    along: float = 0.0
+    phase: int = 0  # 0, 1 or 2: the one faulted by lg, or spared by ll and llg
+
+
 class Disturbance(NamedTuple):
     """A fault and what opens to clear it: all that a CCT function belongs to."""
 
     bus: int | None  # None for an opening with no fault
     type: FaultType
-    opens: tuple[str, ...] = ()  # branch names, sorted
+    opens: tuple[str, ...] = ()  # sorted: feeders and splits, as `cases.feeders` names them
     x_pu: float | None = None  # the fault's own reactance; None is bolted
+    line: str | None = None  # the faulted one, given only where the fields below need it
+    along: float = 0.0
+    conductors: int = 0  # that are open, in place of a short circuit
+    reclosing: Reclosing | None = None
+    second: Spot | None = None  # another fault, at the same time
+
+    @property
+    def course(self) -> Course:
+        if self.reclosing:
+            return "transient" if self.reclosing.succeeds else "permanent"
+        return "open" if self.conductors else "cleared"
+
+    @property
+    def kind(self) -> str:
+        """Its type, as users see it."""
+        return f"open{self.conductors}" if self.conductors else self.type
+
+    @property
+    def is_plain(self) -> bool:
+        """One bolted fault at a bus, cleared once."""
+        return not any(self[3:])
 
 
 class Run(NamedTuple):
@@ -27,8 +71,21 @@ class Run(NamedTuple):
     load: float
 
 
+class Aftermath(NamedTuple):
+    """What a run with relays also finds. Voltages are those of live buses."""
+
+    lowest_vm_pu: float  # after the last switching
+    lowest_bus: int | None
+    low_s: float  # the longest that any bus stayed under the voltage limit
+    too_low: bool  # for longer than the criterion allows
+    lowest_frequency_pu: float  # at any live load
+    shed: tuple[tuple[int, float], ...]  # each bus that lost load, and the share of it
+    dark: tuple[int, ...]  # buses that ended dead
+
+
 class Outcome(NamedTuple):
     status: Literal["stable", "unstable", "failed"]
     lost: tuple[str, ...] = ()  # machines isolated because they were out of step
     peak_deg: float = 0.0  # the widest spread of rotor angles
     swing_deg: float = 0.0  # the widest spread of their movements from the start
+    aftermath: Aftermath | None = None

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from cases.problems import Note, Origin, bad_input
+from cases.problems import Note, Origin, Problem, bad_input
 from cases.sequence import SequenceData
 
 BranchKind = Literal["line", "transformer", "switch"]
@@ -62,6 +62,11 @@ class Load:
     def is_consumer(self) -> bool:
         return self.scales and self.nominal_mva.real >= 0
 
+    @property
+    def feeder(self) -> str:
+        """A load's own generation is switched with it."""
+        return f"load {self.bus}:{self.id.removesuffix(' DG')}"
+
 
 @dataclass(frozen=True)
 class Shunt:
@@ -70,6 +75,10 @@ class Shunt:
     switched: bool = False
     id: str = _label("1")
     origin: Origin = _label(Origin())
+
+    @property
+    def feeder(self) -> str:
+        return f"{'bank' if self.switched else 'shunt'} {self.bus}:{self.id}"
 
 
 @dataclass(frozen=True)
@@ -94,6 +103,10 @@ class Machine:
     @property
     def name(self) -> str:
         return f"{self.bus}:{self.id}"
+
+    @property
+    def feeder(self) -> str:
+        return f"machine {self.name}"
 
 
 @dataclass(frozen=True)
@@ -136,6 +149,18 @@ class ModelRecord:
 
 
 @dataclass(frozen=True)
+class Station:
+    """The breakers of one bus. A node is all that is joined without a breaker."""
+
+    bus: int
+    breakers: dict[str, tuple[str, str]]  # the nodes that each joins
+    feeders: dict[str, str]  # the node of each
+    busbars: tuple[str, ...]  # the nodes at which a bus fault can be
+    origin: Origin = Origin()
+    problems: tuple[Problem, ...] = ()  # which matter only to a study that uses it
+
+
+@dataclass(frozen=True)
 class Case:
     base_mva: float
     frequency_hz: float
@@ -148,6 +173,7 @@ class Case:
     sequence: SequenceData | None = None
     # The sections of each multi-section line, by the line's name.
     line_groups: tuple[tuple[str, tuple[str, ...]], ...] = _label(())
+    stations: tuple[Station, ...] = _label(())
     has_source_impedances: bool = _label(True)
     file: str = _label("")
     dead_buses: tuple[int, ...] = _label(())
@@ -177,6 +203,16 @@ class Case:
             for end in branch.ends:
                 attached[end].append(branch)
         return attached
+
+    @cached_property
+    def feeders_at(self) -> dict[int, list[str]]:
+        """All that a breaker can take off each bus: branches, machines, loads and shunts."""
+        found = {bus: [branch.name for branch in its] for bus, its in self.branches_at.items()}
+        others: Iterable[Machine | Load | Shunt] = (*self.machines, *self.loads, *self.shunts)
+        for element in others:
+            if element.feeder not in found[element.bus]:
+                found[element.bus].append(element.feeder)
+        return found
 
     @cached_property
     def _circuits(self) -> dict[tuple[int, ...], dict[str, str]]:

@@ -1,8 +1,11 @@
 """What can go wrong, as data: bad input, failed computations, and notes on what was assumed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import TypeVar
+
+_Read = TypeVar("_Read")
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,15 @@ def bad_input(cause: str, origin: Origin | None = None) -> InputError:
 def raise_any(problems: Sequence[Problem]) -> None:
     if problems:
         raise InputError(problems)
+
+
+def collect(problems: list[Problem], read: Callable[..., _Read], *given: object) -> _Read | None:
+    """What `read` gives, or None with its problems added to these."""
+    try:
+        return read(*given)
+    except InputError as error:
+        problems += error.problems
+        return None
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -2,20 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Strict, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_validator
 
+from cases.arrangements import Substation
 from cases.factors import Factor
 from cases.faults import FaultType, Location
-from cases.quantities import NonNegative, Positive, Share, Whole
+from cases.quantities import NonNegative, Positive, Seconds, Share, Whole, check_sum
+from cases.security import Security
 from cases.yaml_file import Schema
-
-# Shares that are this close to 1 were rounded, and are scaled to sum to 1 exactly.
-_ROUNDING = 1e-3
-
-
-def _check_sum(what: str, total: float) -> None:
-    if abs(total - 1) > _ROUNDING * (1 + 1e-9):
-        raise ValueError(f"the {what} must sum to 1, not {total:g}")
 
 
 class Criterion(Schema):
@@ -37,7 +31,7 @@ class Composition(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_sum("shares", self.impedance + self.current + self.power)
+        check_sum("shares", self.impedance + self.current + self.power)
         return self
 
 
@@ -101,11 +95,11 @@ class LoadModel(Schema):
         if sum(map(bool, (self.levels, self.history and self.history.file, self.snapshots))) > 1:
             raise ValueError("give only one of levels, history and snapshots")
         if self.snapshots is not None:
-            _check_sum("snapshots' probabilities", sum(s.probability for s in self.snapshots))
+            check_sum("snapshots' probabilities", sum(s.probability for s in self.snapshots))
             if len({snapshot.name for snapshot in self.snapshots}) < len(self.snapshots):
                 raise ValueError("two snapshots have the same name")
         if self.levels is not None:
-            _check_sum("levels' probabilities", sum(level.probability for level in self.levels))
+            check_sum("levels' probabilities", sum(level.probability for level in self.levels))
             if len({level.scale for level in self.levels}) < len(self.levels):
                 raise ValueError("two levels have the same scale")
         return self
@@ -156,7 +150,7 @@ class Faults(Schema):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.shares is not None:
-            _check_sum("shares", sum(self.shares.values()))
+            check_sum("shares", sum(self.shares.values()))
         for rate in (self.bus, self.transformer):
             if any(kv_class.per_100_km for kv_class in rate.classes or ()):
                 raise ValueError("only lines have a rate per_100_km")
@@ -169,7 +163,17 @@ class Transition(Schema):
     per_year: NonNegative
 
 
-Seconds = Annotated[NonNegative, Field(le=60)]
+def _summing_to_one(states: dict[str, float]) -> dict[str, float]:
+    check_sum("probabilities", sum(states.values()))
+    return states
+
+
+# A Markov model, or just each state's probability.
+Protection = Annotated[
+    Annotated[list[Transition], Field(min_length=1), Tag("<transitions>")]
+    | Annotated[dict[str, Share], AfterValidator(_summing_to_one), Tag("<states>")],
+    Discriminator(lambda given: "<states>" if isinstance(given, dict) else "<transitions>"),
+]
 
 
 class Normal(Schema):
@@ -205,7 +209,7 @@ class ClearingTime(Schema):
         if sum(law is not None for law in (self.normal, self.uniform, self.values)) != 1:
             raise ValueError("give one of normal, uniform and values")
         if self.values is not None:
-            _check_sum("probabilities", sum(value.probability for value in self.values))
+            check_sum("probabilities", sum(value.probability for value in self.values))
         return self
 
 
@@ -214,7 +218,7 @@ class Leaf(Schema):
         Annotated[Seconds, Tag("<number>")] | Annotated[ClearingTime, Tag("<distribution>")],
         Discriminator(lambda given: "<distribution>" if isinstance(given, dict) else "<number>"),
     ]
-    opens: Literal["nothing", "faulted", "bus", "neighbours"]
+    opens: Literal["nothing", "faulted", "bus", "neighbours", "zone", "stuck", "backup"]
 
 
 class Search(Schema):
@@ -234,10 +238,12 @@ class Settings(Schema):
     outage_h: Positive | None = None
     load: LoadModel = LoadModel()
     faults: Faults = Faults()
-    protection: dict[str, Annotated[list[Transition], Field(min_length=1)]] = {}
+    protection: dict[str, Protection] = {}
     event_trees: dict[Location, dict[str, Any]] = {}
     typical_machine: TypicalMachine | None = None
     search: Search = Search()
+    substations: list[Substation] = []
+    security: Security = Security()
 
 
 class Study(Settings):

@@ -1,21 +1,23 @@
 """Sets the simulator up for a study, and reports what that assumes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from cases.faults import FAULT_TYPES, Disturbance, FaultType
-from cases.problems import bad_input, did_you_mean
+from cases.faults import FaultType
+from cases.network import Case
 from engine.context import Context
-from engine.typical_machines import with_typical_machines
+from engine.typical_machines import with_typical_controls, with_typical_machines
 from sim import sequence
+from sim.powerflow import PowerFlow
 from sim.transient.assignment import LoadResponse
+from sim.transient.relays import RelaySettings, Stage
 from sim.transient.scenario import UnitTrip
 from sim.transient.simulator import OperatingPoint, Simulator, SolverSettings
 
 
 def new_simulator(context: Context, step_s: float | None = None) -> Simulator:
     settings = SolverSettings(
-        angle_limit_deg=context.settings.get("criterion.angle_limit_deg"),
-        horizon_s=context.settings.get("criterion.horizon_s"),
+        angle_limit_deg=criterion(context, "angle_limit_deg"),
+        horizon_s=criterion(context, "horizon_s"),
         q_limits=context.settings.get("q_limits"),
         loads=_load_response(context),
         step_s=step_s,
@@ -24,12 +26,18 @@ def new_simulator(context: Context, step_s: float | None = None) -> Simulator:
             for change in context.changes
             if (trip := change.trip)
         ),
+        relays=_relays(context) if context.for_security else None,
         own_models=context.own_models,
     )
     if not context.case.has_source_impedances:
         typical = context.settings.get("typical_machine")
         context.case, note = with_typical_machines(context.case, typical)
         context.note([note], first=True)
+    if context.for_security:
+        context.case, notes = with_typical_controls(
+            context.case, context.settings, context.own_models
+        )
+        context.note(notes, first=True)
     options = context.options
     simulator = Simulator(
         context.case, settings, options.workers, options.progress.say, options.pool
@@ -37,6 +45,34 @@ def new_simulator(context: Context, step_s: float | None = None) -> Simulator:
     simulator.flows = context.flows
     context.note(simulator.assignment.notes)
     return simulator
+
+
+def criterion(context: Context, name: str) -> float:
+    """`security` has defaults of its own, and takes the study's general criterion before them."""
+    general, own, given = (
+        f"criterion.{name}",
+        f"security.criterion.{name}",
+        context.settings.is_given,
+    )
+    return float(
+        context.settings.get(
+            own if context.for_security and (given(own) or not given(general)) else general
+        )
+    )
+
+
+def _relays(context: Context) -> RelaySettings:
+    get = context.settings.get
+    stages = [
+        Stage(by_voltage, *map(float, (stage.below_pu, stage.after_s, stage.share)))
+        for by_voltage, key in ((False, "under_frequency"), (True, "under_voltage"))
+        for stage in get(f"security.{key}")
+    ]
+    trips = get("security.machine_trips")
+    return RelaySettings(
+        float(get("security.criterion.low_vm_pu")), float(get("security.criterion.low_for_s")),
+        tuple(stages), float(trips.below_pu), float(trips.above_pu), float(trips.after_s),
+    )  # fmt: skip
 
 
 def _load_response(context: Context) -> LoadResponse:
@@ -67,15 +103,6 @@ def note_fault_types(context: Context, types: Iterable[FaultType]) -> None:
         context.assume(sequence.ASSUMED)
 
 
-def named_disturbance(
-    context: Context, bus: int | None, kind: str, opens: Sequence[str], x_pu: float | None
-) -> Disturbance:
-    """A disturbance as the user's options give it, checked against the case."""
-    fault_type = next((known for known in FAULT_TYPES if known == kind.lower()), None)
-    if fault_type is None:
-        raise bad_input(f"--fault-type: unknown type '{kind}'{did_you_mean(kind, FAULT_TYPES)}")
-    if bus is not None:
-        bus = context.case.find_bus(bus).number
-        note_fault_types(context, [fault_type])
-    names = context.case.switched_together(map(context.case.find_branch, opens))
-    return Disturbance(bus, fault_type, names, float(x_pu) if x_pu else None)
+def shed_mw(case: Case, flow: PowerFlow, shares: Iterable[tuple[int, float]]) -> dict[int, float]:
+    """By bus, as drawn before the fault."""
+    return {bus: s * float(flow.consumer_mva[case.bus_index[bus]].real) for bus, s in shares}

@@ -31,9 +31,14 @@ class Options:
 # The least and greatest value of each numeric option.
 _RANGES = {
     "angle_limit": (1, 3600),
+    "along": (0, 0.999),
     "at": (0, 600),
     "budget": (0, math.inf),
     "clear": (0, 600),
+    "dead_time": (0.001, 60),
+    "max_kv": (0, 2000),
+    "vm_limit": (0, 1),
+    "vm_time": (0, 60),
     "most": (1, math.inf),
     "fault_x": (0, 1e6),
     "horizon": (0.001, 600),

@@ -10,6 +10,12 @@ class Work:
     seconds: float
 
 
+@dataclass(frozen=True)
+class Index:
+    value: float
+    std_error: float = 0.0  # 0 where nothing was sampled
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     case: str
@@ -58,6 +64,9 @@ class Simulation(Result):
     status: str  # stable, unstable or failed
     out_of_step: list[str]
     lost_mw: float
+    # Only for an event of `security`, whose runs have relays.
+    low_voltage_s: float | None
+    lost_load_mw: float | None
     time_s: list[float]  # a switching's instant is there twice: before it, then after
     machines: dict[str, MachineTrace]
     buses: dict[int, BusTrace]

@@ -1,14 +1,16 @@
 """The `simulate` study: one run, with its trajectories."""
 
-from collections.abc import Sequence
+from math import fsum
 
 import numpy as np
 
 from cases.faults import Run
 from cases.problems import bad_input
 from engine.context import Context
-from engine.dynamics import named_disturbance, new_simulator, operating_point
+from engine.dynamics import new_simulator, operating_point, shed_mw
+from engine.fault_options import FaultOptions, named_disturbance
 from engine.results import BusTrace, MachineTrace, Simulation
+from sim.transient.courses import wiring_plan
 
 _CLEAR_S = 0.1
 _MOST_VALUES = 50_000_000
@@ -16,18 +18,16 @@ _MOST_VALUES = 50_000_000
 
 def simulate(
     context: Context,
-    bus: int | None,
-    kind: str,
-    x_pu: float | None,
-    opens: Sequence[str],
+    given: FaultOptions,
     load: float,
     at_s: float,
     clear_s: float | None,
     step_s: float | None,
 ) -> Simulation:
-    fault = named_disturbance(context, bus, kind, opens, x_pu)
-    if bus is None and (clear_s is not None or x_pu is not None):
-        raise bad_input("--clear and --fault-x describe a fault, so they need --fault-bus")
+    fault, own_s = named_disturbance(context, given, load)
+    bus, opens, clear_s = fault.bus, fault.opens, own_s if clear_s is None else clear_s
+    if bus is None and clear_s is not None:
+        raise bad_input("--clear describes a fault, so it needs --fault-bus")
     if bus is not None and clear_s is None:
         clear_s = _CLEAR_S
         context.assume(f"No --clear was given, so the fault lasts {_CLEAR_S:g} s.")
@@ -36,9 +36,15 @@ def simulate(
     end_s = simulator.settings.horizon_s + (at_s if bus is not None or opens else 0.0)
     if clear_s is not None and clear_s >= simulator.settings.horizon_s:
         context.assume("The run ends before the fault is cleared, so nothing opens.")
+    elif (
+        fault.reclosing and (clear_s or 0) + fault.reclosing.dead_s >= simulator.settings.horizon_s
+    ):
+        context.assume("The run ends before the line is reclosed.")
     if end_s / point.step_s * (len(case.buses) + 2 * len(case.machines)) > _MOST_VALUES:
         raise bad_input("the trajectories would be too large: shorten --horizon or raise --step")
-    run = simulator.trace(simulator.scenario(Run(fault, clear_s or 0.0, load), at_s), load, end_s)
+    scenario = simulator.scenario(Run(fault, clear_s or 0.0, load), at_s)
+    run = simulator.trace(scenario, load, end_s, plan=wiring_plan(case, fault))
+    after = run.outcome.aftermath
     lost = [case.machine_index[name] for name in run.outcome.lost]
     if lost:
         context.assume("A machine that is out of step is isolated, and then runs on with no load.")
@@ -47,6 +53,8 @@ def simulate(
         status=run.outcome.status,
         out_of_step=list(run.outcome.lost),
         lost_mw=float(point.flow.output_mva.real[lost].clip(0).sum()),
+        low_voltage_s=after.low_s if after else None,
+        lost_load_mw=after and fsum(shed_mw(case, point.flow, after.shed).values()),
         time_s=run.time_s.round(9).tolist(),
         machines={
             name: MachineTrace(

@@ -1,10 +1,16 @@
-"""Machine data for a case that has none, as a MATPOWER file never does."""
+"""Machine data for a case that has none, and controls for one that has only rotors."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from cases.network import Case, Machine, ModelRecord
 from cases.problems import Note
+from cases.psse.fields import to_number
+from cases.security import TypicalGovernor
 from cases.study import TypicalMachine
+from knowledge.settings import StudySettings
+from sim.models.declaration import Kind, Model
+from sim.models.library import find_model
 
 _UNLIMITED = 9999
 
@@ -27,6 +33,41 @@ def with_typical_machines(case: Case, typical: TypicalMachine) -> tuple[Case, No
         dynamics=tuple(ModelRecord(m.bus, "GENCLS", m.id, values, m.origin) for m in machines),
     )
     return case, Note(text, substitutes=True, origin=case.machines[0].origin)
+
+
+def with_typical_controls(
+    case: Case, settings: StudySettings, own: Mapping[str, Model]
+) -> tuple[Case, list[Note]]:
+    """Frequency needs governors and damping. If any machine has one, the case is left as it is."""
+    records = [r for r in case.dynamics if r.machine in case.machine_index]
+    kinds = {r: model.kind for r in records if (model := own.get(r.model) or find_model(r.model))}
+    rotors = [r for r, kind in kinds.items() if kind is Kind.MACHINE and not _is_zero(r, "H")]
+    dynamics, notes = list(case.dynamics), []
+    if rotors and all(_is_zero(record, "D") for record in rotors):
+        damping = repr(float(settings.get("security.typical_damping_pu")))
+        dynamics = [
+            replace(r, values=(r.values[0], damping)) if r in rotors else r for r in dynamics
+        ]
+        notes.append(Note("The machines are classical and undamped, so each gets typical damping."))
+    if rotors and Kind.GOVERNOR not in kinds.values():
+        typical = settings.get("security.typical_governor")
+        machines = [case.machines[case.machine_index[record.machine]] for record in rotors]
+        dynamics += [_governor(machine, typical) for machine in machines if machine.p_max_mw > 0]
+        notes.append(Note("No machine has a governor, so each gets a typical one, up to its Pmax."))
+    return replace(case, dynamics=tuple(dynamics)), notes
+
+
+def _is_zero(record: ModelRecord, parameter: str) -> bool:
+    """Of a classical machine."""
+    values = dict(zip("HD", record.values, strict=False))
+    return record.model == "GENCLS" and to_number(values.get(parameter, "")) == 0
+
+
+def _governor(machine: Machine, typical: TypicalGovernor) -> ModelRecord:
+    most_pu = machine.p_max_mw / machine.base_mva if machine.p_max_mw < _UNLIMITED else 1.0
+    prompt_s = typical.prompt_share * typical.reheat_s
+    values = (typical.droop, typical.valve_s, most_pu, 0, prompt_s, typical.reheat_s, 0)
+    return ModelRecord(machine.bus, "TGOV1", machine.id, tuple(map(repr, values)), machine.origin)
 
 
 def _rating_mva(machine: Machine, typical: TypicalMachine) -> float:

@@ -9,8 +9,9 @@ from engine.assess.result import Assessment
 from engine.cct.result import CctResult
 from engine.factors.result import FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Simulation
+from engine.security.result import SecurityStudy
 from engine.why.result import Explanation
-from gridrisk._api import assess, cct, check, factors, next, powerflow, simulate, why
+from gridrisk._api import assess, cct, check, factors, next, powerflow, security, simulate, why
 
 __version__ = "0.1.0"
 
@@ -24,6 +25,7 @@ __all__ = [
     "FactorStudy",
     "InputError",
     "PowerFlowResult",
+    "SecurityStudy",
     "Simulation",
     "assess",
     "cct",
@@ -31,6 +33,7 @@ __all__ = [
     "factors",
     "next",
     "powerflow",
+    "security",
     "simulate",
     "why",
 ]

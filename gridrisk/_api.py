@@ -20,9 +20,11 @@ from engine.factors.result import FactorStudy
 from engine.options import Options, check_ranges
 from engine.progress import Progress
 from engine.results import CaseCheck, PowerFlowResult, Simulation
+from engine.security.result import SecurityStudy
 from engine.why.result import Explanation
 
 if TYPE_CHECKING:
+    from engine import fault_options
     from engine.context import Context
     from sim.pool import Pool
 
@@ -44,6 +46,20 @@ class CommonOptions(TypedDict, total=False):
     with_factors: str | Sequence[str]
     settings: Mapping[str, Any]  # by dotted study keys
     progress: bool  # a progress bar on standard error
+
+
+class FaultOptions(CommonOptions, total=False):
+    """For a fault that is more than a shunt at a bus."""
+
+    fault_line: str | None
+    along: float
+    reclose: str | None  # "succeeds" or "fails"
+    dead_time_s: float | None
+    single_phase: bool
+    second: int | str | None  # a bus or a line
+    second_type: str | None
+    second_phase: str | None
+    event: str | None  # an id from `security`
 
 
 def assess(
@@ -76,17 +92,16 @@ def cct(
     tol_s: float = 0.001,
     angle_limit_deg: float | None = None,
     horizon_s: float | None = None,
-    **common: Unpack[CommonOptions],
+    **common: Unpack[FaultOptions],
 ) -> CctResult:
     """Brackets the critical clearing time of a fault at one bus, or at each, at each load."""
     from engine.cct.study import critical_times
 
     loads = [float(scale) for scale in _several(load)]
-    check_ranges(load=loads, tol=tol_s, fault_x=fault_x_pu)
+    check_ranges(load=loads, tol=tol_s)
+    fault = _fault(fault_bus, fault_type, fault_x_pu, open, common)
     with _context(case, common, _criterion(angle_limit_deg, horizon_s)) as context:
-        return critical_times(
-            context, fault_bus, all_buses, fault_type, fault_x_pu, _several(open), loads, tol_s
-        )
+        return critical_times(context, fault, all_buses, loads, tol_s)
 
 
 def simulate(
@@ -102,16 +117,48 @@ def simulate(
     step_s: float | None = None,
     angle_limit_deg: float | None = None,
     horizon_s: float | None = None,
-    **common: Unpack[CommonOptions],
+    **common: Unpack[FaultOptions],
 ) -> Simulation:
     """Makes one run, and returns its angles, speeds and voltages."""
     from engine.simulate import simulate as run
 
-    check_ranges(load=load, at=at_s, clear=clear_s, step=step_s, fault_x=fault_x_pu)
+    check_ranges(load=load, at=at_s, clear=clear_s, step=step_s)
+    fault = _fault(fault_bus, fault_type, fault_x_pu, open, common)
     with _context(case, common, _criterion(angle_limit_deg, horizon_s)) as context:
-        return run(
-            context, fault_bus, fault_type, fault_x_pu, _several(open), load, at_s, clear_s, step_s
-        )
+        return run(context, fault, load, at_s, clear_s, step_s)
+
+
+def security(
+    case: FileName,
+    *,
+    deterministic: bool = False,
+    exhaustive: bool = False,
+    compare: bool = False,
+    areas: int | Sequence[int] = (),
+    zones: int | Sequence[int] = (),
+    min_kv: float | None = None,
+    max_kv: float | None = None,
+    modes: str | Sequence[str] = (),
+    angle_limit_deg: float | None = None,
+    horizon_s: float | None = None,
+    low_vm_pu: float | None = None,
+    low_for_s: float | None = None,
+    **common: Unpack[CommonOptions],
+) -> SecurityStudy:
+    """How often faults lose stability or load, given the stations. `compare` adds each factor."""
+    from engine.security.study import Scope, assess_security
+
+    check_ranges(min_kv=min_kv, max_kv=max_kv, vm_limit=low_vm_pu, vm_time=low_for_s)
+    voltage = {"security.criterion.low_vm_pu": low_vm_pu, "security.criterion.low_for_s": low_for_s}
+    overrides = _criterion(angle_limit_deg, horizon_s) | voltage | {"faults.min_kv": min_kv}
+    scope = Scope(
+        _several(areas), _several(zones), max_kv, _several(modes), deterministic, exhaustive
+    )
+    with (
+        _lasting_kb(common) as kept,
+        _context(case, kept, overrides) as context,
+    ):
+        return assess_security(context, scope, compare)
 
 
 def powerflow(
@@ -202,7 +249,25 @@ def _as_arguments(common: CommonOptions) -> Iterator[str]:
 
 def _criterion(angle_limit_deg: float | None, horizon_s: float | None) -> dict[str, Any]:
     check_ranges(angle_limit=angle_limit_deg, horizon=horizon_s)
-    return {"criterion.angle_limit_deg": angle_limit_deg, "criterion.horizon_s": horizon_s}
+    given = {"angle_limit_deg": angle_limit_deg, "horizon_s": horizon_s}
+    return {f"{at}criterion.{key}": v for key, v in given.items() for at in ("", "security.")}
+
+
+def _fault(
+    bus: int | None, kind: str, x_pu: float | None, opens: str | Sequence[str], more: FaultOptions
+) -> "fault_options.FaultOptions":
+    """Takes the options that are its own out of `more`."""
+    from engine import fault_options
+
+    along, dead_s = more.pop("along", 0.0), more.pop("dead_time_s", None)
+    check_ranges(fault_x=x_pu, along=along, dead_time=dead_s)
+    second = more.pop("second", None)
+    return fault_options.FaultOptions(
+        bus, kind, x_pu, tuple(_several(opens)), more.pop("fault_line", None), along,
+        more.pop("reclose", None), dead_s, more.pop("single_phase", False),
+        None if second is None else str(second), more.pop("second_type", None),
+        more.pop("second_phase", None), more.pop("event", None),
+    )  # fmt: skip
 
 
 def _several(given: Any) -> list[Any]:

@@ -52,23 +52,69 @@ settings:
     breaker:
       - {from: normal, to: stuck, per_year: 0.01}
       - {from: stuck, to: normal, per_year: 2}
+    parallel_relay: {normal: 0.99132, false_trip: 0.00868}
+    reclosing: {succeeds: 0.7707, fails: 0.2293}
 
   event_trees:
     bus:
       bus_relay:
         normal:
           breaker:
-            normal: {clear_s: 0.12, opens: nothing}
-            stuck: {clear_s: 0.35, opens: nothing}
-        no_action: {clear_s: 0.50, opens: nothing}
+            normal: {clear_s: 0.12, opens: zone}
+            stuck: {clear_s: 0.35, opens: stuck}
+        no_action: {clear_s: 0.50, opens: backup}
     line: &branch
       relay:
         normal:
           breaker:
             normal: {clear_s: 0.12, opens: faulted}
-            stuck: {clear_s: 0.35, opens: faulted}
+            stuck: {clear_s: 0.35, opens: stuck}
         no_action: {clear_s: 0.50, opens: faulted}
     transformer: *branch
+
+  security:
+    criterion: {angle_limit_deg: 300, horizon_s: 10, low_vm_pu: 0.75, low_for_s: 1}
+    arrangement: breaker-and-a-half
+    times:
+      - {from_kv: 0, main_s: 0.12, breaker_failure_s: 0.35, backup_s: 0.5, open_conductor_s: 2,
+         dead_s: 0.8, single_phase: true}
+    line_shares: {line: 0.97316, open_conductor: 0.00876, cross_circuit: 0.00904, simultaneous: 0.00904}
+    conductor_shares: {1: 0.8, 2: 0.1, 3: 0.1}
+    generator_per_year: 0.02
+    repair_h: {line: 10, transformer: 768, bus: 10, generator: 50}
+    event_trees:
+      line:
+        breaker:
+          normal:
+            parallel_relay:
+              normal:
+                reclosing:
+                  succeeds: {mode: transient, clear: main, opens: zone, reclosing: succeeds}
+                  fails: {mode: permanent, clear: main, opens: zone, reclosing: fails}
+              false_trip: {mode: false-trip, clear: main, opens: parallel}
+          stuck: &stuck {mode: stuck-breaker, clear: breaker_failure, opens: stuck}
+      open_conductor: {mode: open-conductor, clear: open_conductor, opens: zone}
+      cross_circuit: {mode: cross-circuit, clear: main, opens: zone}
+      simultaneous: {mode: simultaneous, clear: main, opens: zone}
+      bus:
+        bus_relay:
+          normal:
+            breaker: {normal: {mode: bus, clear: main, opens: zone}, stuck: *stuck}
+          no_action: {mode: bus-protection, clear: backup, opens: backup}
+      transformer:
+        breaker: {normal: {mode: transformer, clear: main, opens: zone}, stuck: *stuck}
+      generator:
+        breaker: {normal: {mode: generator, clear: main, opens: zone}, stuck: *stuck}
+    under_frequency:
+      - {below_pu: 0.988, after_s: 0.2, share: 0.1}
+      - {below_pu: 0.982, after_s: 0.2, share: 0.1}
+      - {below_pu: 0.975, after_s: 0.2, share: 0.1}
+    under_voltage:
+      - {below_pu: 0.8, after_s: 1.5, share: 0.1}
+      - {below_pu: 0.8, after_s: 3, share: 0.1}
+    machine_trips: {below_pu: 0.95, above_pu: 1.05, after_s: 1}
+    typical_governor: {droop: 0.05, valve_s: 0.3, reheat_s: 7, prompt_share: 0.3}
+    typical_damping_pu: 2
 
   search:
     stop_share: 0.01
@@ -98,6 +144,34 @@ sources:
   protection.relay: rates assumed, to give the 0.868% of wrong actions in He et al., Table II
   protection.bus_relay: rates assumed, to give the 2.7% of failures in He et al., Table II
   protection.breaker: an assumption
-  event_trees.bus: times from He et al.; a breaker-and-a-half station is assumed, so no feeder is lost
-  event_trees.line: &branch_tree times from He et al.; backup clearing is assumed to open no more
+  event_trees.bus: times from He et al.; where a bus has no arrangement, no feeder is lost
+  event_trees.line: &branch_tree >-
+    times from He et al.; backup clearing is assumed to open no more, as is a stuck breaker where a
+    bus has no arrangement
   event_trees.transformer: *branch_tree
+  protection.parallel_relay: the wrong actions in He et al., Table II
+  protection.reclosing: He et al., Table II
+  security.criterion.angle_limit_deg: He et al.
+  security.criterion.low_vm_pu: He et al.
+  security.criterion.low_for_s: He et al.
+  security.criterion.horizon_s: an assumption
+  security.arrangement: >-
+    as most stations are in He et al.; for a bus that has no layout, unless no line ends there, when
+    it is single
+  security.times: He et al., the same for every voltage class; open_conductor_s is an assumption
+  security.line_shares: He et al., Table I; its other faults are assumed to be the two double ones
+  security.conductor_shares: an assumption
+  security.generator_per_year: short circuits; an assumption
+  security.repair_h.line: IEEE Reliability Test System
+  security.repair_h.transformer: IEEE Reliability Test System
+  security.repair_h.bus: an assumption
+  security.repair_h.generator: typical of the IEEE Reliability Test System's units
+  security.event_trees.line: &modes the fault modes of He et al.
+  security.event_trees.bus: *modes
+  security.event_trees.transformer: *modes
+  security.event_trees.generator: *modes
+  security.under_frequency: an assumption
+  security.under_voltage: an assumption
+  security.machine_trips: an assumption
+  security.typical_governor: an assumption
+  security.typical_damping_pu: an assumption

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from cases.problems import Origin, Problem, did_you_mean, listing
+from cases.security import SecurityLeaf
 from cases.study import ClearingTime, Leaf
 from knowledge.clearing import Clearing
 
@@ -23,9 +24,16 @@ class TreeLeaf:
     law: str = ""
     ratios: tuple[float, ...] = ()
     weights: tuple[float, ...] = ()
+    # In a security tree. The time is named, as it depends on the voltage.
+    mode: str = ""
+    timer: str = ""
+    reclosing: str = ""
+    # At one place, where it may stand for several busbars or breakers: which, and what then opens.
+    at: str = ""
+    removes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("ratios", "weights"):  # which come back from the store as lists
+        for name in ("ratios", "weights", "removes"):  # which come back from the store as lists
             object.__setattr__(self, name, tuple(getattr(self, name)))
 
     @property
@@ -39,7 +47,8 @@ class TreeLeaf:
 
     @property
     def path(self) -> str:
-        return ",".join(f"{system}={state}" for system, state in self.states)
+        pairs = [*self.states, ("at", self.at)] if self.at else self.states
+        return ",".join(f"{system}={state}" for system, state in pairs)
 
 
 @dataclass(frozen=True)
@@ -47,11 +56,12 @@ class TreeReader:
     probabilities: Mapping[str, Mapping[str, float]]  # by system, then state
     origin: Callable[..., Origin]  # of nested keys under the tree's root
     problems: list[Problem]
+    form: type[Leaf | SecurityLeaf] = Leaf
 
     def leaves(self, node: Any, states: Path = (), probability: float = 1.0) -> Iterator[TreeLeaf]:
         if not isinstance(node, dict) or not node:
-            self._complain(states, "expected a protection system, or clear_s and opens")
-        elif node.keys() & Leaf.model_fields.keys():
+            self._complain(states, f"expected a protection system, or {self._leaf_keys}")
+        elif node.keys() & self.form.model_fields.keys() - self.probabilities.keys():
             yield from self._leaf(node, states, probability)
         elif len(node) > 1:
             self._complain(states, f"a fork has one protection system, not {listing(node)}")
@@ -63,16 +73,25 @@ class TreeReader:
                     branches[state], (*states, (system, state)), probability * share
                 )
 
+    @property
+    def _leaf_keys(self) -> str:
+        return " and ".join(k for k, field in self.form.model_fields.items() if field.is_required())
+
     def _leaf(self, node: dict[str, Any], states: Path, probability: float) -> Iterator[TreeLeaf]:
         try:
-            leaf = Leaf.model_validate(node)
+            leaf = self.form.model_validate(node)
         except ValidationError as error:
             for found in error.errors():
                 keys = [str(key) for key in found["loc"] if not str(key).startswith("<")]
                 cause = found["msg"].removeprefix("Value error, ").lower()
-                self._complain(states, f"{'.'.join(keys)}: {cause}", *keys)
+                self._complain(states, f"{'.'.join(keys)}: {cause}" if keys else cause, *keys)
             return
-        if isinstance(leaf.clear_s, ClearingTime):
+        if isinstance(leaf, SecurityLeaf):
+            yield TreeLeaf(
+                states, probability, 0.0, leaf.opens,
+                mode=leaf.mode, timer=leaf.clear, reclosing=leaf.reclosing or "",
+            )  # fmt: skip
+        elif isinstance(leaf.clear_s, ClearingTime):
             c = Clearing.of(leaf.clear_s)
             yield TreeLeaf(states, probability, c.mean_s, leaf.opens, c.law, c.ratios, c.weights)
         else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 from cases.factors import Change
-from cases.faults import FAULT_TYPES, LOCATIONS
+from cases.faults import COURSES, FAULT_TYPES, LOCATIONS
 
 Scalar = str | float | bool
 Base = Literal["faults", "covering", "load", "proposal", "preference", "category", "advice"]
@@ -48,6 +48,10 @@ class FactType:
 
 
 _TYPE = FieldType(str, "the fault type", FAULT_TYPES)
+_COURSE = FieldType(
+    str, "cleared once; transient or permanent, if reclosed; open conductors (lg 1, ll 2, 3ph 3)",
+    COURSES,
+)  # fmt: skip
 _LOAD = FieldType(float, "the load level's scale")
 _VERDICTS = ("stable", "unstable", "failed")
 _OPENS = FieldType(str, "what it opens, beside the events being judged", ("same", "more"))
@@ -61,10 +65,10 @@ _POINTS = {"points": FieldType(float, "may be negative", required=True)}
 
 FACT_TYPES = {
     "place": FactType(
-        "A bus, one end of a line, or one side of a transformer.",
+        "A bus, one end of a line, one side of a transformer, or a generator.",
         ("faults", "covering", "load"),
         {
-            "location": FieldType(str, "what is faulted", LOCATIONS),
+            "location": FieldType(str, "what is faulted", (*LOCATIONS, "generator")),
             "element": FieldType(str, 'its name, such as "7" or "5-7:1"'),
             "bus": FieldType(float, "the bus at which the fault is simulated"),
             "bus_name": FieldType(str, "that bus's name"),
@@ -84,6 +88,7 @@ FACT_TYPES = {
         ("faults",),
         {
             "type": _TYPE,
+            "course": _COURSE,
             "severity": FieldType(float, "1 for lg, 2 for ll, 3 for llg, 4 for 3ph"),
             "clear_s": FieldType(float, "the clearing time"),
             "harshest": FieldType(bool, "no event here is more severe or cleared later"),
@@ -106,6 +111,7 @@ FACT_TYPES = {
         ("covering",),
         {
             "type": _TYPE,
+            "course": _COURSE,
             "clear_s": FieldType(float, "the clearing time"),
             "load": _LOAD,
             "opens": _OPENS,
@@ -113,6 +119,8 @@ FACT_TYPES = {
             "verdict": FieldType(str, "how it ended", _VERDICTS),
             "swing_deg": FieldType(float, "how far any two rotors moved apart"),
             "headroom_deg": FieldType(float, "how far the angle spread stayed under the limit"),
+            "lowest_vm_pu": FieldType(float, "after the last switching; only in `security`"),
+            "lowest_frequency_pu": FieldType(float, "at any live load; only in `security`"),
         },
     ),
     "cct": FactType(
@@ -171,6 +179,9 @@ FACT_TYPES = {
         ("covering",),
         {
             "type": FieldType(str, "only this fault type", FAULT_TYPES),
+            "course": FieldType(
+                str, "only this course; if left out, that of the evidence", COURSES
+            ),
             "milder_than": FieldType(str, "only types milder than this", FAULT_TYPES),
             "as_mild_as": FieldType(str, "only this type and milder ones", FAULT_TYPES),
             "up_to_s": FieldType(float, "only clearing times up to this"),

@@ -9,8 +9,10 @@ from cases.problems import listing
 from cases.study import Transition
 
 
-def state_probabilities(transitions: Sequence[Transition]) -> dict[str, float]:
+def state_probabilities(transitions: Sequence[Transition] | dict[str, float]) -> dict[str, float]:
     """Raises ValueError if the answer would depend on the state that the system starts in."""
+    if isinstance(transitions, dict):
+        return {state: p / sum(transitions.values()) for state, p in transitions.items()}
     chain: nx.DiGraph = nx.DiGraph()
     for step in transitions:
         if step.source == step.to or chain.has_edge(step.source, step.to):

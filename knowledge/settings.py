@@ -7,7 +7,8 @@ from typing import Any
 from cases.faults import FAULT_TYPES, FaultType, Location
 from cases.opening import Inputs
 from cases.problems import Problem, raise_any
-from cases.study import Level, Settings, VoltageClass
+from cases.security import SecurityLeaf, Source
+from cases.study import Leaf, Level, Settings, VoltageClass
 from cases.yaml_file import Schema, read_yaml
 from knowledge.event_trees import TreeLeaf, TreeReader
 from knowledge.markov import state_probabilities
@@ -46,9 +47,7 @@ class StudySettings:
         for value in (self._overrides.get(key), _under(self._inputs.study, key)):
             if value is not None:
                 return value
-        value = _under(_defaults().settings, key)
-        self._leant_on[key] = _in_words(value)
-        return value
+        return self.default(key)
 
     def levels(self) -> list[Level]:
         """From the lightest, with probabilities that sum to 1."""
@@ -72,17 +71,31 @@ class StudySettings:
             self._leant_on[f"faults.{location}"] = words
         return classes
 
+    def is_given(self, key: str) -> bool:
+        return self._overrides.get(key) is not None or _under(self._inputs.study, key) is not None
+
+    def default(self, key: str) -> Any:
+        value = _under(_defaults().settings, key)
+        self._leant_on[key] = _in_words(value)
+        return value
+
     def event_tree(self, location: Location) -> list[TreeLeaf]:
+        return self._tree(f"event_trees.{location}", Leaf)
+
+    def security_tree(self, source: Source) -> list[TreeLeaf]:
+        return self._tree(f"security.event_trees.{source}", SecurityLeaf)
+
+    def _tree(self, key: str, form: type[Leaf | SecurityLeaf]) -> list[TreeLeaf]:
         problems: list[Problem] = []
-        key = f"event_trees.{location}"
-        origin = partial(self._inputs.origin, "event_trees", location)
-        leaves = list(TreeReader(self._protection(), origin, problems).leaves(self.get(key)))
+        origin = partial(self._inputs.origin, *key.split("."))
+        leaves = list(TreeReader(self._protection(), origin, problems, form).leaves(self.get(key)))
         if key in self._leant_on:
             # The default tree must then suit the study's own protection models.
-            where = self._inputs.origin("protection")
-            problems = [Problem(f"the default {location} {p.cause}", where) for p in problems]
+            where, name = self._inputs.origin("protection"), key.rpartition(".")[2]
+            problems = [Problem(f"the default {name} {p.cause}", where) for p in problems]
             self._leant_on[key] = "; ".join(
-                f"{leaf.path} {leaf.clear_s:g} s, opens {leaf.opens}" for leaf in leaves
+                f"{leaf.path} {leaf.mode or f'{leaf.clear_s:g} s, opens {leaf.opens}'}"
+                for leaf in leaves
             )
         raise_any(problems)
         for leaf in leaves:

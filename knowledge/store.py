@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cases.faults import Disturbance, Outcome, Run
+from cases.faults import Aftermath, Disturbance, Outcome, Reclosing, Run, Spot
 from cases.problems import ComputationError, Origin, bad_input
 from knowledge.event_trees import TreeLeaf
 from knowledge.records import Cct, CctQuestion, SpotCheck
@@ -22,12 +22,12 @@ FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"GRSK")
 _WAIT_S = 60  # for another command's transaction
 
-# Disturbances, and lists of machines, are JSON.
+# Disturbances, aftermaths, solutions and lists of machines are JSON.
 _TABLES = (
     "system (id INTEGER PRIMARY KEY, hash TEXT NOT NULL UNIQUE, case_file TEXT NOT NULL)",
     """run (system INTEGER, disturbance TEXT, clear_s REAL, load REAL, status TEXT NOT NULL,
         lost TEXT NOT NULL, peak_deg REAL NOT NULL, swing_deg REAL NOT NULL,
-        of_event INTEGER NOT NULL,
+        aftermath TEXT, of_event INTEGER NOT NULL,
         PRIMARY KEY (system, disturbance, clear_s, load)) WITHOUT ROWID""",
     """cct (system INTEGER, disturbance TEXT, load REAL, mode TEXT, tol_s REAL,
         status TEXT NOT NULL, stable_s REAL, unstable_s REAL, machines TEXT NOT NULL,
@@ -70,9 +70,9 @@ class Store:
 
     def runs(self) -> Iterator[tuple[Run, Outcome, bool]]:
         """Each run, and whether it was made for an event rather than in a CCT search."""
-        for what, clear_s, load, status, lost, peak, swing, of_event in self._select("run"):
-            run = Run(_disturbance(what), clear_s, load)
-            yield run, Outcome(status, _names(lost), peak, swing), bool(of_event)
+        for what, clear_s, load, status, lost, peak, swing, after, of_event in self._select("run"):
+            outcome = Outcome(status, _names(lost), peak, swing, after and _aftermath(after))
+            yield Run(_disturbance(what), clear_s, load), outcome, bool(of_event)
 
     def ccts(self) -> dict[CctQuestion, Cct]:
         return {
@@ -100,8 +100,8 @@ class Store:
     ) -> None:
         """All or nothing, so that a killed search resumes from the end of a batch."""
         rows = [
-            (*self._key(run), o.status, _json(o.lost), o.peak_deg, o.swing_deg, of_event)
-            for run, o in outcomes.items()
+            (*self._key(run), status, _json(lost), peak, swing, after and _json(after), of_event)
+            for run, (status, lost, peak, swing, after) in outcomes.items()
         ]
         with self._transaction():
             self._insert("run", rows, "DO UPDATE SET of_event = max(of_event, excluded.of_event)")
@@ -114,7 +114,7 @@ class Store:
             (
                 *(
                     self._system,
-                    _json(asked.disturbance),
+                    _described(asked.disturbance),
                     asked.load,
                     _json(asked.mode),
                     asked.tol_s,
@@ -140,7 +140,7 @@ class Store:
         ]
 
     def _key(self, run: Run) -> tuple[int, str, float, float]:
-        return self._system, _json(run.disturbance), run.clear_s, run.load
+        return self._system, _described(run.disturbance), run.clear_s, run.load
 
     def _select(self, table: str) -> list[tuple[Any, ...]]:
         with self._transaction("DEFERRED"):
@@ -183,9 +183,17 @@ class Store:
             raise bad_input(cause, self._origin) from None
 
 
-@cache
-def _json(value: tuple[Any, ...]) -> str:
+def _json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"))
+
+
+@cache
+def _described(fault: Disturbance) -> str:
+    """Without the fields that are at their defaults, so that a new field changes no key."""
+    defaults = Disturbance._field_defaults
+    return _json(
+        {k: v for k, v in fault._asdict().items() if k not in defaults or v != defaults[k]}
+    )
 
 
 @cache
@@ -195,5 +203,11 @@ def _names(text: str) -> tuple[str, ...]:
 
 @cache
 def _disturbance(text: str) -> Disturbance:
-    bus, kind, opens, x_pu = json.loads(text)
-    return Disturbance(bus, kind, tuple(opens), x_pu)
+    fields = json.loads(text)
+    kinds: dict[str, Any] = {"opens": tuple, "reclosing": Reclosing._make, "second": Spot._make}
+    return Disturbance(**{k: kinds[k](v) if k in kinds else v for k, v in fields.items()})
+
+
+def _aftermath(text: str) -> Aftermath:
+    *voltages, shed, dark = json.loads(text)
+    return Aftermath._make([*voltages, tuple(map(tuple, shed)), tuple(dark)])

@@ -1,5 +1,6 @@
-"""The shunt that stands for an unbalanced fault, from the negative- and zero-sequence networks."""
+"""What stands for an unbalanced fault in a run, from the negative- and zero-sequence networks."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -10,16 +11,17 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from cases.faults import FAULT_TYPES, FaultType
-from cases.network import Case
+from cases.network import Branch, Case
 from sim.admittance import (
     Array,
     bus_admittance,
     per_bus,
 )
-from sim.zero_sequence import zero_sequence_network
+from sim.zero_sequence import series_current, zero_sequence_network
 
 BOLTED_X_PU = 1e-4
 _SAME_DIP_PU = 0.05
+_LEAK_PU = 1e-7  # to ground, where a network has no other path
 
 ASSUMED = (
     "No sequence data were given. Negative sequence is as positive, with machines as their source "
@@ -35,7 +37,7 @@ class _DrivingPoints:
     def __init__(self, admittance: Any, grounded: Array) -> None:
         _, island = connected_components(admittance != 0, directed=False)
         self._floating = ~np.isin(island, island[grounded])
-        self._factors = splu((admittance + sparse.diags_array(self._floating * 1.0)).tocsc())
+        self._factors = splu((admittance + sparse.diags_array(self._floating * _LEAK_PU)).tocsc())
         self._known: dict[int, complex] = {}
 
     def at(self, bus: int) -> complex:
@@ -45,6 +47,16 @@ class _DrivingPoints:
             z_pu = self._factors.solve(unit_current)[bus]
             self._known[bus] = 0j if self._floating[bus] else complex(1 / z_pu)
         return self._known[bus]
+
+    def among(self, buses: Sequence[int]) -> Array:
+        """The admittance matrix that it shows at these buses together."""
+        currents = np.zeros((len(self._floating), len(buses)), dtype=complex)
+        currents[buses, range(len(buses))] = 1
+        return np.linalg.inv(self._factors.solve(currents)[list(buses)])
+
+    def across(self, own_pu: complex, by_bus_pu: Array) -> complex:
+        """The admittance across a break in a line, whose current is as `series_current` gives."""
+        return complex(own_pu - by_bus_pu @ self._factors.solve(by_bus_pu.astype(complex)))
 
 
 class SequenceNetworks:
@@ -56,6 +68,7 @@ class SequenceNetworks:
             shunts_pu,
             sources_pu,
         )
+        self._breaks: dict[str, tuple[complex, complex]] = {}
 
     def fault_admittance(self, bus: int, kind: FaultType, x_pu: float | None) -> complex:
         """What the positive-sequence network sees at the bus with this index."""
@@ -70,6 +83,27 @@ class SequenceNetworks:
             y_pu = y2 + y0 if kind == "llg" else y2 * y0 / (y2 + y0)
         # At an infinite bus, this would otherwise be harsher than a three-phase fault.
         return y_pu if abs(y_pu) < 1 / BOLTED_X_PU else 1 / (1j * BOLTED_X_PU)
+
+    def open_line_admittance(self, line: Branch, conductors: int) -> complex:
+        """Its series admittance in the positive sequence, with one or two conductors open."""
+        if line.name not in self._breaks:
+            by_bus_pu = per_bus(self._case, zip(line.ends, (1, -1), strict=True)) / line.z_pu
+            self._breaks[line.name] = (
+                self._negative.across(1 / line.z_pu, by_bus_pu),
+                self._zero.across(*series_current(self._case, line)),
+            )
+        y2, y0 = self._breaks[line.name]
+        y_pu = y2 + y0 if conductors == 1 else y2 * y0 / ((y2 + y0) or 1)
+        return _in_series(y_pu, line.z_pu)
+
+    def among(self, buses: Sequence[int]) -> tuple[Array, Array]:
+        """The zero- and negative-sequence admittance matrices at the buses with these indices."""
+        return self._zero.among(buses), self._negative.among(buses).T
+
+    def of_case(self, case: Case) -> "SequenceNetworks":
+        """For the same grid with more buses, on which nothing stands."""
+        shunts_pu = np.pad(self._shunts_pu, (0, len(case.buses) - len(self._shunts_pu)))
+        return SequenceNetworks(case, self._load, shunts_pu, self._sources_pu)
 
     def types_in_order(self, bus: int) -> bool:
         """Whether lg, ll, llg and 3ph each disturb the voltage more than the one before.

@@ -86,24 +86,43 @@ def _assumed(case: Case, leg: Branch, terminals: set[int]) -> LegSequence:
     return LegSequence("through", leg.z_pu)
 
 
+def series_current(case: Case, line: Branch) -> tuple[complex, Array]:
+    """A line's zero-sequence current for each pu of a voltage in series, and of each bus's."""
+    data = case.sequence or SequenceData()
+    names, admittances_pu = _coupled_lines(data)
+    if line.name in names:
+        row = admittances_pu[own := names.index(line.name)]
+        return row[own], row @ _incidence(case, names)
+    y_pu = sum(1 / part.z_pu for part in _line(line, data, []))
+    return y_pu, np.array([y_pu]) @ _incidence(case, [line.name])
+
+
 def _coupling(case: Case, data: SequenceData) -> Any:
     """What mutual impedances add to the admittances that the lines have alone."""
+    names, admittances_pu = _coupled_lines(data)
+    alone_pu = np.diag(1 / np.array([data.lines[name].z0_pu for name in names], dtype=complex))
+    incidence = _incidence(case, names)
+    return incidence.T @ sparse.csr_array(admittances_pu - alone_pu) @ incidence
+
+
+def _coupled_lines(data: SequenceData) -> tuple[list[str], Array]:
+    """Their names, and the inverse of their own and mutual impedances."""
     names = list(dict.fromkeys(name for coupling in data.couplings for name in coupling[:2]))
-    size, count = len(case.buses), len(names)
     if not names:
-        return sparse.csr_array((size, size))
-    own_pu = np.array([data.lines[name].z0_pu for name in names])
-    impedance = sparse.diags_array(own_pu).tolil()
+        return [], np.zeros((0, 0), dtype=complex)
+    impedance = sparse.diags_array(np.array([data.lines[name].z0_pu for name in names])).tolil()
     for first, second, z_pu in data.couplings:
         a, b = names.index(first), names.index(second)
         impedance[a, b] = impedance[b, a] = z_pu
-    ends = branch_ends(case, [case.branches[case.legs[name][0]] for name in names])
-    signs, rows = np.tile([1.0, -1.0], count), np.repeat(np.arange(count), 2)
-    incidence = sparse.csr_array((signs, (rows, ends.ravel())), shape=(count, size))
     try:
-        coupled = splu(impedance.tocsc()).solve(np.eye(count, dtype=complex))
+        return names, splu(impedance.tocsc()).solve(np.eye(len(names), dtype=complex))
     except RuntimeError:
         raise ComputationError(
             "a mutual impedance equals its lines' own, which cannot be"
         ) from None
-    return incidence.T @ sparse.csr_array(coupled - np.diag(1 / own_pu)) @ incidence
+
+
+def _incidence(case: Case, names: list[str]) -> Any:
+    ends, count = branch_ends(case, [case.branches[case.legs[n][0]] for n in names]), len(names)
+    signs, rows = np.tile([1.0, -1.0], count), np.repeat(np.arange(count), 2)
+    return sparse.csr_array((signs, (rows, ends.ravel())), shape=(count, len(case.buses)))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from cases.network import TIE_X_PU, Branch, Bus, Case, Load, Machine, Shunt
+from cases.network import TIE_X_PU, Branch, Bus, Case, Load, Machine, Shunt, Station
 from cases.problems import InputError, Note, Origin, Problem, listing, raise_any
 from cases.psse.fields import Record
 from cases.topology import energised
@@ -27,6 +27,7 @@ class CaseBuilder:
     idle_machines: set[str] = field(default_factory=set)
     branches: list[Branch] = field(default_factory=list)
     line_groups: list[tuple[str, tuple[str, ...]]] = field(default_factory=list)
+    stations: list[Station] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     _claimed: dict[tuple[object, ...], Origin] = field(default_factory=dict)
@@ -50,6 +51,10 @@ class CaseBuilder:
         if len(set(buses)) < len(buses):
             raise record.error(f"{name} joins a bus to itself")
         self.claim(record, name, "branch", *sorted(buses), name.partition(":")[2])
+
+    def has_branch(self, buses: list[int], circuit: str) -> bool:
+        """In service or not."""
+        return ("branch", *sorted(buses), circuit) in self._claimed
 
     def bus_of(self, record: Record, name: str = "I") -> Bus:
         number = abs(record.integer(name))  # a minus sign only marks the metered end
@@ -99,6 +104,7 @@ class CaseBuilder:
             tuple(self.machines),
             tuple(self.branches),
             line_groups=tuple(self.line_groups),
+            stations=tuple(self.stations),
             has_source_impedances=self.has_source_impedances,
             file=self.file,
             dead_buses=tuple(sorted(self.isolated)),

@@ -24,7 +24,8 @@ _SECTIONS = {
     29: ("bus", "load", "generator", "branch", "transformer", "area", "two-terminal DC", "VSC DC",
          "switched shunt", "impedance correction", *_TAIL),
     31: ("bus", "load", "fixed shunt", "generator", "branch", *_FROM_31),
-    34: ("bus", "load", "fixed shunt", "generator", "branch", "switching device", *_FROM_31),
+    34: ("bus", "load", "fixed shunt", "generator", "branch", "switching device", *_FROM_31,
+         "substation"),
 }  # fmt: skip
 
 _RATES = " ".join(f"RATE{k}" for k in range(1, 13))
@@ -71,6 +72,9 @@ _LAYOUTS = {
         "load": "I ID STAT AREA ZONE PL QL IP IQ YP YQ OWNER SCALE INTRPT DGENP DGENQ DGENF",
         "branch": f"I J CKT R X B NAME {_RATES} GI BI GJ BJ STAT MET LEN",
         "switching device": f"I J CKT X {_RATES} STAT",
+        "substation node": "NI NAME I STATUS",
+        "substation switching device": "NI NJ CKT NAME TYPE STATUS",
+        "substation terminal": "I NI TYPE A B C",  # the last three depend on the type
         "winding": f"WINDV NOMV ANG {_RATES} COD CONT RMA RMI VMA VMI NTP TAB",
     },
     35: {

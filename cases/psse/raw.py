@@ -14,6 +14,7 @@ from cases.psse.builder import CaseBuilder
 from cases.psse.devices import read_devices
 from cases.psse.fields import Record
 from cases.psse.sections import RawFile, split_raw
+from cases.psse.substations import read_substations
 from cases.psse.transformers import read_transformers
 
 _GENERATOR_BUS, _SWING_BUS, _ISOLATED_BUS = 2, 3, 4
@@ -35,6 +36,7 @@ def read_raw(path: Path) -> Case:
     _read_section(raw, case, "switched shunt", _switched_shunt)
     _read_section(raw, case, "multi-section line", _multi_section_line)
     read_devices(raw, case)
+    read_substations(raw, case)
     if not raw.version_is_stated:
         text = f"The RAW file names no version, and is read as {raw.format.version} by its shape."
         case.notes.append(Note(text))

@@ -16,6 +16,7 @@ from cases.text import read_text
 Entry = list[Line]  # the lines of one record
 _TITLE_LINES = 2
 _FULL_TABLE_LINE = 18
+_SUBSTATION_LISTS = 3  # nodes, switching devices and terminals, each closed by a 0
 _PLAIN_SECTIONS = ("BUS", "LOAD", "FIXED SHUNT", "GENERATOR", "BRANCH", "TRANSFORMER")
 
 
@@ -149,6 +150,13 @@ def _continuation(
         line = first
         while len(line.fields) >= _FULL_TABLE_LINE and any(map(to_number, line.fields[-2:])):
             yield (line := following())
+    for _ in range(_SUBSTATION_LISTS if section == "substation" else 0):
+        for line in lines:
+            yield line
+            if line.fields[0] == "0":
+                break
+        else:
+            raise bad_input("this substation record is cut short", first.origin)
     for _ in range(_lines_after(section, first)):
         yield following()
 

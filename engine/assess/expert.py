@@ -120,12 +120,16 @@ class Expert:
         fault, margins = run.disturbance, self._margins(outcome.swing_deg, outcome.peak_deg)
         fields: dict[str, Scalar] = {
             "type": fault.type,
+            "course": fault.course,
             "clear_s": run.clear_s,
             "load": run.load,
             "opens": "same" if fault.opens == site.opens else "more",
             "splits": self._cut_off.splits(fault.opens),
             "verdict": outcome.status,
         }
+        if after := outcome.aftermath:
+            margins["lowest_vm_pu"] = math.floor(100 * after.lowest_vm_pu) / 100
+            margins["lowest_frequency_pu"] = math.floor(1000 * after.lowest_frequency_pu) / 1000
         key = ("run", self.look(site), *fields.values(), *_seen(self._covering, "run", margins))
         return self.once(key, lambda: self._claims(site, fact("run", **fields, **margins)))
 
@@ -196,18 +200,20 @@ class Expert:
 
     def _claims(self, site: Site, *evidence: Fact) -> list[Claim]:
         from_cct = any(given.kind == "cct" for given in evidence)
+        course = next((given.text("course") or "cleared" for given in evidence), None)
         return [
-            Claim(site.layout.region(made.fact), made.rules, from_cct)
+            Claim(site.layout.region(made.fact, course), made.rules, from_cct)
             for made in self._covering.infer(site.place.fact, *evidence).of_kind("stable")
         ]
 
 
 def _situation(site: Site, curve: int, findings: Findings) -> tuple[Fact, ...]:
     """What the fault rules are given."""
-    kind, clear_s = site.layout.curves[curve]
+    kind, clear_s, course = site.layout.curves[curve]
     event = fact(
         "event",
         type=kind,
+        course=course,
         severity=FAULT_TYPES.index(kind) + 1,
         clear_s=clear_s,
         harshest=curve == len(site.layout.curves) - 1,

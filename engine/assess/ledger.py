@@ -53,9 +53,8 @@ class Ledger:
         self._add(expert.claims_of_place(site))
 
     def take_run(self, run: Run, outcome: Outcome) -> None:
-        """Any run at this bus that opens at least what this site does."""
-        cell = self.site.layout.cells.get((run.disturbance.type, run.clear_s, run.load))
-        if cell is not None and run.disturbance.opens == self.site.opens:
+        """Any run that the site learns from."""
+        if (cell := self.site.cell_of(run)) is not None:
             self.outcomes[cell] = outcome
             self._ran |= 1 << cell
             unstable, curve = outcome.status == "unstable", cell // len(self._levels)
@@ -71,7 +70,7 @@ class Ledger:
             return False
         self._ccts[question] = cct
         # Beyond a CCT, an event may be stable again, but only its own run can say so.
-        for (kind, clear_s, load), cell in self.site.layout.cells.items():
+        for (kind, clear_s, _, load), cell in self.site.layout.cells.items():
             same = (kind, load) == (question.disturbance.type, question.load)
             if same and cct.unstable_s is not None and clear_s >= cct.unstable_s:
                 self._past_cct |= 1 << cell

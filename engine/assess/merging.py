@@ -4,10 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import fsum
+from typing import Any
 
 from cases.problems import listing
 from engine.assess.ranking import STATUSES, Entry, Ranking
 from engine.assess.result import Event, Mode, RuleCheck, StateRisk
+from engine.context import Context
+from engine.lab import Lab
 
 Shares = list[tuple[int, Entry]]  # an event in each state that has it, from where it risks most
 _PRECEDENCE = ("failed", "unassessed", "simulated", "covered")
@@ -69,7 +72,15 @@ def merged_checks(checks: Iterable[RuleCheck]) -> list[RuleCheck]:
     ]
 
 
-def merged_assumptions(shared: Sequence[str], by_state: Mapping[str, Sequence[str]]) -> list[str]:
+def result_fields(context: Context, by_state: Mapping[str, tuple[Context, Lab]]) -> dict[str, Any]:
+    """Those that every result has, from each state's context and lab."""
+    labs = [lab for _, lab in by_state.values()]
+    common = context.common(sum(lab.simulations for lab in labs), sum(lab.reused for lab in labs))
+    said = {name: own.common()["assumptions"] for name, (own, _) in by_state.items()}
+    return common | {"assumptions": _merged_assumptions(common["assumptions"], said)}
+
+
+def _merged_assumptions(shared: Sequence[str], by_state: Mapping[str, Sequence[str]]) -> list[str]:
     """Each once. One that holds only in some states names them."""
     holders: dict[str, list[str]] = {text: list(by_state) for text in shared}
     for name, texts in by_state.items():

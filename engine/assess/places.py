@@ -9,7 +9,8 @@ import networkx as nx
 
 from cases.faults import LOCATIONS, Location
 from cases.network import Branch, Case
-from cases.problems import InputError, Problem, listing, raise_any
+from cases.problems import InputError, Problem, bad_input, listing, raise_any
+from cases.security import Element, Times
 from cases.study import Reactance, VoltageClass
 from cases.topology import graph
 from engine.context import Context
@@ -18,48 +19,52 @@ from sim.admittance import Array
 from sim.sequence import SequenceNetworks
 
 _KM_PER_UNIT = {"km": 1.0, "mi": 1.609344}
-_ByVoltage = TypeVar("_ByVoltage", VoltageClass, Reactance)
+_ByVoltage = TypeVar("_ByVoltage", VoltageClass, Reactance, Times)
 
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    location: Location
+    location: Element
     element: str
     bus: int
     rate_per_year: float  # of all fault types together
     fact: Fact
 
-    def opened(self, case: Case, word: str) -> tuple[str, ...]:
-        """The branches that an event tree's `opens` stands for here."""
-        if word == "nothing":
-            return ()
-        if word == "faulted" and self.location != "bus":
-            return case.switched_together([self.element])
-        buses = {self.bus}
-        if word == "neighbours" and self.location != "bus":
-            buses = {bus for leg in case.legs[self.element] for bus in case.branches[leg].ends}
-        return case.switched_together(
-            branch.name for bus in buses for branch in case.branches_at[bus]
-        )
+    @property
+    def name(self) -> str:
+        """As an event's id begins."""
+        at_end = self.location in ("line", "transformer")
+        return f"{self.location}/{self.element}" + f"@{self.bus}" * at_end
+
+    @property
+    def feeders(self) -> list[str]:
+        """The faulted one, if it is not a bus."""
+        named = {"bus": [], "generator": [f"machine {self.element}"]}
+        return named.get(self.location, [self.element])
 
 
-def fault_places(context: Context, energy_mj: Array, networks: SequenceNetworks) -> list[Place]:
+def fault_places(
+    context: Context, energy_mj: Array, networks: SequenceNetworks, generator_per_year: float = 0
+) -> list[Place]:
     case, least_kv = context.case, context.settings.get("faults.min_kv")
     features = _bus_features(case, energy_mj)
     in_order = cache(lambda number: networks.types_in_order(case.bus_index[number]))
+    rated: list[tuple[Element, str, int, float]] = [
+        (location, *its) for location in LOCATIONS for its in _rates(context, location)
+    ]
+    rated += [("generator", m.name, m.bus, generator_per_year) for m in case.machines]
     places = []
-    for location in LOCATIONS:
-        for element, number, rate in _rates(context, location):
-            if rate > 0 and case.bus(number).base_kv >= least_kv:
-                given = fact(
-                    "place",
-                    location=location,
-                    element=element,
-                    per_year=rate,
-                    types_in_order=in_order(number),
-                    **features[number],
-                )
-                places.append(Place(location, element, number, rate, given))
+    for location, element, number, rate in rated:
+        if rate > 0 and case.bus(number).base_kv >= least_kv:
+            given = fact(
+                "place",
+                location=location,
+                element=element,
+                per_year=rate,
+                types_in_order=in_order(number),
+                **features[number],
+            )
+            places.append(Place(location, element, number, rate, given))
     if odd := sorted({place.bus for place in places if not in_order(place.bus)}):
         context.assume(
             f"The zero-sequence network is near resonance at bus {listing(odd)}, so ground faults "
@@ -67,6 +72,9 @@ def fault_places(context: Context, energy_mj: Array, networks: SequenceNetworks)
         )
     if least_kv:
         context.assume(f"Faults at buses below {least_kv:g} kV are not assessed or counted.")
+    if not places:
+        cause = "there is no fault to assess: check the fault rates, `at` and the least kV"
+        raise bad_input(cause, context.inputs.origin("faults"))
     return places
 
 
@@ -118,14 +126,14 @@ def _elements(context: Context, location: Location) -> list[str]:
 
 
 def _rate_class(context: Context, location: Location, kv: float) -> VoltageClass:
-    its_class = _for_voltage(context.settings.rates(location), kv)
+    its_class = for_voltage(context.settings.rates(location), kv)
     if its_class.from_kv <= kv:
         return its_class
     context.assume(f"No {location} fault rate is given below {its_class.from_kv:g} kV, so it is 0.")
     return VoltageClass(from_kv=0)
 
 
-def _for_voltage(classes: Sequence[_ByVoltage], kv: float) -> _ByVoltage:
+def for_voltage(classes: Sequence[_ByVoltage], kv: float) -> _ByVoltage:
     """The highest class that starts at or below this voltage; failing that, the lowest."""
     ordered = sorted(classes, key=lambda its_class: its_class.from_kv)
     return ([ordered[0]] + [its_class for its_class in ordered if its_class.from_kv <= kv])[-1]
@@ -136,7 +144,7 @@ def _length_km(context: Context, line: Branch, kv: float) -> float:
         return line.length * _KM_PER_UNIT[unit]
     if kv <= 1:
         context.assume("Lines with no real base kV count as of zero length in their fault rates.")
-    ohm_per_km = _for_voltage(context.settings.get("faults.line_reactance"), kv).ohm_per_km
+    ohm_per_km = for_voltage(context.settings.get("faults.line_reactance"), kv).ohm_per_km
     return float(max(line.z_pu.imag, 0) * kv**2 / context.case.base_mva / ohm_per_km)
 
 

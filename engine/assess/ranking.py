@@ -7,7 +7,6 @@ from math import fsum
 from typing import NamedTuple
 
 from cases.faults import Disturbance, FaultType, Outcome, Run
-from cases.network import Case
 from engine.assess.expert import Verdict
 from engine.assess.ledger import Ledger
 from engine.assess.places import Place
@@ -58,15 +57,13 @@ class Entry(NamedTuple):
 
     @property
     def id(self) -> str:
-        place = self.place
-        where = place.element if place.location == "bus" else f"{place.element}@{place.bus}"
-        states = "+".join(state for _, state in self.leaf.states) or "always"
-        return f"{place.location}/{where}/{self.disturbance.type}/{states}"
+        states = [state for _, state in self.leaf.states] or ["always"]
+        path = "+".join(filter(None, (*states, self.leaf.at)))
+        return f"{self.place.name}/{self.disturbance.type}/{path}"
 
 
 @dataclass
 class Ranking:
-    case: Case
     search: Search
     shares: Mapping[FaultType, float]
     cut: Sequence[tuple[Place, TreeLeaf]]  # branches too small to matter
@@ -132,9 +129,10 @@ class Ranking:
     def _searched(self) -> Iterator[Entry]:
         for ledger in self.search.ledgers:
             site, place = ledger.site, ledger.site.place
-            faults = {kind: Disturbance(place.bus, kind, site.named_opens) for kind in self.shares}
+            opens = site.leaves[0].removes
+            faults = {kind: Disturbance(place.bus, kind, opens) for kind in self.shares}
             last_s = [max(leaf.times_s) for leaf in site.leaves]
-            for curve, (kind, clear_s) in enumerate(site.layout.curves):
+            for curve, (kind, clear_s, _) in enumerate(site.layout.curves):
                 finding = self._finding(ledger, curve)
                 rate = place.rate_per_year * self.shares[kind]
                 for leaf, longest_s in zip(site.leaves, last_s, strict=True):
@@ -183,7 +181,7 @@ class Ranking:
         finding = Finding("unassessed", {}, 0.0, self.search.levels.all_mwh)
         for place, leaf in self.cut:
             for kind, share in self.shares.items():
-                fault = Disturbance(place.bus, kind, place.opened(self.case, leaf.opens))
+                fault = Disturbance(place.bus, kind, leaf.removes)
                 yield Entry(place, fault, leaf, place.rate_per_year * share, finding)
 
     def _finding(self, ledger: Ledger, curve: int) -> Finding:

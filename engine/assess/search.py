@@ -1,7 +1,7 @@
 """The loop of facts, rules and batches of runs."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from cases.faults import Outcome, Run
@@ -9,6 +9,7 @@ from engine.assess.cut_off import CutOff
 from engine.assess.expert import Expert
 from engine.assess.ledger import Ledger
 from engine.assess.levels import Levels
+from engine.assess.result import RuleCheck
 from engine.assess.sites import Site
 from engine.assess.spot_checks import SpotChecker
 from engine.lab import Lab
@@ -76,9 +77,9 @@ class Search:
             return False
         runs = [prediction.run for prediction in predictions]
         outcomes = self._lab.outcomes(
-            runs, True, lambda found: self.checker.judge(predictions, found)
+            runs, True, lambda found: self.checker.judge(predictions, self._judged(found))
         )
-        self.checker.made += self.checker.judge(predictions, outcomes)
+        self.checker.made += self.checker.judge(predictions, self._judged(outcomes))
         self._take_runs(outcomes)
         if any(map(self.checker.withdrawn, self._rules)):
             self.recall()
@@ -112,6 +113,15 @@ class Search:
         self._take_runs(self._lab.outcomes(runs, of_event=True))
         return bool(runs)
 
+    def rule_checks(self) -> list[RuleCheck]:
+        checker = self.checker
+        refuted = Counter(rule for ledger in self.ledgers for rule in ledger.refuted)
+        return [
+            RuleCheck(rule.id, *checker.tally(rule), checker.withdrawn(rule), refuted[rule.id])
+            for rule in checker.rules
+            if checker.makes_checks and (checker.tally(rule)[0] or refuted[rule.id])
+        ]
+
     def take_ccts(self, ccts: Mapping[CctQuestion, Cct]) -> None:
         for question, cct in ccts.items():
             fault = question.disturbance
@@ -135,19 +145,19 @@ class Search:
 
     def _take_runs(self, outcomes: Mapping[Run, Outcome]) -> None:
         self.lessons += len(outcomes)
-        for run, outcome in outcomes.items():
-            fault = run.disturbance
-            for ledger in self._ledgers_at(fault.bus):
-                if fault.x_pu is None and set(ledger.site.opens) <= set(fault.opens):
+        for run, outcome in self._judged(outcomes).items():
+            for ledger in self._ledgers_at(run.disturbance.bus):
+                if ledger.site.learns_from(run):
                     ledger.take_run(run, outcome)
                     self._lab.count_as_used([run])
 
+    def _judged(self, outcomes: Mapping[Run, Outcome]) -> Mapping[Run, Outcome]:
+        """As the rules and ledgers are to see them."""
+        return outcomes
+
     def _is_cell(self, run: Run) -> bool:
-        fault = run.disturbance
-        return any(
-            site.opens == fault.opens and (fault.type, run.clear_s, run.load) in site.layout.cells
-            for site in (self._sites[index] for index in self._at_bus[fault.bus])
-        )
+        sites = (self._sites[index] for index in self._at_bus[run.disturbance.bus])
+        return any(site.cell_of(run) is not None for site in sites)
 
     def _ledgers_at(self, bus: int | None) -> list[Ledger]:
         return [self.ledgers[index] for index in self._at_bus[bus]]

@@ -8,10 +8,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cases.faults import Outcome, Run
+from cases.problems import counted
 from engine.assess.ledger import Ledger
+from engine.assess.result import RuleCheck
+from engine.context import Context
 from knowledge.records import SpotCheck
 from knowledge.rules.model import Rule
+from knowledge.settings import StudySettings
 
+TRUSTED = "The bound assumes that rules are right"
 _TINY = 1e-300
 
 
@@ -29,6 +34,7 @@ class SpotChecker:
     at_least: int
     withdraw_share: float
     seed: int
+    makes_checks: bool
 
     def tally(self, rule: Rule) -> tuple[int, int]:
         """The checks made of this rule as it is now written, and how many proved it wrong."""
@@ -83,6 +89,39 @@ class SpotChecker:
                 stakes = [ledger.stake_mwh(cell) + _TINY for cell in cells]
             sample.append((ledger, chance.choices(cells, stakes)[0]))
         return sample
+
+
+def new_checker(settings: StudySettings, rules: Sequence[Rule], exhaustive: bool) -> SpotChecker:
+    return SpotChecker(
+        # An exhaustive search takes no rule's word, so only the choice of CCT levels is left.
+        [rule for rule in rules if not exhaustive or rule.bases == ("load",)],
+        [],
+        share=settings.get("search.spot_check_share"),
+        at_least=settings.get("search.spot_checks_at_least"),
+        withdraw_share=settings.get("search.withdraw_share"),
+        seed=settings.get("search.seed"),
+        makes_checks=not exhaustive,
+    )
+
+
+def note_checks(
+    context: Context, own: Sequence[RuleCheck], of_all_states: Sequence[RuleCheck] | None
+) -> None:
+    """`of_all_states` is None if no rule spared a run."""
+    if of_all_states is not None:
+        made, wrong = sum(c.checks for c in of_all_states), sum(c.wrong for c in of_all_states)
+        context.assume(
+            f"{TRUSTED} where they spare runs: {counted(made, 'spot check')} made, {wrong} wrong."
+        )
+    for check in own:
+        if check.withdrawn:
+            context.assume(
+                f"Rule {check.rule} was wrong in {check.wrong} of {check.checks} spot checks, "
+                "so all its conclusions are withdrawn."
+            )
+        elif check.withdrawn_at_places:
+            places = counted(check.withdrawn_at_places, "place")
+            context.assume(f"Rule {check.rule} proved wrong at {places}, and is withdrawn there.")
 
 
 def _spared_cells(ledger: Ledger) -> Iterator[tuple[str, int]]:

@@ -1,36 +1,33 @@
 """The `assess` study, from a case to its ranked events."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+from contextlib import contextmanager
 from math import fsum
 from typing import Any
 
-from cases.problems import ComputationError, Note, bad_input, counted, listing
+from cases.problems import Note, counted, listing
 from engine.assess import merging
-from engine.assess.levels import Levels, all_generation_mwh, load_levels
+from engine.assess.labs import open_labs
+from engine.assess.levels import Levels
 from engine.assess.places import fault_places
 from engine.assess.ranking import Ranking
 from engine.assess.result import Assessment, Event, RuleCheck
 from engine.assess.search import Search
 from engine.assess.sites import build_sites
-from engine.assess.spot_checks import SpotChecker
+from engine.assess.spot_checks import TRUSTED, new_checker, note_checks
 from engine.assess.trees import trees_by_place
 from engine.cct.bisection import find_ccts
 from engine.context import Context
 from engine.dynamics import note_fault_types
-from engine.lab import Budget, BudgetSpent, Lab
-from engine.load.state import State
-from engine.load.states import operating_states
+from engine.lab import BudgetSpent, Lab
 from knowledge.records import Cct, CctQuestion
 from knowledge.rules.model import Rule
 
 _TELLING_RUNS = 20
 _PREVIEWED = 5
-_STOPPED, _TRUSTED = "The search was stopped by", "The bound assumes that rules are right"
+_STOPPED = "The search was stopped by"
 # How the assumptions begin that tell of the search, and not of the grid.
-SEARCH_NOTES = (_STOPPED, _TRUSTED)
+SEARCH_NOTES = (_STOPPED, TRUSTED)
 
 
 def assess(
@@ -47,32 +44,11 @@ def open_studies(
     context: Context, budget: int | None, exhaustive: bool = False
 ) -> Iterator[list["Study"]]:
     """One for each operating state of the grid, with what the knowledge base holds taken in."""
-    states, allowance = operating_states(context), Budget(budget)
-    with ExitStack() as stack:
-        labs = [stack.enter_context(Lab(state.context, allowance)) for state in states.assessed]
-        left_out_mwh = all_generation_mwh(context, states.left_out) if states.left_out else 0.0
+    with open_labs(context, budget) as opened:
         yield [
             Study(state.context, lab, context.rules, exhaustive, state.name, levels)
-            for state, lab, levels in _solved(context, states.assessed, labs, left_out_mwh)
+            for state, lab, levels in opened
         ]
-
-
-def _solved(
-    context: Context, states: Sequence[State], labs: Sequence[Lab], left_out_mwh: float
-) -> list[tuple[State, Lab, Levels]]:
-    """The states that have a power flow. The first carries the bound of all that is left out."""
-    solved = []
-    for state, lab in zip(states, labs, strict=True):
-        try:
-            solved.append((state, lab, load_levels(state.context, lab.simulator, state.levels)))
-        except ComputationError as error:
-            if state.must_solve or (state is states[-1] and not solved):
-                raise ComputationError(f"{state.name}: {error}".removeprefix(": ")) from None
-            left_out_mwh += all_generation_mwh(context, state.levels)
-            context.assume(f"Load {state.name} is unassessed, and counted in the bound: {error}.")
-    state, lab, levels = solved[0]
-    solved[0] = state, lab, replace(levels, unsolved_mwh=levels.unsolved_mwh + left_out_mwh)
-    return solved
 
 
 def conclude(context: Context, studies: list["Study"], top: int, all_events: bool) -> Assessment:
@@ -90,7 +66,9 @@ def conclude(context: Context, studies: list["Study"], top: int, all_events: boo
         / fsum(study.weight for study in studies)
         for part in (0, 1)
     )
-    checks = merging.merged_checks(check for study in studies for check in study.rule_checks())
+    checks = merging.merged_checks(
+        check for study in studies for check in study.search.rule_checks()
+    )
     for study, ranking in pairs:
         study.note_limits(stopped, ranking, checks)
     return Assessment(
@@ -143,10 +121,7 @@ def _event(
 
 
 def result_fields(context: Context, studies: Sequence["Study"]) -> dict[str, Any]:
-    labs = [study.lab for study in studies]
-    common = context.common(sum(lab.simulations for lab in labs), sum(lab.reused for lab in labs))
-    by_state = {study.name: study.context.common()["assumptions"] for study in studies}
-    return common | {"assumptions": merging.merged_assumptions(common["assumptions"], by_state)}
+    return merging.result_fields(context, {s.name: (s.context, s.lab) for s in studies})
 
 
 class Study:
@@ -169,9 +144,6 @@ class Study:
         self.weight = fsum(level.probability for level in levels.solved)
         peak = lab.simulator.point(levels.solved[-1].load)
         places = fault_places(context, energy_mj, peak.networks)
-        if not places:
-            cause = "there is no fault to assess: check the fault rates, `at` and the least kV"
-            raise bad_input(cause, context.inputs.origin("faults"))
         self.trees = trees = trees_by_place(context, lab, places)
         least = 0.0 if exhaustive else settings.get("search.cut_probability")
         self._cut = [
@@ -183,15 +155,7 @@ class Study:
         sites = build_sites(
             case, places, kept, self._shares, [level.load for level in levels.solved]
         )
-        checker = SpotChecker(
-            # An exhaustive search takes no rule's word, so only the choice of CCT levels is left.
-            [rule for rule in rules if not exhaustive or rule.bases == ("load",)],
-            [],
-            share=settings.get("search.spot_check_share"),
-            at_least=settings.get("search.spot_checks_at_least"),
-            withdraw_share=settings.get("search.withdraw_share"),
-            seed=settings.get("search.seed"),
-        )
+        checker = new_checker(settings, rules, exhaustive)
         self.search = Search(lab, list(sites), levels, checker, settings.get("search.stop_share"))
         self.ccts: dict[CctQuestion, Cct] = {}
         self.previews = False  # whether a long search shows its ranking as it goes
@@ -239,7 +203,7 @@ class Study:
         """Worked out again only when more is known."""
         known = (self.search.lessons, self.lab.simulations)
         if not self._ranked or self._ranked[0] != known:
-            given = (self.context.case, self.search, self._shares, self._cut, self.lab.known)
+            given = (self.search, self._shares, self._cut, self.lab.known)
             self._ranked = known, Ranking(*given)
         return self._ranked[1]
 
@@ -248,15 +212,6 @@ class Study:
         mw = self.search.cut_off.mw
         yearly_mw = fsum(e.per_year * mw(e.disturbance.opens)[part] for e in ranking.entries)
         return self.search.levels.outage_h * yearly_mw
-
-    def rule_checks(self) -> list[RuleCheck]:
-        checker = self.search.checker
-        refuted = Counter(rule for ledger in self.search.ledgers for rule in ledger.refuted)
-        return [
-            RuleCheck(rule.id, *checker.tally(rule), checker.withdrawn(rule), refuted[rule.id])
-            for rule in checker.rules
-            if not self._exhaustive and (checker.tally(rule)[0] or refuted[rule.id])
-        ]
 
     def _note_levels_never_stable(self) -> None:
         for level in self.search.levels.solved:
@@ -277,21 +232,8 @@ class Study:
         if stopped in ("budget", "interrupted"):
             cause = "its budget of runs" if stopped == "budget" else "an interruption"
             assume(f"{_STOPPED} {cause}. Spot checks and CCTs may be missing.")
-        if any(v and v.rules for entry in ranking.entries for v in entry.finding.verdicts):
-            assume(
-                f"{_TRUSTED} where they spare runs: "
-                f"{counted(sum(c.checks for c in checks), 'spot check')} made, "
-                f"{sum(c.wrong for c in checks)} wrong."
-            )
-        for check in self.rule_checks():
-            if check.withdrawn:
-                assume(
-                    f"Rule {check.rule} was wrong in {check.wrong} of {check.checks} spot checks, "
-                    "so all its conclusions are withdrawn."
-                )
-            elif check.withdrawn_at_places:
-                places = counted(check.withdrawn_at_places, "place")
-                assume(f"Rule {check.rule} proved wrong at {places}, and is withdrawn there.")
+        spared = any(v and v.rules for entry in ranking.entries for v in entry.finding.verdicts)
+        note_checks(self.context, self.search.rule_checks(), checks if spared else None)
         if self._cut:
             paths = listing(dict.fromkeys(leaf.path for _, leaf in self._cut))
             assume(f"Event-tree branches too small to matter are cut, and in the bound: {paths}.")

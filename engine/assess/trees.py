@@ -6,26 +6,54 @@ from dataclasses import replace
 from itertools import chain
 
 from cases.factors import Change
-from cases.faults import Location
+from cases.faults import LOCATIONS
+from cases.network import Case
 from cases.problems import Problem, listing, raise_any
 from engine.assess.places import Place
 from engine.context import Context
 from engine.lab import Lab
+from engine.stations.layouts import stations_of
+from engine.stations.zones import Removal, Zones
 from knowledge.event_trees import TreeLeaf
 
 
 def trees_by_place(
     context: Context, lab: Lab, places: Sequence[Place]
 ) -> dict[Place, list[TreeLeaf]]:
-    trees = {
+    """Each leaf says what it removes."""
+    trees: dict[str, list[TreeLeaf]] = {
         location: lab.store.event_tree(location, context.settings.event_tree(location))
-        for location in dict.fromkeys(place.location for place in places)
+        for location in LOCATIONS
+        if any(place.location == location for place in places)
     }
-    changed = {place: _changed(trees[place.location], place, context.changes) for place in places}
+    changed = {
+        place: with_changes(trees[place.location], place, context.changes) for place in places
+    }
     leaves = dict.fromkeys((at.location, leaf) for at, tree in changed.items() for leaf in tree)
     _check_horizon(context, leaves)
     _note_trees(context, [leaf for _, leaf in leaves])
-    return changed
+    zones = Zones(context.case, stations_of(context))
+    return {
+        place: [
+            replace(leaf, probability=leaf.probability * share, at=at, removes=opens)
+            for leaf in tree
+            for at, share, opens in _removals(context.case, zones, place, leaf.opens)
+        ]
+        for place, tree in changed.items()
+    }
+
+
+def _removals(case: Case, zones: Zones, place: Place, word: str) -> list[Removal]:
+    is_bus = place.location == "bus"
+    if word == "faulted":
+        word = "bus" if is_bus and place.bus not in zones.stations else "zone"
+    if word in ("zone", "stuck", "backup"):
+        return zones.removals(place.bus, place.feeders, word)
+    buses = set() if word == "nothing" else {place.bus}
+    if word == "neighbours" and not is_bus:
+        buses = {bus for leg in case.legs[place.element] for bus in case.branches[leg].ends}
+    names = (branch.name for bus in buses for branch in case.branches_at[bus])
+    return [Removal("", 1.0, case.switched_together(names))]
 
 
 def failed_systems(leaf: TreeLeaf, tree: Sequence[TreeLeaf]) -> list[str]:
@@ -33,7 +61,7 @@ def failed_systems(leaf: TreeLeaf, tree: Sequence[TreeLeaf]) -> list[str]:
     return [name for name, state in leaf.states if state != _state_shares(tree, name)[0][0]]
 
 
-def _changed(tree: list[TreeLeaf], place: Place, changes: Sequence[Change]) -> list[TreeLeaf]:
+def with_changes(tree: list[TreeLeaf], place: Place, changes: Sequence[Change]) -> list[TreeLeaf]:
     for change in changes:
         local = change.clearing or change.duplicate
         if not local or (local.at and place.bus not in local.at):
@@ -70,7 +98,7 @@ def _state_shares(tree: Sequence[TreeLeaf], system: str) -> list[tuple[str, floa
     return sorted(((state, p / total) for state, p in chances.items()), key=lambda pair: -pair[1])
 
 
-def _check_horizon(context: Context, leaves: Iterable[tuple[Location, TreeLeaf]]) -> None:
+def _check_horizon(context: Context, leaves: Iterable[tuple[str, TreeLeaf]]) -> None:
     horizon_s = context.settings.get("criterion.horizon_s")
     problems = []
     for location, leaf in leaves:

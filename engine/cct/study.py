@@ -1,33 +1,34 @@
 """The `cct` study: critical clearing times of the faults that the user names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cases.problems import ComputationError, bad_input
 from engine.cct.bisection import find_ccts
 from engine.cct.result import CctResult, CriticalTime
 from engine.context import Context
-from engine.dynamics import named_disturbance, operating_point
+from engine.dynamics import operating_point
+from engine.fault_options import FaultOptions, named_disturbance
 from engine.lab import Lab
 from knowledge.records import Cct, CctQuestion
 
 
 def critical_times(
     context: Context,
-    bus: int | None,
+    given: FaultOptions,
     all_buses: bool,
-    kind: str,
-    x_pu: float | None,
-    opens: Sequence[str],
     loads: Sequence[float],
     tol_s: float,
 ) -> CctResult:
-    if (bus is None) != all_buses:
+    if (given.bus is None and not given.line and not given.event) != all_buses:
         raise bad_input("give either --fault-bus or --all-buses")
-    buses = [bus] if bus is not None else [b.number for b in context.case.buses if not b.internal]
-    first = named_disturbance(context, buses[0], kind, opens, x_pu)
+    buses = [bus.number for bus in context.case.buses if not bus.internal]
+    first, _ = named_disturbance(
+        context, replace(given, bus=buses[0]) if all_buses else given, max(loads)
+    )
     questions = [
         CctQuestion(first._replace(bus=number), load, tol_s=tol_s)
-        for number in buses
+        for number in (buses if all_buses else [first.bus])
         for load in dict.fromkeys(loads)
     ]
     with Lab(context) as lab:
@@ -61,6 +62,6 @@ def _row(question: CctQuestion, cct: Cct) -> CriticalTime:
     fault = question.disturbance
     assert fault.bus is not None
     return CriticalTime(
-        fault.bus, fault.type, list(fault.opens), question.load,
+        fault.bus, fault.kind, list(fault.opens), question.load,
         cct.status, cct.stable_s, cct.unstable_s, list(cct.machines),
     )  # fmt: skip

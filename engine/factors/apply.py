@@ -12,6 +12,7 @@ from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean,
 from cases.topology import energised
 from engine.context import Context
 from engine.factors.overlay import STUDY_KEYS, overlaid
+from engine.stations.layouts import stations_of
 from sim.models.declaration import Kind, Model
 from sim.models.library import find_model, model_names
 
@@ -34,6 +35,9 @@ def with_factors(context: Context, factors: Sequence[Factor]) -> Context:
                     varied = overlaid(varied, {change.kind: getattr(change, change.kind)})
                 elif change.duplicate:
                     _check_system(varied, change.duplicate.system)
+            varied.changes = (*context.changes, *factor.changes)
+            if any(change.substations for change in factor.changes):
+                stations_of(varied.varied())
         except InputError as error:
             own = context.inputs.study.factors
             origin = (
@@ -41,7 +45,6 @@ def with_factors(context: Context, factors: Sequence[Factor]) -> Context:
             )
             problems = (Problem(f"factor {factor.name}: {p.cause}", origin) for p in error.problems)
             raise type(error)(problems) from None
-        varied.changes = (*context.changes, *factor.changes)
         varied.note(case.notes)
         context = varied
     return context
@@ -57,6 +60,12 @@ def _check_system(context: Context, name: str) -> None:
         raise bad_input(
             f"no event tree has '{name}' to duplicate{did_you_mean(name, sorted(systems))}"
         )
+
+
+def not_in_force(context: Context) -> list[Factor]:
+    """Of the study's own. One that is in force is a part of the base case."""
+    factors = context.inputs.study.factors
+    return [f for f in factors if not all(any(c is d for d in context.changes) for c in f.changes)]
 
 
 def named_factors(known: Sequence[Factor], names: Sequence[str]) -> list[Factor]:

@@ -16,7 +16,7 @@ from engine.assess.ranking import Entry
 from engine.assess.study import Study
 from engine.assess.trees import failed_systems
 from engine.context import Context
-from engine.factors.apply import MODEL_KINDS
+from engine.factors.apply import MODEL_KINDS, not_in_force
 from engine.inference import Reasoner
 from engine.inference.reasoner import Concluded
 from knowledge.facts import Scalar, fact
@@ -78,6 +78,9 @@ class RiskShares:
 
     def _buses(self, change: Change) -> Sequence[int]:
         case, detail = self.study.context.case, getattr(change, change.kind)
+        if change.substations:
+            named = [entry.buses or ([entry.bus] if entry.bus else []) for entry in detail]
+            return [bus for buses in named for bus in buses] if all(named) else ()
         name = (
             change.remove_branch or getattr(detail, "like", None) or getattr(detail, "branch", None)
         )
@@ -147,8 +150,7 @@ def _own_factors(context: Context) -> list[Factor]:
             if any(factor.name == other.name for other in factors[:k])
         ]
     )
-    # One that is already in force is a part of the base case.
-    return [f for f in factors if not all(any(c is d for d in context.changes) for c in f.changes)]
+    return not_in_force(context)
 
 
 def _rules(concluded: Sequence[Concluded]) -> tuple[str, ...]:

@@ -20,6 +20,8 @@ class Design:
 
     risk_mwh_per_year: float
     unassessed_bound_mwh_per_year: float
+    cut_off_generation_mwh_per_year: float  # by switching, which is not in the risk
+    cut_off_load_mwh_per_year: float
     simulations: int
     ccts: list[CctFunction]
     risk_by_clearing: list[ClearingRisk]  # of the base case's first event

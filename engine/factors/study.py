@@ -1,7 +1,7 @@
 """The `factors` study: which design changes pay."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from cases.problems import ComputationError, listing
@@ -13,6 +13,7 @@ from engine.factors.result import Design, FactorResult, FactorStudy, Selection, 
 from engine.factors.trial import Baseline, Trial
 
 _ROUNDING = 1e-9
+_NOTABLE_GROWTH = 0.01
 
 
 def assess_factors(
@@ -75,7 +76,8 @@ class _Comparison:
             removed_per_cost=removed_mwh / cost if (cost := candidate.factor.cost) else None,
             raises_risk=design.risk_mwh_per_year > most_mwh * (1 + _ROUNDING),
             bound_grew=growth_mwh > most_mwh * _ROUNDING,
-            assumptions=[
+            assumptions=[*_more_cut_off(base, design)]
+            + [
                 t
                 for t in assessment.assumptions
                 if t not in said and not t.startswith(SEARCH_NOTES)
@@ -154,6 +156,17 @@ class _Comparison:
         return fall_mwh if fall_mwh < 0 else max(fall_mwh - max(growth_mwh, 0), 0.0)
 
 
+def _more_cut_off(base: Design, design: Design) -> Iterator[str]:
+    """A machine that is switched off cannot fall out of step, so a worse station can look safer."""
+    for what in ("generation", "load"):
+        before, after = (getattr(d, f"cut_off_{what}_mwh_per_year") for d in (base, design))
+        if after > before * (1 + _NOTABLE_GROWTH) + _ROUNDING:
+            yield (
+                f"Switching itself cuts off {after:,.3g} MWh of {what} a year, up from "
+                f"{before:,.3g}. That is not in the risk."
+            )
+
+
 def _clash(first: Candidate, second: Candidate) -> bool:
     """Two models for one place on a machine, or two changes to one branch, are alternatives."""
 
@@ -163,6 +176,8 @@ def _clash(first: Candidate, second: Candidate) -> bool:
             detail = getattr(change, change.kind)
             if machines := getattr(detail, "machines", None):
                 found |= {(change.kind, m) for m in (["all"] if machines == "all" else machines)}
+            for entry in change.substations or ():
+                found |= {("station", bus or "all") for bus in entry.buses or [entry.bus or 0]}
             if name := change.remove_branch or getattr(detail, "branch", None):
                 found.add(("branch", frozenset(name.partition(":")[0].split("-"))))
         return found

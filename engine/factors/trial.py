@@ -93,6 +93,8 @@ class Baseline:
         return Design(
             risk_mwh_per_year=assessment.risk_mwh_per_year,
             unassessed_bound_mwh_per_year=assessment.unassessed_bound_mwh_per_year,
+            cut_off_generation_mwh_per_year=assessment.cut_off_generation_mwh_per_year,
+            cut_off_load_mwh_per_year=assessment.cut_off_load_mwh_per_year,
             simulations=sum(study.lab.simulations for study in studies),
             ccts=[
                 CctFunction(

@@ -75,8 +75,7 @@ def _covering(study: Study, witness: _Witness, ledger: Ledger, curve: int) -> li
     site, layout = ledger.site, ledger.site.layout
     evidence = [(witness.claims_of_place(site), witness.take())]
     for run, outcome in sorted(study.lab.recall_event_runs(layout.loads).items(), key=repr):
-        fault = run.disturbance
-        if fault.bus == site.place.bus and set(site.opens) <= set(fault.opens):
+        if site.learns_from(run):
             evidence.append((witness.claims_of_run(site, run, outcome), witness.take()))
     for asked, cct in study.lab.store.ccts().items():
         if not asked.mode and asked.disturbance == site.disturbance(asked.disturbance.type):

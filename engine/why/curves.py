@@ -5,6 +5,7 @@ from contextlib import suppress
 from math import fsum
 
 from cases.faults import Disturbance, Run
+from cases.feeders import opening
 from engine.assess.study import Study
 from engine.cct.bisection import find_ccts, find_moved_ccts
 from engine.lab import BudgetSpent
@@ -64,5 +65,8 @@ def risk_by_clearing(
 
 
 def in_case(study: Study, fault: Disturbance) -> Disturbance:
-    """A branch that this case lacks cannot open."""
-    return fault._replace(opens=tuple(n for n in fault.opens if n in study.context.case.legs))
+    """What this case lacks cannot open."""
+    case, (_, _, splits) = study.context.case, opening(fault.opens)
+    known = {name for names in case.feeders_at.values() for name in names}
+    known |= {str(split) for split in splits if split.bus in case.bus_index}
+    return fault._replace(opens=tuple(name for name in fault.opens if name in known))

@@ -23,7 +23,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Case = Annotated[str, Argument(help="A .raw or .m file, a study .yaml, smib or wscc9.")]
+Case = Annotated[
+    str, Argument(help="A .raw or .m file, a study .yaml, or a bundled name such as wscc9.")
+]
 
 
 class Report(NamedTuple):

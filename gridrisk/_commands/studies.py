@@ -8,14 +8,9 @@ from typer import Option
 import gridrisk
 from cases.problems import bad_input
 from gridrisk._commands.common import Case, Report, study_command
+from gridrisk._commands.faults import with_fault_options
 from gridrisk._report import assessment, console
 
-FaultBus = Annotated[int | None, Option(metavar="B", help="The faulted bus.")]
-FaultType = Annotated[str, Option(metavar="TYPE", help="lg, ll, llg or 3ph.")]
-FaultX = Annotated[float | None, Option(metavar="PU", help="Fault reactance; bolted if not given.")]
-Open = Annotated[
-    list[str] | None, Option("--open", metavar="BRANCH", help="FROM-TO[:CKT]; opens at clearing.")
-]
 Load = Annotated[float, Option(metavar="SCALE", help="Load level; 1 is the case as given.")]
 AngleLimit = Annotated[float | None, Option(metavar="DEG", help="Out-of-step spread (360).")]
 Horizon = Annotated[float | None, Option(metavar="S", help="Time after the disturbance (5).")]
@@ -43,13 +38,10 @@ def assess(
 
 
 @study_command
+@with_fault_options
 def cct(
     case: Case,
-    fault_bus: FaultBus = None,
     all_buses: Annotated[bool, Option("--all-buses", help="A fault at each bus in turn.")] = False,
-    fault_type: FaultType = "3ph",
-    fault_x: FaultX = None,
-    opens: Open = None,
     load: Annotated[str, Option(metavar="SCALES", help="Load levels, such as 0.8,1.0.")] = "1.0",
     tol: Annotated[float, Option(metavar="S", help="Width of the bracket.")] = 0.001,
     angle_limit: AngleLimit = None,
@@ -62,20 +54,16 @@ def cct(
     except ValueError:
         raise bad_input(f"--load must be numbers with commas between them, not '{load}'") from None
     result = gridrisk.cct(
-        case, fault_bus=fault_bus, all_buses=all_buses, fault_type=fault_type, fault_x_pu=fault_x,
-        open=opens or (), load=loads, tol_s=tol, angle_limit_deg=angle_limit, horizon_s=horizon,
-        **common,
+        case, all_buses=all_buses, load=loads, tol_s=tol, angle_limit_deg=angle_limit,
+        horizon_s=horizon, **common,
     )  # fmt: skip
     return Report(result, console.print_cct, all(row.status == "failed" for row in result.results))
 
 
 @study_command
+@with_fault_options
 def simulate(
     case: Case,
-    fault_bus: FaultBus = None,
-    fault_type: FaultType = "3ph",
-    fault_x: FaultX = None,
-    opens: Open = None,
     load: Load = 1.0,
     at: Annotated[float, Option(metavar="S", help="When the disturbance starts.")] = 0.1,
     clear: Annotated[float | None, Option(metavar="S", help="How long the fault lasts.")] = None,
@@ -86,8 +74,7 @@ def simulate(
 ) -> Report:
     """Make one run, and give its trajectories."""
     result = gridrisk.simulate(
-        case, fault_bus=fault_bus, fault_type=fault_type, fault_x_pu=fault_x, open=opens or (),
-        load=load, at_s=at, clear_s=clear, step_s=step, angle_limit_deg=angle_limit,
+        case, load=load, at_s=at, clear_s=clear, step_s=step, angle_limit_deg=angle_limit,
         horizon_s=horizon, **common,
     )  # fmt: skip
     return Report(result, console.print_simulation, result.status == "failed")

@@ -44,7 +44,11 @@ def print_simulation(console: Console, result: Simulation) -> None:
         f"{result.lost_mw:,.1f} MW lost.",
         "failed": f"Failed: the numerics broke down after {end_s:g} s, so there is no verdict.",
     }
+    if result.status == "unstable" and not result.out_of_step:
+        verdicts["unstable"] = f"Unstable: a voltage stayed too low for {result.low_voltage_s:g} s."
     console.print(plain(verdicts[result.status], "bold"))
+    if result.lost_load_mw is not None:
+        console.print(f"Load lost: {result.lost_load_mw:,.1f} MW.")
 
 
 def print_power_flow(console: Console, result: PowerFlowResult) -> None:

@@ -14,6 +14,7 @@ from engine.assess.result import Assessment
 from engine.cct.result import CctResult
 from engine.factors.result import FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Result, Simulation
+from engine.security.result import SecurityStudy
 from engine.why.result import Explanation
 
 Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
@@ -128,3 +129,15 @@ def _(result: FactorStudy) -> Table:
         "name category preference risk_mwh_per_year unassessed_bound_mwh_per_year "
         "risk_removed_mwh_per_year cost removed_per_cost raises_risk simulations rules",
     )
+
+
+@_main_table.register
+def _(result: SecurityStudy) -> Table:
+    fault = "id mode location element bus type clear_s per_year"
+    if result.faults:
+        return _fields(
+            result.faults,
+            f"{fault} state load verdict largest_angle_deg lowest_vm_pu lowest_bus low_voltage_s "
+            "lost_load_mw",
+        )
+    return _fields(result.events, f"{fault} lots_per_year pdlc_per_year edens_mwh_per_year")

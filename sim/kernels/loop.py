@@ -6,19 +6,21 @@ from sim.kernels.cache import cached_entry_point
 from sim.kernels.lanes import call_model, kernel
 from sim.kernels.lu import factorise, solve
 from sim.kernels.network import LONGEST_UNSETTLED_S, MOST_SWEEPS, TREND, guess_voltages, settle
+from sim.kernels.relays import operate, reset_relays, take_stock, watch_voltages
 from sim.kernels.switching import find_islands, switch_due
 from sim.kernels.synchronism import SPREAD, SWING, VOLTAGE_SQUARED, isolate_out_of_step, survey
 from sim.kernels.tables import (
     PER_STEP_ROW,
     STEP_ROW,
-    Followers,
     Grid,
+    Loads,
     Pack,
-    Pattern,
     Program,
+    Relays,
     Results,
     Rotors,
     Schedule,
+    System,
 )
 
 # No machine reaches this: a run that does has lost its numerical footing.
@@ -26,16 +28,8 @@ _ABSURD_VOLTAGE_PU = 5.0
 
 
 @cached_entry_point
-def run_scenarios(
-    program: Program,
-    pattern: Pattern,
-    grid: Grid,
-    rotors: Rotors,
-    followers: Followers,
-    schedule: Schedule,
-    pack: Pack,
-    results: Results,
-) -> None:
+def run_scenarios(system: System, schedule: Schedule, pack: Pack, results: Results) -> None:
+    program, pattern, grid, rotors, followers, loads, relays = system
     waiting = 0
     while True:
         busy = switched = False
@@ -58,7 +52,7 @@ def run_scenarios(
                 break
         _call_models(program, pack.memory, True)
         survey(rotors, program.memory, pack)
-        _conclude_step(grid, rotors, schedule, pack, results)
+        _conclude_step(grid, rotors, loads, relays, schedule, pack, results)
 
 
 @kernel
@@ -86,6 +80,7 @@ def _fill(
         pack.opened[branch, lane] = False
     pack.scenario[lane], pack.next_switching[lane] = scenario, schedule.first[scenario]
     pack.time_s[lane], pack.unsettled_s[lane], pack.switched[lane] = 0.0, 0.0, True
+    reset_relays(pack, lane)
     find_islands(grid, rotors, pack, lane)
 
 
@@ -126,7 +121,13 @@ def _call_models(program: Program, memory: Array, after_network: bool) -> None:
 
 @kernel
 def _conclude_step(
-    grid: Grid, rotors: Rotors, schedule: Schedule, pack: Pack, results: Results
+    grid: Grid,
+    rotors: Rotors,
+    loads: Loads,
+    relays: Relays,
+    schedule: Schedule,
+    pack: Pack,
+    results: Results,
 ) -> None:
     for lane in range(LANES):
         scenario, now_s = pack.scenario[lane], pack.time_s[lane]
@@ -146,11 +147,21 @@ def _conclude_step(
         results.swing_rad[scenario] = max(results.swing_rad[scenario], pack.extremes[SWING, lane])
         if spread_rad > schedule.limit_rad or pack.divided[lane]:
             isolate_out_of_step(rotors, pack, lane, schedule.limit_rad, results.lost_at_s[scenario])
-        due = pack.next_switching[lane]
-        if now_s >= schedule.end_s:
+        due, over = pack.next_switching[lane], now_s >= schedule.end_s
+        settled = due == schedule.first[scenario + 1]
+        looks = now_s - pack.looked_s[lane] >= relays.period_s or not pack.memory[STEP_ROW, lane]
+        if relays.period_s and (looks or over):
+            pack.looked_s[lane] = now_s
+            watch_voltages(relays, pack, results, lane, settled)
+            frequency_pu = operate(relays, grid, rotors, loads, pack, lane)
+            if frequency_pu < results.lowest_frequency_pu[scenario]:
+                results.lowest_frequency_pu[scenario] = frequency_pu
+            if over:
+                take_stock(rotors, loads, pack, results, lane)
+        if over:
             pack.scenario[lane] = -1
-        elif due < schedule.first[scenario + 1] and schedule.at_s[due] <= now_s:
-            switch_due(schedule, grid, rotors, pack, lane)
+        elif not settled and schedule.at_s[due] <= now_s:
+            switch_due(schedule, grid, rotors, loads, pack, lane)
 
 
 @kernel

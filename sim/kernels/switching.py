@@ -3,9 +3,9 @@
 import numpy as np
 
 from sim.admittance import Array
-from sim.kernels import ADD_SHUNT, OPEN_BRANCH, SET_ROW, TRIP_MACHINE
+from sim.kernels import ADD_ADMITTANCE, CLOSE_BRANCH, DROP_LOAD, OPEN_BRANCH, SET_ROW, TRIP_MACHINE
 from sim.kernels.lanes import kernel
-from sim.kernels.tables import Grid, Pack, Rotors, Schedule
+from sim.kernels.tables import Grid, Loads, Pack, Rotors, Schedule
 
 # Holds an island with no machine at zero voltage, where its matrix might be singular.
 _EARTHING_PU = 1e6 + 0j
@@ -27,28 +27,44 @@ def disconnect(rotors: Rotors, pack: Pack, lane: int, rotor: int) -> None:
 
 
 @kernel
-def switch_due(schedule: Schedule, grid: Grid, rotors: Rotors, pack: Pack, lane: int) -> None:
+def shed(loads: Loads, pack: Pack, lane: int, load: int, share: float) -> None:
+    """The share is of the load as it was at the start."""
+    share = min(share, pack.served[load, lane])
+    pack.served[load, lane] -= share
+    pack.memory[loads.on_row[load], lane] -= share * loads.on_share[load]
+    _add(pack.admittance, lane, loads.bus[load], -share * loads.y_pu[load])
+    pack.switched[lane] = True
+
+
+@kernel
+def _set_branch(grid: Grid, pack: Pack, lane: int, branch: int, opened: bool) -> None:
+    if pack.opened[branch, lane] != opened:
+        pack.opened[branch, lane] = opened
+        for k in range(4):
+            y_pu = grid.branch_stamps[branch, k]
+            _add(pack.admittance, lane, grid.branch_slots[branch, k], -y_pu if opened else y_pu)
+
+
+@kernel
+def switch_due(
+    schedule: Schedule, grid: Grid, rotors: Rotors, loads: Loads, pack: Pack, lane: int
+) -> None:
     """Makes every switching whose time has come."""
     reconnected = False
     due = pack.next_switching[lane]
     while due < schedule.first[pack.scenario[lane] + 1] and schedule.at_s[due] <= pack.time_s[lane]:
         action, target = schedule.action[due], schedule.target[due]
-        if action == ADD_SHUNT:
+        if action == ADD_ADMITTANCE:
             _add(pack.admittance, lane, target, schedule.amount[due])
-        elif action == OPEN_BRANCH and not pack.opened[target, lane]:
-            pack.opened[target, lane] = True
-            for k in range(4):
-                _add(
-                    pack.admittance,
-                    lane,
-                    grid.branch_slots[target, k],
-                    -grid.branch_stamps[target, k],
-                )
+        elif action in (OPEN_BRANCH, CLOSE_BRANCH):
+            _set_branch(grid, pack, lane, target, action == OPEN_BRANCH)
         elif action == TRIP_MACHINE:
             disconnect(rotors, pack, lane, target)
+        elif action == DROP_LOAD:
+            shed(loads, pack, lane, target, 1.0)
         elif action == SET_ROW:
             pack.memory[target, lane] = schedule.amount[due].real
-        reconnected |= action in (OPEN_BRANCH, TRIP_MACHINE)
+        reconnected |= action in (OPEN_BRANCH, CLOSE_BRANCH, TRIP_MACHINE)
         pack.switched[lane] = True
         due += 1
     pack.next_switching[lane] = due
@@ -69,9 +85,10 @@ def find_islands(grid: Grid, rotors: Rotors, pack: Pack, lane: int) -> None:
     for bus in range(len(island)):
         main = bus if machines[bus] > machines[main] else main
         crowded += machines[bus] > 1
-        if machines[island[bus]] == 0 and not pack.dead[bus, lane]:
-            pack.dead[bus, lane] = True
-            _add(pack.admittance, lane, bus, _EARTHING_PU)
+        dead = machines[island[bus]] == 0
+        if dead != pack.dead[bus, lane]:
+            pack.dead[bus, lane] = dead
+            _add(pack.admittance, lane, bus, _EARTHING_PU if dead else -_EARTHING_PU)
     pack.divided[lane] = crowded > (machines[main] > 1)
     for rotor in range(len(rotors.bus)):
         watched = pack.memory[rotors.on_row[rotor], lane] and island[rotors.bus[rotor]] == main

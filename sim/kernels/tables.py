@@ -35,7 +35,35 @@ class Rotors(NamedTuple):
     y_norton: Array
     energy_mj: Array
     angle_row: Array  # rows of a lane's memory
+    speed_row: Array
     on_row: Array
+    most_mw: Array
+
+
+class Loads(NamedTuple):
+    """Each load record, and then each unit with no rotor, as a negative load."""
+
+    bus: Array
+    y_pu: Array  # its part of the admittance matrix
+    mw: Array
+    sheddable: Array
+    on_row: Array  # the row that scales the current which a model injects for it,
+    on_share: Array  # and its share of that
+
+
+class Relays(NamedTuple):
+    """Frequencies are per unit."""
+
+    period_s: float  # between two looks; 0 if there are no relays
+    tested: Array  # by bus: whether the voltage criterion applies
+    low_vm_pu: float
+    by_voltage: Array  # by stage of shedding: whether it looks at voltage, or at frequency
+    below_pu: Array
+    after_s: Array
+    share: Array
+    trip_below_pu: float  # machines
+    trip_above_pu: float
+    trip_after_s: float
 
 
 class Followers(NamedTuple):
@@ -85,6 +113,13 @@ class Results(NamedTuple):
     traced_rows: Array
     trace: Array  # [scenario, sample, time and then each traced row]
     samples: Array
+    # With relays:
+    lowest_vm_pu: Array
+    lowest_bus: Array
+    low_s: Array
+    lowest_frequency_pu: Array
+    served: Array  # [scenario, load]: the share that is left
+    dead: Array  # [scenario, bus]
 
 
 class Pack(NamedTuple):
@@ -108,11 +143,28 @@ class Pack(NamedTuple):
     settling: Array  # see network.py
     unsettled_s: Array  # for how long the network has failed to converge
     scratch: Array  # two rows, with room for every bus or rotor
+    served: Array  # by load
+    looked_s: Array  # when the relays last did
+    # When each of these began: NaN while it does not hold, and infinite once it has acted.
+    low_since_s: Array  # by bus
+    stage_since_s: Array  # by load and stage
+    trip_since_s: Array  # by rotor
 
 
-def new_pack(
-    program: Program, pattern: Pattern, grid: Grid, rotors: Rotors, followers: Followers
-) -> Pack:
+class System(NamedTuple):
+    """All that the lanes share."""
+
+    program: Program
+    pattern: Pattern
+    grid: Grid
+    rotors: Rotors
+    followers: Followers
+    loads: Loads
+    relays: Relays
+
+
+def new_pack(system: System) -> Pack:
+    program, pattern, grid, rotors, followers, loads, relays = system
     buses, slots = len(pattern.first) - 1, len(grid.admittance)
     return Pack(
         memory=_table(len(program.memory)),
@@ -133,6 +185,11 @@ def new_pack(
         settling=_table(4),
         unsettled_s=np.zeros(LANES),
         scratch=np.zeros((2, max(buses, len(rotors.bus)) + 1)),
+        served=_table(len(loads.bus)),
+        looked_s=np.zeros(LANES),
+        low_since_s=_table(buses),
+        stage_since_s=_table(len(loads.bus) * len(relays.share)),
+        trip_since_s=_table(len(rotors.bus)),
     )
 
 

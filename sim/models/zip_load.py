@@ -18,7 +18,8 @@ def source(p: Parameters, x: States, u: Wires) -> None:
     ratio = p.v_start / np.maximum(magnitude(u.guess_re, u.guess_im), p.v_least)
     g = p.y.real * (p.p_current * (ratio - 1) + p.p_power * (ratio * ratio - 1))
     b = p.y.imag * (p.q_current * (ratio - 1) + p.q_power * (ratio * ratio - 1))
-    u.inject_re, u.inject_im = b * u.guess_im - g * u.guess_re, -g * u.guess_im - b * u.guess_re
+    u.inject_re = u.on * (b * u.guess_im - g * u.guess_re)
+    u.inject_im = u.on * (-g * u.guess_im - b * u.guess_re)
 
 
 MODEL = Model("ZIP", Kind.LOAD, "Voltage-dependent load", (), "", start, None, source)

@@ -171,6 +171,14 @@ class _Solver:
         )
 
 
+def load_demands_mva(case: Case, flow: PowerFlow) -> Array:
+    """What each load record draws."""
+    vm_pu = np.abs(flow.voltage_pu)[[case.bus_index[load.bus] for load in case.loads]]
+    parts = np.array([(d.power_mva, d.current_mva, d.impedance_mva) for d in case.loads], complex)
+    scales = np.array([flow.load if load.scales else 1.0 for load in case.loads])
+    return Demand(*parts.reshape(-1, 3).T).at(vm_pu) * scales
+
+
 def _demand(case: Case, loads: Sequence[Load], load: float) -> Demand:
     def total(part: str) -> Array:
         amounts = ((d.bus, getattr(d, part) * (load if d.scales else 1)) for d in loads)

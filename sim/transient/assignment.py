@@ -21,7 +21,7 @@ ABSENT = "left out: there is no such unit in the network file"
 UNKNOWN = "left out: not implemented, so whatever it would drive stays constant"
 UNKNOWN_SOURCE = "left out: not implemented, and the unit is a negative load"
 UNATTACHED = "left out: the unit has no model that it could act on"
-_INFINITE_BUS_MJ = 1e15
+INFINITE_BUS_MJ = 1e15
 
 _SOURCES = (Kind.MACHINE, Kind.CONVERTER)
 _ACTS_ON = {
@@ -69,7 +69,7 @@ class Assignment:
         for fleet in self.fleets:
             if fleet.model.kind is Kind.MACHINE:
                 h_s, mva = fleet.parameters["h_s"], [case.machines[k].base_mva for k in fleet.units]
-                energy_mj[fleet.units] = np.where(h_s > 0, h_s * mva, _INFINITE_BUS_MJ)
+                energy_mj[fleet.units] = np.where(h_s > 0, h_s * mva, INFINITE_BUS_MJ)
         return energy_mj
 
 

@@ -1,21 +1,26 @@
 """Runs scenarios from one starting point through the compiled loop."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
+from cases.faults import Outcome
 from sim import kernels
-from sim.admittance import Array, branch_ends, branch_stamps, fixed_shunts
+from sim.admittance import Array
 from sim.kernels.loop import run_scenarios
-from sim.kernels.tables import Grid, Results, Schedule, new_pack
-from sim.transient.elimination import Elimination
+from sim.kernels.tables import Results, Schedule, System, new_pack
+from sim.transient import scenario as steps
+from sim.transient.network import build_grid, build_loads, shunt_admittances
 from sim.transient.program import Memory, build_followers, build_program, build_rotors
-from sim.transient.scenario import AddShunt, OpenBranch, Scenario, TripMachine
+from sim.transient.relays import RelaySettings, Surveyor, relay_table
 from sim.transient.start import Start
+from sim.transient.wiring import Wiring
 
-_Action = tuple[float, int, int, complex]  # time, action, target, amount
+_Action = tuple[int, int, complex]  # action, target, amount
 # A scenario's switchings and its outcome, as Python objects, with room to spare.
 _SCENARIO_BYTES = 2000
 
@@ -24,31 +29,44 @@ class Batcher:
     """Holds nothing that a run changes, so threads can share it."""
 
     def __init__(
-        self, start: Start, elimination: Elimination, step_s: float, traced: Sequence[str] = ()
+        self,
+        start: Start,
+        wiring: Wiring,
+        step_s: float,
+        relays: RelaySettings | None = None,
+        traced: Sequence[str] = (),
     ) -> None:
         """With `traced` wires, runs record those, the rotor angles and every bus voltage."""
-        self._case, self._position, self._step_s = start.case, elimination.position, step_s
-        self._memory = Memory(start, self._position)
-        program = build_program(start, self._memory, step_s, traced)
-        self._rotors, self.units = build_rotors(start, self._memory, self._position)
-        self._followers = build_followers(start, self._memory)
-        self._program = program._replace(memory=self._memory.values())
-        self._grid = _grid(start, elimination)
-        every_bus = np.arange(len(self._position))
-        y_ft, y_tf = self._grid.branch_stamps.T[1:3]
-        self._pattern = elimination.pattern(bool(traced), bool(np.array_equal(y_ft, y_tf)))
+        case, position = start.case, wiring.elimination.position
+        self._start, self._wiring, self._step_s = start, wiring, step_s
+        memory = self._memory = Memory(start, wiring)
+        program = build_program(start, memory, step_s, traced)
+        rotors, self.units = build_rotors(start, memory, position)
+        followers = build_followers(start, memory)
+        loads, self._load_feeders = build_loads(start, wiring, memory, self.units)
+        buses = wiring.buses[np.argsort(position)]
+        tested = np.array([not bus.internal for bus in case.buses])[buses]
+        self._system = System(
+            program._replace(memory=memory.values()),
+            wiring.elimination.pattern(bool(traced or relays), bool(wiring.symmetric)),
+            build_grid(start, wiring), rotors, followers, loads, relay_table(relays, tested),
+        )  # fmt: skip
+        self._surveyor = Surveyor(case, relays, loads, buses) if relays else None
         self.traced_rows: dict[str, Array] = {}
         if traced:
-            self.traced_rows = {name: self._memory.wire_rows(name) for name in traced}
-            self.traced_rows |= {n: self._memory.bus_rows(n, every_bus) for n in ("v_re", "v_im")}
-            self.traced_rows["angle"] = self._rotors.angle_row
+            every_bus = np.arange(len(case.buses))
+            self.traced_rows = {name: memory.wire_rows(name) for name in traced}
+            self.traced_rows |= {n: memory.bus_rows(n, every_bus) for n in ("v_re", "v_im")}
+            self.traced_rows["angle"] = rotors.angle_row
 
-    def run(self, scenarios: Sequence[Scenario], end_s: float, limit_deg: float) -> Results:
-        schedule = self._schedule(scenarios, end_s, limit_deg)
+    def run(self, scenarios: Sequence[steps.Scenario], end_s: float, limit_deg: float) -> Results:
+        schedule, system = self._schedule(scenarios, end_s, limit_deg), self._system
         rows = np.concatenate([np.zeros(0, dtype=np.int64), *self.traced_rows.values()])
-        count, rotors = len(scenarios), len(self.units)
-        # Each switching or isolation adds at most a short step and one of length 0.
-        most_samples = math.ceil(end_s / self._step_s) + 2 * (len(schedule.at_s) + rotors + 2)
+        count, rotors, loads = len(scenarios), len(self.units), len(system.loads.bus)
+        # Each switching, isolation or shedding adds at most a short step and one of length 0.
+        changes = len(schedule.at_s) + rotors + loads * len(system.relays.share)
+        most_samples = math.ceil(end_s / self._step_s) + 2 * (changes + 2)
+        surveyed = count if self._surveyor else 0
         results = Results(
             failed=np.zeros(count, dtype=bool),
             lost_at_s=np.full((count, rotors), np.nan),
@@ -57,22 +75,45 @@ class Batcher:
             traced_rows=rows,
             trace=np.zeros((count, most_samples if len(rows) else 0, len(rows) + 1)),
             samples=np.zeros(count, dtype=np.int64),
+            lowest_vm_pu=np.full(surveyed, np.inf),
+            lowest_bus=np.full(surveyed, -1),
+            lowest_frequency_pu=np.ones(surveyed),
+            low_s=np.zeros(surveyed),
+            served=np.zeros((surveyed, loads)),
+            dead=np.zeros((surveyed, len(self._wiring.buses)), dtype=bool),
         )
-        tables = (self._program, self._pattern, self._grid, self._rotors, self._followers)
-        run_scenarios(*tables, schedule, new_pack(*tables), results)
+        run_scenarios(system, schedule, new_pack(system), results)
         return results
+
+    def outcome(self, results: Results, scenario: int) -> Outcome:
+        if results.failed[scenario]:
+            return Outcome("failed")
+        lost = self.units[~np.isnan(results.lost_at_s[scenario])]
+        aftermath = self._surveyor.aftermath(results, scenario) if self._surveyor else None
+        return Outcome(
+            "unstable" if len(lost) or (aftermath and aftermath.too_low) else "stable",
+            tuple(self._start.case.machines[unit].name for unit in lost),
+            round(math.degrees(results.peak_rad[scenario]), 1),
+            round(math.degrees(results.swing_rad[scenario]), 1),
+            aftermath,
+        )
 
     def working_bytes(self, scenarios: int) -> int:
         """What one call of `run` takes, if nothing is traced."""
-        return self._pack_bytes + scenarios * (_SCENARIO_BYTES + 8 * len(self.units))
+        numbers = len(self.units) + (len(self._load_feeders) if self._surveyor else 0)
+        return self._pack_bytes + scenarios * (_SCENARIO_BYTES + 8 * numbers)
 
     @cached_property
     def _pack_bytes(self) -> int:
-        pack = new_pack(self._program, self._pattern, self._grid, self._rotors, self._followers)
-        return sum(table.nbytes for table in pack)
+        return sum(table.nbytes for table in new_pack(self._system))
 
-    def _schedule(self, scenarios: Sequence[Scenario], end_s: float, limit_deg: float) -> Schedule:
-        lists = [sorted(self._actions(scenario), key=lambda a: a[0]) for scenario in scenarios]
+    def _schedule(
+        self, scenarios: Sequence[steps.Scenario], end_s: float, limit_deg: float
+    ) -> Schedule:
+        lists = [
+            [(s.at_s, *a) for s in sorted(scenario, key=lambda s: s.at_s) for a in self._actions(s)]
+            for scenario in scenarios
+        ]
         actions = [action for own in lists for action in own]
         return Schedule(
             first=np.cumsum([0, *map(len, lists)], dtype=np.int64),
@@ -85,45 +126,45 @@ class Batcher:
             limit_rad=math.radians(limit_deg),
         )
 
-    def _actions(self, scenario: Scenario) -> Iterator[_Action]:
-        case = self._case
-        for step in scenario:
-            if isinstance(step, AddShunt):
-                yield (
-                    step.at_s,
-                    kernels.ADD_SHUNT,
-                    self._position[case.bus_index[step.bus]],
-                    step.y_pu,
-                )
-            elif isinstance(step, OpenBranch):
-                yield from (
-                    (step.at_s, kernels.OPEN_BRANCH, leg, 0) for leg in case.legs[step.name]
-                )
-            elif isinstance(step, TripMachine) and case.machine_index[step.name] in self.units:
-                rotor = self.units.tolist().index(case.machine_index[step.name])
-                yield step.at_s, kernels.TRIP_MACHINE, rotor, 0
-            elif isinstance(step, TripMachine):  # a converter
-                yield step.at_s, kernels.SET_ROW, self._wire_row(step.name, "on"), 0
-            else:
-                yield (
-                    step.at_s,
-                    kernels.SET_ROW,
-                    self._wire_row(step.machine, step.wire),
-                    step.value,
-                )
+    def _actions(self, step: steps.Switching) -> list[_Action]:
+        case, wiring = self._start.case, self._wiring
+        match step:
+            case steps.AddShunt(_, bus, y_pu):
+                return [self._adding(wiring.node(bus), wiring.node(bus), y_pu)]
+            case steps.AddAdmittance(_, buses, among_pu, line):
+                pairs = product([wiring.node(bus, line) for bus in buses], repeat=2)
+                return [
+                    self._adding(a, b, y) for (a, b), y in zip(pairs, among_pu.flat, strict=True)
+                ]
+            case steps.OpenBranch(_, name):
+                return [(kernels.OPEN_BRANCH, leg, 0) for leg in case.legs[name]]
+            case steps.CloseBranch(_, name):
+                return [(kernels.CLOSE_BRANCH, leg, 0) for leg in case.legs[name]]
+            case steps.SplitBus(_, split):
+                return [(kernels.OPEN_BRANCH, tie, 0) for tie in wiring.ties_cut_by(split)]
+            case steps.Disconnect(_, feeder):
+                return self._disconnections[feeder]
+            case steps.TripMachine(_, name):
+                return self._disconnections[case.machines[case.machine_index[name]].feeder]
+        return [(kernels.SET_ROW, self._wire_row(step.machine, step.wire), step.value)]
+
+    def _adding(self, row: int, column: int, y_pu: complex) -> _Action:
+        return kernels.ADD_ADMITTANCE, self._wiring.elimination.slot(row, column), y_pu
+
+    @cached_property
+    def _disconnections(self) -> dict[str, list[_Action]]:
+        case, found = self._start.case, defaultdict(list)
+        for rotor, unit in enumerate(self.units):
+            found[case.machines[unit].feeder].append((kernels.TRIP_MACHINE, rotor, 0j))
+        for load, feeder in enumerate(self._load_feeders):
+            found[feeder].append((kernels.DROP_LOAD, load, 0j))
+        for shunt, y_pu in zip(case.shunts, shunt_admittances(self._start), strict=True):
+            node = self._wiring.node(shunt.bus, shunt.feeder)
+            found[shunt.feeder].append(self._adding(node, node, -y_pu))
+        return dict(found)
 
     def _wire_row(self, machine: str, wire: str) -> int:
-        row = int(self._memory.wire_rows(wire)[self._case.machine_index[machine]])
-        if row >= len(self._program.memory):
+        row = int(self._memory.wire_rows(wire)[self._start.case.machine_index[machine]])
+        if row >= len(self._system.program.memory):
             raise ValueError(f"no model reads the wire '{wire}'")
         return row
-
-
-def _grid(start: Start, elimination: Elimination) -> Grid:
-    case = start.case
-    ends, stamps = branch_ends(case, case.branches), branch_stamps(case.branches)
-    slots = elimination.branch_slots(ends)
-    admittance = np.zeros(elimination.slot_count, dtype=complex)
-    admittance[elimination.position] = start.shunts_pu + fixed_shunts(case)
-    np.add.at(admittance, slots, stamps)
-    return Grid(admittance, np.ascontiguousarray(elimination.position[ends]), slots, stamps)

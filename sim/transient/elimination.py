@@ -38,6 +38,10 @@ class Elimination:
         slots = [[self._slots[pair] for pair in product(pair, pair)] for pair in pairs]
         return np.array(slots, dtype=np.int64).reshape(-1, 4)
 
+    def slot(self, row: int, column: int) -> int:
+        """Of the entry between these buses of the case."""
+        return self._slots[self.position[row], self.position[column]]
+
     def pattern(self, every_bus: bool, symmetric: bool) -> Pattern:
         first_solved = 0 if every_bus else self._first_solved
         return Pattern(self._first, self._partner, self._updated, first_solved, symmetric)

@@ -12,8 +12,10 @@ from sim.kernels.native import Kernel, compile_kernel
 from sim.kernels.tables import Followers, Program, Rotors
 from sim.models.declaration import Kind
 from sim.transient import stepping
+from sim.transient.assignment import INFINITE_BUS_MJ
 from sim.transient.start import Group, Start
 from sim.transient.stepping import Place, Stage
+from sim.transient.wiring import Wiring
 
 _CLOCK_ROWS = {"step_s": tables.STEP_ROW, "per_step": tables.PER_STEP_ROW}
 _BUS_WIRES = {
@@ -36,11 +38,12 @@ _FOLLOWERS = (Kind.CONVERTER, Kind.LOAD)
 class Memory:
     """Gives out the rows of a lane's memory, and keeps their starting values."""
 
-    def __init__(self, start: Start, position: Array) -> None:
-        self._start, self._position = start, position
+    def __init__(self, start: Start, wiring: Wiring) -> None:
+        position = self._position = wiring.elimination.position
+        self._start, self.unit_nodes = start, wiring.unit_nodes
         network = np.zeros((len(position), tables.ROWS_PER_BUS))
-        network[position, tables.V_RE] = start.flow.voltage_pu.real
-        network[position, tables.V_IM] = start.flow.voltage_pu.imag
+        network[position, tables.V_RE] = start.flow.voltage_pu.real[wiring.buses]
+        network[position, tables.V_IM] = start.flow.voltage_pu.imag[wiring.buses]
         self._values = [np.zeros(tables.BUS_ROWS), network.ravel()]
         self._blocks: dict[tuple[str, Place], Array] = {}
 
@@ -57,9 +60,10 @@ class Memory:
             return np.full(len(units), _CLOCK_ROWS[place.name])
         if place.area == "wire":
             name, owners = group.source_of(place.name)
-            return (
-                self.bus_rows(name, owners) if name in _BUS_WIRES else self.wire_rows(name)[owners]
-            )
+            if name not in _BUS_WIRES:
+                return self.wire_rows(name)[owners]
+            is_own = place.name not in group.fleet.links
+            return self.bus_rows(name, self.unit_nodes[units] if is_own else owners)
         values = np.zeros(len(units))
         if place.area == "state":
             values = group.states.get(place.name, values)
@@ -179,17 +183,26 @@ def build_rotors(start: Start, memory: Memory, position: Array) -> tuple[Rotors,
         return np.concatenate(arrays)[order]
 
     rotors = Rotors(
-        bus=position[gather([group.buses for group in groups])],
+        bus=position[memory.unit_nodes[units[order]]],
         y_norton=gather([group.p.y_norton for group in groups]),
         energy_mj=start.assignment.stored_energy_mj(start.case)[units[order]],
         angle_row=gather([memory.rows(group, Place("state", "angle")) for group in groups]),
+        speed_row=gather([memory.rows(group, Place("state", "speed")) for group in groups]),
         on_row=memory.wire_rows("on")[units[order]],
+        most_mw=_most_mw(start)[units[order]],
     )
     return rotors, units[order]
+
+
+def _most_mw(start: Start) -> Array:
+    """By machine. One that the power flow runs above its Pmax can go on so."""
+    limits_mw = [machine.p_max_mw for machine in start.case.machines]
+    is_infinite = start.assignment.stored_energy_mj(start.case) == INFINITE_BUS_MJ
+    return np.where(is_infinite, np.inf, np.maximum(limits_mw, start.flow.output_mva.real))
 
 
 def build_followers(start: Start, memory: Memory) -> Followers:
     fleets = [group.fleet for group in start.groups if group.model.kind in _FOLLOWERS]
     units = np.concatenate([np.zeros(0, dtype=int), *(fleet.units for fleet in fleets)])
     guesses = [memory.wire_rows(name)[units] for name in ("guess_re", "guess_im")]
-    return Followers(memory.bus_rows("v_re", start.unit_buses[units]), np.stack(guesses, axis=1))
+    return Followers(memory.bus_rows("v_re", memory.unit_nodes[units]), np.stack(guesses, axis=1))

@@ -3,14 +3,36 @@
 from typing import NamedTuple
 
 from cases.faults import Run
-from cases.network import Case
-from sim.sequence import SequenceNetworks
+from cases.feeders import Split
+from sim.admittance import Array
 
 
 class AddShunt(NamedTuple):
     at_s: float
     bus: int
     y_pu: complex
+
+
+class AddAdmittance(NamedTuple):
+    at_s: float
+    buses: tuple[int, ...]
+    y_pu: Array  # a matrix among them
+    line: str = ""  # if it is of a line: at that line's own nodes, where a bus has several
+
+
+class CloseBranch(NamedTuple):
+    at_s: float
+    name: str
+
+
+class Disconnect(NamedTuple):
+    at_s: float
+    feeder: str  # any but a branch
+
+
+class SplitBus(NamedTuple):
+    at_s: float
+    split: Split
 
 
 class OpenBranch(NamedTuple):
@@ -45,14 +67,14 @@ class UnitTrip(NamedTuple):
         return fault.bus in self.buses and fault.type in self.types and run.clear_s > self.after_s
 
 
-Switching = AddShunt | OpenBranch | TripMachine | SetWire
+Switching = (
+    AddShunt
+    | AddAdmittance
+    | OpenBranch
+    | CloseBranch
+    | Disconnect
+    | SplitBus
+    | TripMachine
+    | SetWire
+)
 Scenario = list[Switching]
-
-
-def fault_scenario(case: Case, networks: SequenceNetworks, run: Run, at_s: float = 0.0) -> Scenario:
-    fault, cleared_s = run.disturbance, at_s + run.clear_s
-    scenario: Scenario = []
-    if fault.bus is not None and run.clear_s > 0:
-        y_pu = networks.fault_admittance(case.bus_index[fault.bus], fault.type, fault.x_pu)
-        scenario += [AddShunt(at_s, fault.bus, y_pu), AddShunt(cleared_s, fault.bus, -y_pu)]
-    return scenario + [OpenBranch(cleared_s, name) for name in fault.opens]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from threading import Lock
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,9 +16,8 @@ from scipy.sparse.csgraph import connected_components
 from cases.faults import Outcome, Run
 from cases.network import Case
 from cases.problems import ComputationError, Note, listing
-from sim.admittance import Array, branch_ends, bus_admittance
+from sim.admittance import Array, bus_admittance
 from sim.kernels import LANES
-from sim.kernels.tables import Results
 from sim.models.declaration import Model
 from sim.pool import Pool, PoolError, Shared, Threads
 from sim.powerflow import PowerFlow
@@ -25,10 +25,12 @@ from sim.powerflow.cache import FlowCache, cached_power_flow
 from sim.sequence import SequenceNetworks
 from sim.transient.assignment import LoadResponse, assign_models
 from sim.transient.converter_lags import lengthen_converter_lags
-from sim.transient.elimination import Elimination
+from sim.transient.courses import fault_scenario, wiring_plan
 from sim.transient.fingerprint import fingerprint
-from sim.transient.scenario import Scenario, TripMachine, UnitTrip, fault_scenario
+from sim.transient.relays import RelaySettings
+from sim.transient.scenario import Scenario, TripMachine, UnitTrip
 from sim.transient.start import Start
+from sim.transient.wiring import PLAIN, Plan, Wiring
 
 if TYPE_CHECKING:
     from sim.transient.batch import Batcher
@@ -39,6 +41,9 @@ _MACHINE_REACH = 0.8
 _MOST_STEP_DIVISIONS = 64
 # Roughly what a run takes, to size the chunks.
 _RUN_S_PER_BUS = 5e-6
+_MOST_PLANS = 8  # whose tables are kept, besides those of the plain network
+
+_Chunk = tuple[Plan, list[Scenario]]
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class SolverSettings:
     step_s: float | None = None  # a quarter of a cycle if not given
     torque_by_speed: bool = True  # as in PSS/E; off only to compare with ANDES
     trips: tuple[UnitTrip, ...] = ()
+    relays: RelaySettings | None = None
     own_models: Mapping[str, Model] = field(default_factory=dict)
 
 
@@ -77,16 +83,16 @@ class _Level(NamedTuple):
     """Runs chunks at one load level, on any thread."""
 
     simulator: "Simulator"
-    batcher: "Batcher"
+    load: float
 
-    def run(self, scenarios: list[Scenario]) -> list[Outcome]:
-        simulator, batcher = self
-        settings = simulator.settings
+    def run(self, chunk: _Chunk) -> list[Outcome]:
+        (plan, scenarios), settings = chunk, self.simulator.settings
+        batcher = self.simulator._batcher(self.load, plan)
         results = batcher.run(scenarios, settings.horizon_s, settings.angle_limit_deg)
-        return [simulator._outcome(results, k, batcher.units) for k in range(len(scenarios))]
+        return [batcher.outcome(results, k) for k in range(len(scenarios))]
 
-    def working_bytes(self, scenarios: list[Scenario]) -> int:
-        return self.batcher.working_bytes(len(scenarios))
+    def working_bytes(self, chunk: _Chunk) -> int:
+        return self.simulator._batcher(self.load, PLAIN).working_bytes(len(chunk[1]))
 
 
 class Simulator:
@@ -105,8 +111,8 @@ class Simulator:
         self._announce = announce
         self.flows: FlowCache = {}
         self._points: dict[float, OperatingPoint] = {}
-        self._batchers: dict[float, Batcher] = {}
-        self._elimination: Elimination | None = None
+        self._wirings: dict[Plan, tuple[Wiring, dict[float, Batcher]]] = {}
+        self._building = Lock()
 
     @cached_property
     def fingerprint(self) -> str:
@@ -116,7 +122,9 @@ class Simulator:
         given = self.settings  # its load response is among the models
         settings = [given.angle_limit_deg, given.horizon_s, given.q_limits, given.torque_by_speed]
         settings = [float(value) for value in (*settings, given.step_s or 0)]
-        return fingerprint(self.case, self.assignment, *settings, *trips)
+        return fingerprint(
+            self.case, self.assignment, *settings, *trips, *filter(None, [given.relays])
+        )
 
     def point(self, load: float) -> OperatingPoint:
         """Raises ComputationError if the level has no power flow, or no start at rest."""
@@ -141,16 +149,21 @@ class Simulator:
         return [self._with_trips(run, outcomes[run]) for run in runs]
 
     def trace(
-        self, scenario: Scenario, load: float, end_s: float, wires: Sequence[str] = ("speed",)
+        self,
+        scenario: Scenario,
+        load: float,
+        end_s: float,
+        wires: Sequence[str] = ("speed",),
+        plan: Plan = PLAIN,
     ) -> Trajectory:
-        batcher = self._new_batcher(load, wires)
+        batcher = self._new_batcher(load, Wiring(self.point(load).start, plan), wires)
         results = batcher.run([scenario], end_s, self.settings.angle_limit_deg)
         bounds = np.cumsum([1, *map(len, batcher.traced_rows.values())])[:-1]
         time_s, *parts = np.split(results.trace[0, : results.samples[0]], bounds, axis=1)
         traces = dict(zip(batcher.traced_rows, parts, strict=True))
         names = [self.case.machines[unit].name for unit in batcher.units]
         return Trajectory(
-            self._outcome(results, 0, batcher.units),
+            batcher.outcome(results, 0),
             time_s[:, 0],
             traces.pop("v_re") + 1j * traces.pop("v_im"),
             dict(zip(names, np.degrees(traces.pop("angle").T), strict=True)),
@@ -164,26 +177,29 @@ class Simulator:
         return [*fault_scenario(self.case, self.point(run.load).networks, run, at_s), *trips]
 
     def _with_trips(self, run: Run, outcome: Outcome) -> Outcome:
-        """A unit that is tripped on purpose is lost as surely as one that is out of step."""
+        """A unit that is tripped on purpose is lost as surely as one that is out of step.
+
+        With relays, what counts is the load that this costs.
+        """
         tripped = {trip.machine for trip in self.settings.trips if trip.acts_in(run)}
-        if not tripped or outcome.status == "failed":
+        if not tripped or outcome.status == "failed" or self.settings.relays:
             return outcome
         lost = sorted({*outcome.lost, *tripped}, key=self.case.machine_index.__getitem__)
         return outcome._replace(status="unstable", lost=tuple(lost))
 
     def _chunks(self, runs: Sequence[Run]) -> Iterator[list[Run]]:
-        """Lanes share their parameters, so a chunk keeps to one load level."""
-        by_load = defaultdict(list)
+        """Lanes share their parameters and pattern, so a chunk keeps to one level and wiring."""
+        alike = defaultdict(list)
         for run in dict.fromkeys(runs):
-            by_load[run.load].append(run)
+            alike[wiring_plan(self.case, run.disturbance), run.load].append(run)
         wanted = self._pool.chunk_size(len(runs), _RUN_S_PER_BUS * len(self.case.buses))
         size = LANES * max(1, int(wanted / LANES))
-        for level in by_load.values():
+        for _, group in sorted(alike.items()):
             # Lanes that clear at the same time share a factorisation.
-            level.sort(key=lambda run: run.clear_s)
-            yield from (level[first : first + size] for first in range(0, len(level), size))
+            group.sort(key=lambda run: run.clear_s)
+            yield from (group[first : first + size] for first in range(0, len(group), size))
 
-    def _jobs(self, chunks: list[list[Run]]) -> Iterator[tuple[Shared[_Level], list[Scenario]]]:
+    def _jobs(self, chunks: list[list[Run]]) -> Iterator[tuple[Shared[_Level], _Chunk]]:
         """Power flows and switchings are worked out here, so every worker has the same."""
         system, levels = self._shared(), {}
         for chunk in chunks:
@@ -191,7 +207,8 @@ class Simulator:
                 flow = self.point(load).flow
                 key = f"{load!r}-{hashlib.sha256(flow.voltage_pu.tobytes()).hexdigest()}"
                 levels[load] = Shared(key, Simulator._level, (flow,), system)
-            yield levels[load], [self.scenario(run) for run in chunk]
+            plan = wiring_plan(self.case, chunk[0].disturbance)
+            yield levels[load], (plan, [self.scenario(run) for run in chunk])
 
     def _shared(self) -> Shared["Simulator"]:
         named = {record.model for record in self.case.dynamics}
@@ -203,10 +220,21 @@ class Simulator:
         if flow.load not in self._points or self._points[flow.load].flow is not flow:
             # On a worker, which starts from its client's power flow.
             self._points[flow.load] = self._new_point(flow)
-            self._batchers.pop(flow.load, None)
-        if flow.load not in self._batchers:
-            self._batchers[flow.load] = self._new_batcher(flow.load)
-        return _Level(self, self._batchers[flow.load])
+            for _, batchers in self._wirings.values():
+                batchers.pop(flow.load, None)
+        self._batcher(flow.load, PLAIN)
+        return _Level(self, flow.load)
+
+    def _batcher(self, load: float, plan: Plan) -> "Batcher":
+        with self._building:
+            if plan not in self._wirings:
+                for old in [its for its in self._wirings if its != PLAIN][:-_MOST_PLANS]:
+                    del self._wirings[old]
+                self._wirings[plan] = Wiring(self.point(load).start, plan), {}
+            wiring, batchers = self._wirings[plan]
+            if load not in batchers:
+                batchers[load] = self._new_batcher(load, wiring)
+            return batchers[load]
 
     def _new_point(self, flow: PowerFlow) -> OperatingPoint:
         start = Start(self.case, self.assignment, flow, self.settings.torque_by_speed)
@@ -216,7 +244,7 @@ class Simulator:
         networks = SequenceNetworks(self.case, flow.load, start.shunts_pu, start.sources_pu)
         return OperatingPoint(flow, start, networks, step_s, (*start.notes, *notes))
 
-    def _new_batcher(self, load: float, traced: Sequence[str] = ()) -> "Batcher":
+    def _new_batcher(self, load: float, wiring: Wiring, traced: Sequence[str] = ()) -> "Batcher":
         # Imported here because numba is slow to load, and stored results do not need it.
         from sim.kernels.cache import is_compiled
         from sim.transient.batch import Batcher
@@ -224,10 +252,7 @@ class Simulator:
         point = self.point(load)
         if not is_compiled():
             self._announce("Compiling the simulator for this machine. This is done only once.")
-        if not self._elimination:
-            ends = branch_ends(self.case, self.case.branches)
-            self._elimination = Elimination(len(self.case.buses), ends, point.start.watched_buses())
-        batcher = Batcher(point.start, self._elimination, point.step_s, traced)
+        batcher = Batcher(point.start, wiring, point.step_s, self.settings.relays, traced)
         batcher.run([], 0.0, 0.0)  # compiles or loads the loop, before any thread needs it
         return batcher
 
@@ -257,17 +282,6 @@ class Simulator:
             f"The step is cut to {1000 * step_s / divisions:.3g} ms to follow machine {fast}."
         )
         return step_s / divisions, [note] if divisions > 1 else []
-
-    def _outcome(self, results: Results, scenario: int, units: Array) -> Outcome:
-        if results.failed[scenario]:
-            return Outcome("failed")
-        lost = units[~np.isnan(results.lost_at_s[scenario])]
-        return Outcome(
-            "unstable" if len(lost) else "stable",
-            tuple(self.case.machines[unit].name for unit in lost),
-            round(math.degrees(results.peak_rad[scenario]), 1),
-            round(math.degrees(results.swing_rad[scenario]), 1),
-        )
 
 
 def _rebuilt(case: Case, settings: SolverSettings, expected: str) -> Simulator:

@@ -2,11 +2,12 @@
 # keeps a margin, and the search spot-checks it. The margins are assumptions.
 #
 # A run in which the rotors swung far covers nothing. It was close to the edge, where a fault can
-# even offset the loss of the line, so that a milder or shorter one is worse.
+# even offset the loss of the line, so that a milder or shorter one is worse. Nor does one that
+# came near to shedding load: a fault speeds the machines up, and so can hide the loss of one.
 rules:
   - id: milder-type
     reason: A milder type of fault, cleared no later, is stable if this one is, with room to spare.
-    source: >-
+    source: &he >-
       He, Guo, Song and Zhang, Probabilistic Security Evaluation Software for Bulk Power System
       Considering Bus Arrangement, section II B
     when:
@@ -14,6 +15,8 @@ rules:
       - run:
           {verdict: stable, opens: same, type: $type, clear_s: $clear_s, load: $load,
            swing_deg: {at_most: 120}, headroom_deg: {at_least: 10}}
+      - &voltage_to_spare {not: {run: {lowest_vm_pu: {below: 0.75}}}}
+      - &frequency_to_spare {not: {run: {lowest_frequency_pu: {below: 0.992}}}}
     then:
       - stable: {milder_than: $type, up_to_s: $clear_s, load: $load}
     tests:
@@ -24,6 +27,8 @@ rules:
                headroom_deg: 200}
         fires: true
       - {given: [{place: {types_in_order: false}}, {run: *calm}], fires: false}
+      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, lowest_frequency_pu: 0.99}}]
+        fires: false
 
   - id: faster-clearing
     reason: >-
@@ -33,6 +38,8 @@ rules:
       - run:
           {verdict: stable, opens: same, type: $type, clear_s: $clear_s, load: $load,
            swing_deg: {at_most: 150}}
+      - *voltage_to_spare
+      - *frequency_to_spare
     then:
       - stable: {type: $type, up_to_s: 0.8 * $clear_s, load: $load}
     tests:
@@ -49,6 +56,8 @@ rules:
       - run:
           {verdict: stable, opens: same, type: $type, clear_s: $clear_s, load: $load,
            swing_deg: {at_most: 75}, headroom_deg: {at_least: 45}}
+      - *voltage_to_spare
+      - *frequency_to_spare
     then:
       - stable: {as_mild_as: $type, up_to_s: $clear_s, up_to_load: $load}
     tests:
@@ -65,12 +74,67 @@ rules:
       - run:
           {verdict: stable, opens: more, splits: false, type: $type, clear_s: $clear_s,
            load: $load, swing_deg: {at_most: 45}}
+      - *voltage_to_spare
+      - *frequency_to_spare
     then:
       - stable: {as_mild_as: $type, up_to_s: 0.8 * $clear_s, load: $load}
     tests:
       - given: [{place: {types_in_order: true}}, {run: {<<: *calm, opens: more, splits: false}}]
         fires: true
       - given: [{place: {types_in_order: true}}, {run: {<<: *calm, opens: more, splits: true}}]
+        fires: false
+
+  - id: three-phase-first
+    reason: >-
+      A permanent three-phase fault is the harshest on a line. If that is stable, so are open
+      conductors.
+    source: *he
+    when:
+      - run:
+          {verdict: stable, opens: same, type: 3ph, course: permanent, load: $load,
+           swing_deg: {at_most: 120}, headroom_deg: {at_least: 10}}
+      - *voltage_to_spare
+      - *frequency_to_spare
+    then:
+      - stable: {course: open, load: $load}
+    tests:
+      - {given: [{run: {<<: *calm, course: permanent}}], fires: true}
+      - {given: [{run: {<<: *calm, course: permanent, type: llg}}], fires: false}
+
+  - id: permanent-first
+    reason: A fault that is stable when it is reclosed on to is stable when it has gone by then.
+    source: *he
+    when:
+      - place: {types_in_order: true}
+      - run:
+          {verdict: stable, opens: same, type: $type, course: permanent, clear_s: $clear_s,
+           load: $load, swing_deg: {at_most: 120}, headroom_deg: {at_least: 10}}
+      - *voltage_to_spare
+      - *frequency_to_spare
+    then:
+      - stable: {course: transient, as_mild_as: $type, up_to_s: $clear_s, load: $load}
+    tests:
+      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: permanent}}]
+        fires: true
+      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: transient}}]
+        fires: false
+
+  - id: lighter-load-on-a-line
+    reason: If that harshest fault moves the rotors little, the line is safe at lighter load too.
+    when:
+      - place: {types_in_order: true}
+      - run:
+          {verdict: stable, opens: same, type: 3ph, course: permanent, clear_s: $clear_s,
+           load: $load, swing_deg: {at_most: 75}, headroom_deg: {at_least: 45}}
+      - *voltage_to_spare
+      - *frequency_to_spare
+    then:
+      - stable: {course: transient, up_to_s: $clear_s, up_to_load: $load}
+      - stable: {course: open, up_to_load: $load}
+    tests:
+      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: permanent}}]
+        fires: true
+      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: cleared}}]
         fires: false
 
   - id: below-cct

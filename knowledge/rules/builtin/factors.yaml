@@ -107,7 +107,9 @@ rules:
     source: *miki
     when:
       - change:
-          kind: [machine, exciter, governor, stabiliser, clearing, event_trees, trip, load_response]
+          kind:
+            [machine, exciter, governor, stabiliser, clearing, event_trees, trip, load_response,
+             substations]
     then:
       - category: {number: 2}
     tests:
@@ -118,7 +120,7 @@ rules:
     reason: Rates and probabilities decide no run, so the stored ones are only weighed again.
     source: *miki
     when:
-      - change: {kind: [faults, protection, duplicate, load]}
+      - change: {kind: [faults, protection, duplicate, load, security]}
     then:
       - category: {number: 3}
     tests:

@@ -133,3 +133,23 @@ rules:
     tests:
       - {given: [{event: {severity: 4, clear_s: 0.5}}], fires: true}
       - {given: [{place: {lines: 2}}], fires: false}
+
+  - id: open-conductors-last
+    reason: Open conductors are milder than short circuits, however long they last.
+    when:
+      - event: {course: open, clear_s: $clear_s}
+    then:
+      - priority: {points: -5 - $clear_s}
+    tests:
+      - {given: [{event: {course: open, clear_s: 2}}], fires: true}
+      - {given: [{event: {course: permanent, clear_s: 0.1}}], fires: false}
+
+  - id: permanent-before-transient
+    reason: A permanent fault strikes twice, so its run may cover the transient one.
+    when:
+      - event: {course: permanent}
+    then:
+      - priority: {points: 2}
+    tests:
+      - {given: [{event: {course: permanent}}], fires: true}
+      - {given: [{event: {course: transient}}], fires: false}

@@ -1,0 +1,130 @@
+"""Bus arrangements as a study gives them, and the breakers that each standard one has."""
+
+from collections.abc import Sequence
+from itertools import pairwise, zip_longest
+from typing import Annotated, Any, Literal, Self
+
+import networkx as nx
+from pydantic import BeforeValidator, Field, model_validator
+
+from cases.feeders import find_feeders
+from cases.network import Case, Station
+from cases.problems import Origin, Problem, collect, listing
+from cases.quantities import NonNegative, Whole
+from cases.yaml_file import Schema
+
+Arrangement = Literal[
+    "single", "sectionalised", "double", "double-breaker", "ring", "breaker-and-a-half"
+]
+# Nodes and breakers are often numbered.
+Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
+_Joint = tuple[str, str]
+
+
+class Substation(Schema):
+    """An arrangement for some `buses` or `from_kv` up, or the nodes and breakers of one `bus`."""
+
+    bus: Whole | None = None
+    buses: Annotated[list[Whole], Field(min_length=1)] | None = None
+    from_kv: NonNegative | None = None
+    arrangement: Arrangement | None = None
+    order: list[str] | None = None  # of the feeders, in an arrangement
+    breakers: dict[Name, tuple[Name, Name]] | None = None
+    feeders: dict[Name, list[str]] | None = None  # at each node
+    busbars: Annotated[list[Name], Field(min_length=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_out(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(at := given.get("feeders"), dict):
+            lists = {node: [its] if isinstance(its, str) else its for node, its in at.items()}
+            return given | {"feeders": lists}
+        return given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if [self.bus, self.buses, self.from_kv].count(None) != 2:
+            raise ValueError("give one of bus, buses and from_kv")
+        drawn = [self.breakers, self.feeders]
+        if drawn.count(None) != (2 if self.arrangement else 0):
+            raise ValueError("give either an arrangement, or both breakers and feeders")
+        if (self.order or self.feeders is not None) and self.bus is None:
+            raise ValueError("feeders can be named only for one `bus`")
+        if (self.order and not self.arrangement) or (self.busbars and self.arrangement):
+            raise ValueError("order goes with an arrangement, and busbars with breakers")
+        return self
+
+
+def arranged(bus: int, arrangement: str, order: Sequence[str], origin: Origin) -> Station:
+    """Each feeder has a node of its own name. The busbars are W1 and W2."""
+    half = (len(order) + 1) // 2
+    joints: list[_Joint] = []
+    if arrangement == "single":
+        joints = [("W1", feeder) for feeder in order]
+    elif arrangement in ("sectionalised", "double"):
+        joints = [("W1" if k < half else "W2", feeder) for k, feeder in enumerate(order)]
+        joints.append(("W1", "W2"))
+    elif arrangement == "ring":
+        joints = list(zip(order, [*order[1:], *order[:1]], strict=True)) * (len(order) > 1)
+    else:
+        size = 2 if arrangement == "breaker-and-a-half" else 1
+        for first in range(0, len(order), size):
+            diameter = ["W1", *order[first : first + size], "W2"]
+            joints += pairwise(diameter)
+    busbars = {"ring": tuple(order), "single": ("W1",)}.get(arrangement, ("W1", "W2"))
+    breakers = {f"Q{k}": joint for k, joint in enumerate(joints, 1)}
+    return Station(bus, breakers, {feeder: feeder for feeder in order}, busbars, origin)
+
+
+def usual_order(case: Case, bus: int, arrangement: str) -> list[str]:
+    """Keeps parallel circuits and sister units apart, as a designer would."""
+    far_ends = {branch.name: sum(branch.ends) - bus for branch in case.branches_at[bus]}
+    feeders = sorted(case.feeders_at[bus], key=lambda f: (f not in far_ends, far_ends.get(f, 0)))
+    if arrangement in ("sectionalised", "double"):
+        return feeders[::2] + feeders[1::2]
+    half = (len(feeders) + 1) // 2
+    return [name for pair in zip_longest(feeders[:half], feeders[half:]) for name in pair if name]
+
+
+def named_feeders(
+    case: Case, bus: int, texts: Sequence[tuple[str, Origin]], problems: list[Problem]
+) -> list[list[str]]:
+    """For each text, the feeders that it names."""
+    found: list[list[str]] = []
+    for text, origin in texts:
+        names = collect(problems, find_feeders, case, text, bus, origin) or []
+        if again := [name for name in names if any(name in others for others in found)]:
+            problems.append(Problem(f"bus {bus}: {listing(again)} is named twice", origin))
+        found.append(names)
+    return found
+
+
+def likely_busbars(breakers: dict[str, _Joint], feeders: dict[str, str]) -> tuple[str, ...]:
+    """The nodes that are not one feeder's own. A ring has none, so there it is all of them."""
+    ends = (node for joint in breakers.values() for node in joint)
+    nodes, fed = list(dict.fromkeys([*ends, *feeders.values()])), list(feeders.values())
+    return tuple(node for node in nodes if fed.count(node) != 1) or tuple(nodes)
+
+
+def breaker_graph(station: Station) -> nx.MultiGraph:
+    graph: nx.MultiGraph = nx.MultiGraph()
+    graph.add_nodes_from(station.feeders.values())
+    for name, joint in station.breakers.items():
+        graph.add_edge(*joint, key=name)
+    return graph
+
+
+def layout_problems(case: Case, station: Station) -> list[Problem]:
+    graph, feeders = breaker_graph(station), case.feeders_at[station.bus]
+    causes = [f"busbar {node} is no node of it" for node in station.busbars if node not in graph]
+    loops = (name for name, (one, other) in station.breakers.items() if one == other)
+    causes += [f"breaker {name} joins a node to itself" for name in loops]
+    parts = (
+        [feeder for feeder in feeders if station.feeders.get(feeder) in part]
+        for part in nx.connected_components(graph)
+    )
+    main = max(parts, key=len, default=[])
+    if apart := [feeder for feeder in feeders if feeder not in main]:
+        causes.append(f"it leaves {listing(apart)} unconnected")
+    where = f"the layout of bus {station.bus}"
+    return [*station.problems, *(Problem(f"{where}: {cause}", station.origin) for cause in causes)]

@@ -1,0 +1,1 @@
+"""Probabilistic security, with bus arrangements."""

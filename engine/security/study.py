@@ -1,0 +1,218 @@
+"""The `security` study: He et al.'s indices of stability and load lost, with real stations."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from math import fsum
+
+from cases.faults import Outcome, Run
+from cases.network import Case
+from cases.problems import bad_input, counted, did_you_mean, listing
+from cases.security import MODES
+from engine.assess import merging
+from engine.assess.labs import open_labs
+from engine.assess.levels import Levels, Stakes
+from engine.assess.places import Place
+from engine.assess.result import RuleCheck
+from engine.assess.spot_checks import TRUSTED, new_checker, note_checks
+from engine.context import Context
+from engine.dynamics import new_simulator, shed_mw
+from engine.factors.apply import not_in_force, with_factors
+from engine.lab import Lab
+from engine.load.state import State
+from engine.security.catalogue import Catalogue, Event
+from engine.security.harm import Assessor, Harm
+from engine.security.indices import Tally, described
+from engine.security.result import FaultVerdict, Scheme, SecurityStudy
+from engine.security.search import Finding, SecuritySearch
+
+_ROUNDING = 1e-9
+_RUNS_KEPT_TOGETHER = 4096
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which faults are looked at, and how. An empty filter lets all through."""
+
+    areas: Sequence[int] = ()
+    zones: Sequence[int] = ()
+    max_kv: float | None = None
+    modes: Sequence[str] = ()
+    deterministic: bool = False
+    exhaustive: bool = False
+
+    def holds(self, case: Case, place: Place) -> bool:
+        bus = case.bus(place.bus)
+        inside = bus.area in (self.areas or [bus.area]) and bus.zone in (self.zones or [bus.zone])
+        return inside and (self.max_kv is None or bus.base_kv <= self.max_kv)
+
+
+def assess_security(context: Context, scope: Scope, compare: bool) -> SecurityStudy:
+    _check_scope(context, scope)
+    context.for_security = True
+    factors = not_in_force(context) if compare else []
+    if compare and not factors:
+        raise bad_input("--compare needs a study with `factors`: each is a planning scheme")
+    # Before any work, so that a mistake in one is found at once.
+    varied = [with_factors(context, [factor]) for factor in factors]
+    base = _assess(context, scope)
+    others = [_assess(its, scope) for its in varied]
+    schemes = [
+        Scheme(name, cost, its.indices, its.unassessed_per_year, its.work.simulations)
+        for (name, cost), its in zip(
+            [("base case", None), *((f.name, f.cost) for f in factors)],
+            [base, *others],
+            strict=True,
+        )
+    ]
+    notes = [
+        f"With {factor.name}: event_trees are those of `assess`, so that change does nothing here."
+        for factor in factors
+        if any(change.event_trees for change in factor.changes)
+    ]
+    notes += [
+        f"With {factor.name}: {text}"
+        for factor, its in zip(factors, others, strict=True)
+        for text in its.assumptions
+        if text not in base.assumptions and not text.startswith(TRUSTED)
+    ]
+    works = [its.work for its in (base, *others)]
+    work = context.common(sum(w.simulations for w in works), sum(w.reused for w in works))["work"]
+    return replace(
+        base, schemes=schemes if compare else [], assumptions=notes + base.assumptions, work=work
+    )
+
+
+def _check_scope(context: Context, scope: Scope) -> None:
+    for mode in scope.modes:
+        if mode not in MODES:
+            raise bad_input(f"--mode: unknown fault mode '{mode}'{did_you_mean(mode, MODES)}")
+    for field, wanted in (("area", scope.areas), ("zone", scope.zones)):
+        known = sorted({getattr(bus, field) for bus in context.case.buses if not bus.internal})
+        if missing := [number for number in wanted if number not in known]:
+            raise bad_input(f"there is no {field} {listing(missing)} (known: {listing(known)})")
+        if wanted:
+            context.assume(f"Only faults in {field} {listing(wanted)} are counted.")
+    if scope.max_kv is not None:
+        context.assume(f"Faults at buses above {scope.max_kv:g} kV are not counted.")
+    if scope.modes:
+        context.assume(f"Only these fault modes are counted: {listing(scope.modes)}.")
+
+
+def _assess(context: Context, scope: Scope) -> SecurityStudy:
+    tally, table, checks = Tally(), list[FaultVerdict](), list[RuleCheck]()
+    with open_labs(context, None) as opened:
+        for state, lab, levels in opened:
+            study = _StateStudy(state, lab, levels, scope, tally)
+            if scope.deterministic:
+                table += study.run_each()
+            else:
+                checks += study.search()
+    checks = merging.merged_checks(checks)
+    note_checks(context, checks, checks or None)
+    if failed := tally.unassessed_per_year:
+        context.assume(f"The numerics failed in faults that happen {failed:.3g} times a year.")
+    unsolved = 1 - fsum(level.probability for _, _, levels in opened for level in levels.solved)
+    if unsolved > _ROUNDING and not scope.deterministic:
+        tally.unassessed_per_year += unsolved * fsum(e.per_year for e in tally.events.values())
+    modes, (events, links) = Counter(e.mode for e in tally.events.values()), tally.ranked()
+    return SecurityStudy(
+        indices=tally.indices(),
+        unassessed_per_year=tally.unassessed_per_year,
+        buses=tally.buses(),
+        weak_links=links,
+        events=events,
+        event_counts={mode: modes[mode] for mode in MODES},
+        faults=table,
+        schemes=[],
+        spot_checks=checks,
+        **merging.result_fields(context, {s.name: (s.context, lab) for s, lab, _ in opened}),
+    )
+
+
+class _StateStudy:
+    def __init__(self, state: State, lab: Lab, levels: Levels, scope: Scope, tally: Tally) -> None:
+        self._state, self._lab, self._levels, self._scope = state, lab, levels, scope
+        context, self._case, self._tally = state.context, state.context.case, tally
+        peak = levels.solved[-1]
+        catalogue = Catalogue(context, lab.simulator, peak.load)
+        self._events = [
+            event
+            for place in catalogue.places
+            if scope.holds(self._case, place)
+            for event in catalogue.events(place)
+            if event.mode in (scope.modes or MODES)
+        ]
+        if not self._events:
+            raise bad_input("no fault is left to assess: check the filters")
+        self._assessor = Assessor(self._case, catalogue.topology, peak.flow)
+
+    def search(self) -> list[RuleCheck]:
+        context, exhaustive = self._state.context, self._scope.exhaustive
+        checker = new_checker(context.settings, context.rules, exhaustive)
+        search = SecuritySearch(self._lab, self._events, self._levels, checker, self._assessor)
+        going = True
+        while going:
+            done = 1 - search.open_cells / search.cell_count
+            self._lab.on_advance = partial(self._report, done)
+            going = search.exhaustive_step() if exhaustive else search.step()
+        for finding in search.findings():
+            self._count(self._levels.solved, finding)
+        return search.rule_checks()
+
+    def run_each(self) -> list[FaultVerdict]:
+        """At the highest load, which then stands for all."""
+        chance = fsum(level.probability for level in self._state.levels)
+        peak, lab = replace(self._levels.solved[-1], probability=chance), self._lab
+        self._state.context.assume(
+            f"Each fault is run once, at load {peak.load:g}, and the indices are of that load."
+        )
+        runs = [Run(event.fault, event.clear_s, peak.load) for event in self._events]
+        lab.on_advance = lambda: self._report(lab.simulations / len(runs))
+        outcomes: dict[Run, Outcome] = {}
+        for first in range(0, len(runs), _RUNS_KEPT_TOGETHER):
+            outcomes |= lab.outcomes(runs[first : first + _RUNS_KEPT_TOGETHER], of_event=True)
+        return [self._row(e, peak, outcomes[r]) for e, r in zip(self._events, runs, strict=True)]
+
+    def _row(self, event: Event, level: Stakes, outcome: Outcome) -> FaultVerdict:
+        after = outcome.aftermath
+        harm: Harm | None = after and self._assessor.of_run(outcome)
+        self._count([level], Finding(event, [harm]))
+        return FaultVerdict(
+            **described(event),
+            state=self._state.name,
+            load=level.load,
+            verdict=harm.verdict if harm else "failed",
+            largest_angle_deg=outcome.peak_deg if after else None,
+            lowest_vm_pu=after.lowest_vm_pu if after and after.lowest_bus else None,
+            lowest_bus=after.lowest_bus if after else None,
+            low_voltage_s=after.low_s if after else None,
+            lost_load_mw=harm and fsum(shed_mw(self._case, level.flow, harm.shed).values()),
+        )
+
+    def _count(self, levels: Sequence[Stakes], finding: Finding) -> None:
+        least = self._assessor.of_switching(finding.event.fault)
+        self._tally.add(self._case, levels, finding, least)
+
+    def _report(self, done: float) -> None:
+        stage = ", ".join(filter(None, ("Simulating faults", self._state.name)))
+        self._state.context.options.progress.show(
+            stage, done, counted(self._lab.simulations, "run")
+        )
+
+
+def find_event(context: Context, name: str, load: float) -> Event:
+    """For `simulate` and `cct`, whose runs then have this study's criterion and relays."""
+    context.for_security = True
+    own = context.varied()
+    catalogue = Catalogue(own, new_simulator(own), load)
+    wanted = name.strip()
+    places = {place.name: place for place in catalogue.places}
+    at = next((start for start in places if wanted.startswith(f"{start}/")), None)
+    events = {event.id: event for event in catalogue.events(places[at])} if at else {}
+    if wanted not in events:
+        hint = did_you_mean(wanted, events or places)
+        raise bad_input(f"`security` has no event '{name}'{hint}")
+    context.assume("The run has the criterion, relays and typical controls of `security`.")
+    return events[wanted]

@@ -1,0 +1,1 @@
+"""Bus arrangements, and what clearing a fault removes from them."""

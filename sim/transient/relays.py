@@ -1,0 +1,68 @@
+"""The settings of a run's relays, and what the run leaves behind."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cases.faults import Aftermath
+from cases.network import Case
+from sim.admittance import Array
+from sim.kernels.tables import Loads, Relays, Results
+
+# About a cycle. They also look just after each switching.
+_LOOK_EVERY_S = 0.016
+
+
+class Stage(NamedTuple):
+    by_voltage: bool  # or else by frequency
+    below_pu: float
+    after_s: float
+    share: float  # of each load as it was before the fault
+
+
+class RelaySettings(NamedTuple):
+    low_vm_pu: float = 0.0  # a run is unstable if a live bus stays under this,
+    low_for_s: float = 0.0  # for longer than this
+    stages: tuple[Stage, ...] = ()
+    trip_below_pu: float = 0.0  # the frequencies beyond which machines trip
+    trip_above_pu: float = np.inf
+    trip_after_s: float = 0.0
+
+
+def relay_table(settings: RelaySettings | None, tested: Array) -> Relays:
+    given = settings or RelaySettings()
+    by_voltage, *stages = np.array(given.stages, dtype=float).reshape(-1, 4).T.copy()
+    below_pu, after_s, share = stages
+    return Relays(
+        _LOOK_EVERY_S if settings else 0.0, tested, float(given.low_vm_pu),
+        by_voltage > 0, below_pu, after_s, share,
+        float(given.trip_below_pu), float(given.trip_above_pu), float(given.trip_after_s),
+    )  # fmt: skip
+
+
+class Surveyor:
+    """Turns the kernels' nodes and load records back into the case's buses."""
+
+    def __init__(self, case: Case, settings: RelaySettings, loads: Loads, buses: Array) -> None:
+        """`buses` has the index in the case of each node, in the kernels' order."""
+        self._settings, self._buses = settings, buses
+        self._numbers = np.array([bus.number for bus in case.buses])
+        self._load_buses, self._mw = buses[loads.bus], loads.mw * loads.sheddable
+        self._bus_mw = np.bincount(self._load_buses, self._mw, len(case.buses))
+
+    def aftermath(self, results: Results, scenario: int) -> Aftermath:
+        count, lowest = len(self._numbers), results.lowest_bus[scenario]
+        lost_mw = np.bincount(self._load_buses, self._mw * (1 - results.served[scenario]), count)
+        shedding = np.flatnonzero(lost_mw > 0)
+        shares = (lost_mw[shedding] / self._bus_mw[shedding]).round(9)
+        live = np.bincount(self._buses, ~results.dead[scenario], count) > 0
+        low_s = round(float(results.low_s[scenario]), 4)
+        return Aftermath(
+            round(float(results.lowest_vm_pu[scenario]), 4) if lowest >= 0 else 0.0,
+            int(self._numbers[self._buses[lowest]]) if lowest >= 0 else None,
+            low_s,
+            low_s > self._settings.low_for_s,
+            round(float(results.lowest_frequency_pu[scenario]), 5),
+            tuple(zip(self._numbers[shedding].tolist(), shares.tolist(), strict=True)),
+            tuple(self._numbers[~live & (self._numbers > 0)].tolist()),
+        )
