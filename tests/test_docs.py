@@ -18,7 +18,15 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("line", blocks("commands.md", "sh") + blocks("advice.md", "sh"))
+@pytest.mark.parametrize(
+    "line",
+    [
+        line
+        for page in ("commands.md", "advice.md", "security.md")
+        for block in blocks(page, "sh")
+        for line in block.splitlines()
+    ],
+)
 def test_commands(line):
     assert CliRunner().invoke(app, shlex.split(line)[1:]).exit_code == 0
 
@@ -38,6 +46,14 @@ def test_every_kind_of_design_factor():
     study = write("study.yaml", blocks("factors.md", "yaml")[0])
     result = gridrisk.factors(study, propose=False, top=0)
     assert sorted(factor.category for factor in result.factors) == [1, 2, 2, 2, 3]
+
+
+def test_layouts_and_planning_schemes():
+    layouts = write("layouts.yaml", blocks("substations.md", "yaml")[0])
+    faults = gridrisk.security(layouts, modes="bus", deterministic=True).faults
+    assert {fault.id for fault in faults} >= {"bus/1/lg/bus+W2", "bus/3/lg/bus+load 3:1"}
+    schemes = gridrisk.security(write("a.yaml", blocks("security.md", "yaml")[0]), compare=True)
+    assert len({scheme.indices for scheme in schemes.schemes}) == 3
 
 
 def test_model_pages_are_current():

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import gridrisk
-from cases.faults import Outcome
+from cases.faults import Disturbance, Outcome
 from engine.assess import search
 from sim.transient.simulator import Simulator
 from tests.support import (
@@ -190,7 +190,7 @@ def test_fine_load_levels_are_run_only_where_the_outcome_changes(watched_runs):
     partly = [e for e in result.events if [len(mode.loads) for mode in e.modes] == [3]]
 
     def loads_run(event):
-        fault = (event.bus, event.type, tuple(event.opens), None)
+        fault = Disturbance(event.bus, event.type, tuple(event.opens))
         return {run.load for run in watched_runs if run[:2] == (fault, event.clear_s)}
 
     assert whole and all(loads_run(event) == {0.7, 1.0} for event in whole)

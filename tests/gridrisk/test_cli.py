@@ -95,7 +95,7 @@ def test_reports_fit_80_columns(command, monkeypatch, line, expected):
         ("cct wscc9 --fault-bus 7 --load 1,x", "--load must be numbers"),
         ("cct wscc9 --fault-bus 7 --fault-type 2ph", "unknown type '2ph'"),
         ("simulate wscc9 --fault-bus 7 --clear nan", "--clear must be from"),
-        ("simulate wscc9 --clear 0.1", "need --fault-bus"),
+        ("simulate wscc9 --clear 0.1", "needs --fault-bus"),
         ("check wscc9 --dyr odd.dyr --strict", "odd.dyr:18: --strict: WOBBLE (1 record, at 2:1)"),
     ],
 )
