@@ -81,6 +81,7 @@ class Change(Schema):
     protection: dict[str, Any] | None = None
     faults: dict[str, Any] | None = None
     load: dict[str, Any] | None = None
+    outages: dict[str, Any] | None = None
     security: dict[str, Any] | None = None
 
     @model_validator(mode="after")

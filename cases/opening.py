@@ -53,7 +53,8 @@ def open_case(name: str, dyr: Path | None = None, seq: Path | None = None) -> In
 def _locate(name: str, folder: Path, origin: Origin) -> tuple[Path, Path | None]:
     """The network file, and the dynamic data that come with it."""
     if name in bundled_names():
-        return BUNDLED / f"{name}.raw", BUNDLED / f"{name}.dyr"
+        dyr = BUNDLED / f"{name}.dyr"
+        return BUNDLED / f"{name}.raw", dyr if dyr.exists() else None
     if Path(name).suffix.lower() not in _READERS:
         cause = (
             f"'{name}' is not a .raw or .m file, a study .yaml or one of {listing(bundled_names())}"

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_va
 from cases.arrangements import Substation
 from cases.factors import Factor
 from cases.faults import FaultType, Location
+from cases.outages import Outages
 from cases.quantities import NonNegative, Positive, Seconds, Share, Whole, check_sum
 from cases.security import Security
 from cases.yaml_file import Schema
@@ -244,6 +245,7 @@ class Settings(Schema):
     search: Search = Search()
     substations: list[Substation] = []
     security: Security = Security()
+    outages: Outages = Outages()
 
 
 class Study(Settings):

@@ -116,6 +116,11 @@ settings:
     typical_governor: {droop: 0.05, valve_s: 0.3, reheat_s: 7, prompt_share: 0.3}
     typical_damping_pu: 2
 
+  outages:
+    machine: {unavailability: 0.04, repair_h: 50}
+    line: {repair_h: 10}
+    transformer: {repair_h: 768}
+
   search:
     stop_share: 0.01
     cut_probability: 1.0e-6
@@ -175,3 +180,6 @@ sources:
   security.machine_trips: an assumption
   security.typical_governor: an assumption
   security.typical_damping_pu: an assumption
+  outages.machine: typical of the IEEE Reliability Test System's units
+  outages.line: IEEE Reliability Test System
+  outages.transformer: IEEE Reliability Test System

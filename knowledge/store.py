@@ -37,6 +37,8 @@ _TABLES = (
         PRIMARY KEY (system, disturbance, clear_s, load, rule, digest)) WITHOUT ROWID""",
     """power_flow (system INTEGER, load REAL, solution TEXT NOT NULL,
         PRIMARY KEY (system, load))""",
+    """finding (system INTEGER, kind TEXT, question TEXT, answer TEXT NOT NULL,
+        PRIMARY KEY (system, kind, question))""",
     """event_tree (system INTEGER, location TEXT, hash TEXT, leaves TEXT NOT NULL,
         PRIMARY KEY (system, location, hash)) WITHOUT ROWID""",
 )
@@ -94,6 +96,18 @@ class Store:
     def add_power_flow(self, load: float, solution: dict[str, Any]) -> None:
         with self._transaction():
             self._insert("power_flow", [(self._system, load, json.dumps(solution))])
+
+    def finding(self, kind: str, question: str) -> Any:
+        """What a steady-state study found, as plain data, or None."""
+        query = "SELECT answer FROM finding WHERE system = ? AND kind = ? AND question = ?"
+        with self._transaction("DEFERRED"):
+            row = self._db.execute(query, (self._system, kind, question)).fetchone()
+        return row and json.loads(row[0])
+
+    def add_finding(self, kind: str, question: str, answer: object) -> None:
+        with self._transaction():
+            row = (self._system, kind, question, _json(answer))
+            self._insert("finding", [row], "DO UPDATE SET answer = excluded.answer")
 
     def add_runs(
         self, outcomes: Mapping[Run, Outcome], of_event: bool, checks: Sequence[SpotCheck] = ()

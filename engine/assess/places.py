@@ -88,12 +88,18 @@ def _rates(context: Context, location: Location) -> Iterator[tuple[str, int, flo
             continue
         legs = [case.branches[leg] for leg in case.legs[element]]
         ends = [bus for leg in legs for bus in leg.ends if not case.bus(bus).internal]
-        kv = max(case.bus(bus).base_kv for bus in ends)
-        its_class = _rate_class(context, location, kv)
-        rate = its_class.per_year
-        if its_class.per_100_km:
-            rate += its_class.per_100_km * _length_km(context, legs[0], kv) / 100
+        rate = branch_rate(context, location, element)
         yield from ((element, bus, rate / len(ends)) for bus in ends)
+
+
+def branch_rate(context: Context, location: Location, name: str) -> float:
+    """Faults a year, by its voltage class and length."""
+    case = context.case
+    legs = [case.branches[leg] for leg in case.legs[name]]
+    kv = max(case.bus(bus).base_kv for leg in legs for bus in leg.ends)
+    its_class = _rate_class(context, location, kv)
+    by_length = its_class.per_100_km and its_class.per_100_km * _length_km(context, legs[0], kv)
+    return its_class.per_year + by_length / 100
 
 
 def _elements(context: Context, location: Location) -> list[str]:

@@ -11,7 +11,7 @@ from cases.study import Settings, Study
 from cases.yaml_file import YamlFile
 from engine.context import Context
 
-STUDY_KEYS = ("event_trees", "protection", "faults", "load", "security")
+STUDY_KEYS = ("event_trees", "protection", "faults", "load", "security", "outages")
 _WHOLE = ("shares", "line_shares", "conductor_shares", "composition", "reactive_composition")
 # Keys that say one thing in different ways, so that a new one drives out the others.
 _RIVALS = ({"levels", "history", "snapshots"}, {"by_kv", "per_year"}, {"by_kv", "per_100_km"})
@@ -54,6 +54,8 @@ def _merged(old: Any, new: Any) -> Any:
         return new
     driven_out = {key for rivals in _RIVALS if rivals & new.keys() for key in rivals} - new.keys()
     kept = {key: value for key, value in old.items() if key not in driven_out}
+    if isinstance(more := new.get("elements"), list):  # later outage data replace earlier ones
+        new = new | {"elements": [*kept.get("elements", ()), *more]}
     if "event_trees" in new and isinstance(trees := new["event_trees"], dict):
         new = new | {"event_trees": kept.pop("event_trees", {}) | trees}  # each tree whole
     return kept | {k: v if k in _WHOLE else _merged(kept.get(k), v) for k, v in new.items()}

@@ -42,7 +42,7 @@ def _snapshot_case(context: Context, snapshot: Snapshot, number: int) -> Case:
             cause = f"snapshot '{snapshot.name}': '{network}' is not a .raw or .m file"
             raise bad_input(cause, context.inputs.origin(*keys, "case"))
         network = str(path(network, *keys, "case"))
-        if not dyr and study.case in bundled_names():
+        if not dyr and study.case in bundled_names() and context.case.dynamics:
             dyr = BUNDLED / f"{study.case}.dyr"
     case = with_solved_devices(open_case(network, dyr, seq).case)
     return changed_case(case, context.changes, context.own_models)

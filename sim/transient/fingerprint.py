@@ -30,5 +30,19 @@ def fingerprint(case: Case, assignment: Assignment, *settings: object) -> str:
     return hashlib.sha256(repr(content).encode()).hexdigest()
 
 
+def network_fingerprint(case: Case) -> str:
+    """For steady-state studies, in which ratings and areas count, and dynamic data do not."""
+    elements = (case.buses, case.loads, case.shunts, case.machines, case.branches)
+    content = (
+        SOLVER_VERSION,
+        case.base_mva,
+        [[_deciding_fields(element) for element in kind] for kind in elements],
+        [branch.rating_mva for branch in case.branches],
+        [bus.area for bus in case.buses],
+        case.line_groups,
+    )
+    return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
 def _deciding_fields(element: Any) -> list[object]:
     return [getattr(element, field.name) for field in fields(element) if field.compare]

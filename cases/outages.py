@@ -1,0 +1,131 @@
+"""Outage data as a study or a table gives them."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from cases.history.numbers import decimal_mark, is_missing, is_number, read_mw
+from cases.history.sheet import Row, read_sheet
+from cases.problems import Origin, Problem, bad_input, collect, did_you_mean, raise_any
+from cases.quantities import NonNegative, Positive, Share, check_sum
+from cases.yaml_file import Schema
+
+_COLUMNS = ("element", "per_year", "repair_h", "unavailability", "mw", "probability")
+
+
+class Failures(Schema):
+    """Any two of these give the third."""
+
+    per_year: NonNegative | None = None
+    repair_h: Positive | None = None
+    unavailability: Share | None = None
+
+
+class Capacity(Schema):
+    mw: NonNegative
+    probability: Share
+
+
+class ElementOutages(Failures):
+    element: str
+    states: Annotated[list[Capacity], Field(min_length=1)] | None = None  # of a machine
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.states:
+            check_sum("states' probabilities", sum(state.probability for state in self.states))
+            if self.unavailability is not None:
+                raise ValueError("give either states or an unavailability")
+        return self
+
+
+class Outages(Schema):
+    file: str | None = None  # in place of a bundled case's own table
+    elements: list[ElementOutages] = []  # over the table
+    unlisted: Literal["default", "never"] = "default"
+    # For what an element's own data leave open.
+    machine: Failures | None = None
+    line: Failures | None = None
+    transformer: Failures | None = None
+
+
+def read_outage_table(path: Path) -> list[tuple[ElementOutages, Origin]]:
+    """A machine with several states has a row for each."""
+    rows, delimiter = read_sheet(path, None)
+    rows = [row for row in rows if not row.cells[0].startswith("#")]
+    start = next((k for k, row in enumerate(rows) if "element" in _names(row)), None)
+    if start is None:
+        raise bad_input("no row of headings has the column 'element'", Origin(str(path)))
+    names, body = (
+        _names(rows[start]),
+        [r for r in rows[start + 1 :] if r.cells != rows[start].cells],
+    )
+    _check_headings(names, rows[start].origin)
+    figures = [k for k, name in enumerate(names) if name in _COLUMNS[1:]]
+    decimal = _decimal_mark([(row.cell(k), row.origin) for row in body for k in figures], delimiter)
+    problems: list[Problem] = []
+    by_element: dict[str, tuple[dict[str, Any], Origin]] = {}
+    for row in body:
+        collect(problems, _take_row, row, names, decimal, by_element)
+    entries = [(collect(problems, _checked, *given), given[1]) for given in by_element.values()]
+    raise_any(sorted(problems, key=lambda problem: problem.origin.line))
+    return [(entry, origin) for entry, origin in entries if entry]
+
+
+def _names(row: Row) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in row.cells]
+
+
+def _check_headings(names: list[str], origin: Origin) -> None:
+    """Other columns are the user's own, but a near miss would lose data quietly."""
+    causes = [f"two columns are headed '{name}'" for name in _COLUMNS if names.count(name) > 1]
+    for name in (name for name in names if name not in _COLUMNS):
+        if "did you mean" in (hint := did_you_mean(name, set(_COLUMNS) - set(names))):
+            causes.append(f"unknown column '{name}'{hint}")
+    if not set(names) & set(_COLUMNS[1:]):
+        causes.append(f"no column holds outage data{did_you_mean('', _COLUMNS[1:])}")
+    raise_any([Problem(cause, origin) for cause in causes])
+
+
+def _decimal_mark(cells: list[tuple[str, Origin]], delimiter: str) -> str:
+    """No figure here has thousands to set off, so a lone mark is the decimal one."""
+    marks = {mark for cell, _ in cells for mark in ".," if mark in cell and is_number(cell)}
+    return marks.pop() if len(marks) == 1 else decimal_mark(cells, delimiter)
+
+
+def _take_row(
+    row: Row, names: list[str], decimal: str, found: dict[str, tuple[dict[str, Any], Origin]]
+) -> None:
+    if not all(map(is_missing, row.cells[len(names) :])):
+        raise bad_input("this row has more cells than the headings", row.origin)
+    element = row.cell(names.index("element"))
+    given = {
+        name: _figure(name, row.cell(k), decimal, row.origin)
+        for k, name in enumerate(names)
+        if name in _COLUMNS[1:] and not is_missing(row.cell(k))
+    }
+    state = {name: given.pop(name) for name in ("mw", "probability") if name in given}
+    fields, first = found.setdefault(element, ({"element": element}, row.origin))
+    agrees = all(fields.get(name, value) == value for name, value in given.items())
+    if first != row.origin and not (state and "states" in fields and agrees):
+        raise bad_input(f"{element} already has data, on line {first.line}", row.origin)
+    fields |= given | ({"states": [*fields.get("states", ()), state]} if state else {})
+
+
+def _figure(name: str, cell: str, decimal: str, origin: Origin) -> float:
+    bare = cell.removesuffix("%").strip() if cell.endswith("%") else cell
+    if not is_number(bare):
+        raise bad_input(f"{name}: '{cell}' is not a number", origin)
+    return read_mw(bare, decimal, 0.01 if cell.endswith("%") else 1.0, origin)
+
+
+def _checked(fields: dict[str, Any], origin: Origin) -> ElementOutages:
+    try:
+        return ElementOutages(**fields)
+    except ValidationError as error:
+        found = error.errors()[0]
+        cause = found["msg"].removeprefix("Value error, ").replace("Input", "it")
+        where = f"{found['loc'][-1]}: " if found["loc"] else ""
+        raise bad_input(f"{fields['element']}: {where}{cause}", origin) from None
