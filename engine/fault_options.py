@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cases.faults import FAULT_TYPES, OPEN_TYPES, Disturbance, FaultType, Reclosing, Spot
 from cases.feeders import find_opening, opening
 from cases.network import Branch, Case
-from cases.problems import bad_input, did_you_mean
+from cases.problems import bad_input, did_you_mean, listing
 from engine.context import Context
 from engine.dynamics import note_fault_types
 
@@ -52,7 +52,7 @@ def named_disturbance(
     second = _second(case, given, bus, fault_type) if given.second else None
     lines = filter(None, (line.name if line else None, second.line if second else None))
     opens = find_opening(case, [*given.opens, *lines])
-    reclosing = _reclosing(context, given, opens) if given.reclose else None
+    reclosing = _reclosing(context, given, opens, line) if given.reclose else None
     if bus is not None and conductors < 3:
         note_fault_types(context, [fault_type, *([second.type] if second else [])])
     matters = conductors or given.along or given.single_phase
@@ -65,6 +65,7 @@ def named_disturbance(
 def _check_together(given: FaultOptions) -> None:
     is_open, placed = given.kind.lower() in _CONDUCTORS, given.bus is not None or given.line
     shorted = given.x_pu or given.along or given.reclose or given.second
+    described = shorted or given.kind.lower() != "3ph"
     for wrong, cause in (
         (is_open and not given.line, "open conductors need --fault-line"),
         (is_open and shorted, "open conductors take no --fault-x, --along, --reclose or --second"),
@@ -74,7 +75,7 @@ def _check_together(given: FaultOptions) -> None:
         (given.single_phase and given.second, "--single-phase cannot go with --second"),
         ((given.single_phase or given.dead_s) and not given.reclose, "give --reclose as well"),
         ((given.second_kind or given.second_phase) and not given.second, "give --second as well"),
-        (shorted and not placed, "these options describe a fault, so they need --fault-bus"),
+        (described and not placed, "these options describe a fault, so they need --fault-bus"),
     ):
         if wrong:
             raise bad_input(cause)
@@ -115,11 +116,20 @@ def _second(case: Case, given: FaultOptions, bus: int | None, first_type: FaultT
     return Spot(start, kind, line.name, float(given.along), _PHASES.index(phase))
 
 
-def _reclosing(context: Context, given: FaultOptions, opens: tuple[str, ...]) -> Reclosing:
+def _reclosing(
+    context: Context, given: FaultOptions, opens: tuple[str, ...], line: Branch | None
+) -> Reclosing:
     if given.reclose not in ("succeeds", "fails"):
         raise bad_input(f"--reclose must be succeeds or fails, not '{given.reclose}'")
     if not opening(opens).branches:
         raise bad_input("--reclose needs a branch to reclose: give --fault-line or --open")
+    case, one_phase = context.case, line if given.single_phase else None
+    reclosed = case.switched_together([one_phase.name]) if one_phase else opening(opens).branches
+    if given.reclose == "succeeds" and (idle := [name for name in opens if name not in reclosed]):
+        which = "the faulted phase opens" if one_phase else "branches open"
+        raise bad_input(
+            f"with --reclose succeeds only {which}, so {listing(idle)} would never open"
+        )
     if given.dead_s is None:
         context.assume(f"No --dead-time was given, so it is {_DEAD_S:g} s.")
     return Reclosing(

@@ -34,10 +34,12 @@ ASSUMED = (
 class _DrivingPoints:
     """The admittance that a network shows at each bus: 0 where there is no path to ground."""
 
-    def __init__(self, admittance: Any, grounded: Array) -> None:
+    def __init__(self, admittance: Any, grounded: Array, coupling: Any = 0) -> None:
+        """Mutual `coupling` adds to the matrix, but is no path to ground."""
         _, island = connected_components(admittance != 0, directed=False)
         self._floating = ~np.isin(island, island[grounded])
-        self._factors = splu((admittance + sparse.diags_array(self._floating * _LEAK_PU)).tocsc())
+        leaks = sparse.diags_array(self._floating * _LEAK_PU)
+        self._factors = splu((admittance + coupling + leaks).tocsc())
         self._known: dict[int, complex] = {}
 
     def at(self, bus: int) -> complex:
@@ -94,7 +96,8 @@ class SequenceNetworks:
             )
         y2, y0 = self._breaks[line.name]
         y_pu = y2 + y0 if conductors == 1 else y2 * y0 / ((y2 + y0) or 1)
-        return _in_series(y_pu, line.z_pu)
+        # With nothing beyond the break, 0 would leave those buses with no voltage at all.
+        return _in_series(y_pu, line.z_pu) if abs(y_pu) > _LEAK_PU else _LEAK_PU
 
     def among(self, buses: Sequence[int]) -> tuple[Array, Array]:
         """The zero- and negative-sequence admittance matrices at the buses with these indices."""

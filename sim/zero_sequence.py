@@ -19,8 +19,8 @@ _HIDDEN_STEP_UP_X0_PU = 0.1
 _Ground = tuple[int, complex]  # a bus, and its admittance to ground
 
 
-def zero_sequence_network(case: Case, load: float) -> tuple[Any, Array]:
-    """The admittance matrix, and the mask of buses that have a path of their own to ground."""
+def zero_sequence_network(case: Case, load: float) -> tuple[Any, Array, Any]:
+    """The admittance matrix, the mask of buses with their own path to ground, and the coupling."""
     data = case.sequence or SequenceData()
     with_lines = {bus for b in case.branches if b.kind != "transformer" for bus in b.ends}
     terminals = {m.bus for m in case.machines if not m.z_step_up_pu} - with_lines
@@ -45,7 +45,7 @@ def zero_sequence_network(case: Case, load: float) -> tuple[Any, Array]:
     shunts_pu = per_bus(case, [*grounds, *data.zero_shunts]) + load * per_bus(case, data.zero_loads)
     shunts_pu += 0 if case.sequence else fixed_shunts(case)
     admittance = assemble(branch_ends(case, through), branch_stamps(through), shunts_pu)
-    return admittance + _coupling(case, data), shunts_pu != 0
+    return admittance, shunts_pu != 0, _coupling(case, data)
 
 
 def _machine_grounds(case: Case, data: SequenceData, terminals: set[int]) -> Iterator[_Ground]:

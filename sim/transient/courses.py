@@ -83,10 +83,13 @@ def _while_open(
     to_s: float,
 ) -> Scenario:
     assert fault.line
-    if conductors == 3:
-        return [OpenBranch(from_s, fault.line), CloseBranch(to_s, fault.line)]
     line = case.branches[case.legs[fault.line][0]]
-    y_pu = (networks.open_line_admittance(line, conductors) - 1 / line.z_pu) * _IN_SERIES
-    return [
+    scenario: Scenario = []
+    if conductors == 3:  # which may part islands, though each end still charges its half
+        scenario += [OpenBranch(from_s, line.name), CloseBranch(to_s, line.name)]
+        y_pu = np.diag([line.y_from_pu, line.y_to_pu]) + 0.5j * line.charging_pu * np.eye(2)
+    else:
+        y_pu = (networks.open_line_admittance(line, conductors) - 1 / line.z_pu) * _IN_SERIES
+    return scenario + [
         AddAdmittance(at_s, line.ends, y, line.name) for at_s, y in ((from_s, y_pu), (to_s, -y_pu))
     ]
