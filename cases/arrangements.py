@@ -21,6 +21,12 @@ Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is
 _Joint = tuple[str, str]
 
 
+def _two_nodes(given: Any) -> Any:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError("a breaker joins two nodes: write [ONE, OTHER]")
+    return given
+
+
 class Substation(Schema):
     """An arrangement for some `buses` or `from_kv` up, or the nodes and breakers of one `bus`."""
 
@@ -29,7 +35,7 @@ class Substation(Schema):
     from_kv: NonNegative | None = None
     arrangement: Arrangement | None = None
     order: list[str] | None = None  # of the feeders, in an arrangement
-    breakers: dict[Name, tuple[Name, Name]] | None = None
+    breakers: dict[Name, Annotated[tuple[Name, Name], BeforeValidator(_two_nodes)]] | None = None
     feeders: dict[Name, list[str]] | None = None  # at each node
     busbars: Annotated[list[Name], Field(min_length=1)] | None = None
 
@@ -100,10 +106,17 @@ def named_feeders(
 
 
 def likely_busbars(breakers: dict[str, _Joint], feeders: dict[str, str]) -> tuple[str, ...]:
-    """The nodes that are not one feeder's own. A ring has none, so there it is all of them."""
-    ends = (node for joint in breakers.values() for node in joint)
-    nodes, fed = list(dict.fromkeys([*ends, *feeders.values()])), list(feeders.values())
-    return tuple(node for node in nodes if fed.count(node) != 1) or tuple(nodes)
+    """The nodes that are not one feeder's bay. A ring has only bays, so there it is all of them.
+
+    A bay has at most two breakers, and its feeder may have shunts with it, as a line has a reactor.
+    """
+    ends = [node for joint in breakers.values() for node in joint]
+    nodes, fed = tuple(dict.fromkeys([*ends, *feeders.values()])), list(feeders.values())
+    mains = [node for name, node in feeders.items() if not name.startswith(("shunt", "bank"))]
+    if all(node in fed and ends.count(node) == 2 for node in nodes):
+        return nodes
+    found = (n for n in nodes if n not in fed or mains.count(n) > 1 or ends.count(n) > 2)
+    return tuple(found) or nodes
 
 
 def breaker_graph(station: Station) -> nx.MultiGraph:
@@ -126,5 +139,8 @@ def layout_problems(case: Case, station: Station) -> list[Problem]:
     main = max(parts, key=len, default=[])
     if apart := [feeder for feeder in feeders if feeder not in main]:
         causes.append(f"it leaves {listing(apart)} unconnected")
+    for part in nx.connected_components(graph):
+        if feeders and part.isdisjoint(station.feeders.values()):
+            causes.append(f"no feeder reaches node {listing(sorted(part))}")
     where = f"the layout of bus {station.bus}"
     return [*station.problems, *(Problem(f"{where}: {cause}", station.origin) for cause in causes)]

@@ -46,6 +46,9 @@ def find_feeders(
 ) -> list[str]:
     """Those that a user named. "load 5" is each load of bus 5, as "load" is `at` that bus."""
     if not (match := _WRITTEN.fullmatch(text)):
+        if at and not text.strip()[:1].isdigit():
+            known = listing(case.feeders_at[at])
+            raise bad_input(f"'{text}' is not a feeder: bus {at} has {known}", origin)
         found = [case.find_branch(text, origin)]
         found += case.switched_together(found) if at else ()
     elif not (bus := int(match[2] or at or 0)):

@@ -88,9 +88,12 @@ class Security(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for shares in (self.line_shares, self.conductor_shares):
-            if shares is not None:
-                check_sum("shares", sum(shares.values()))
+        for key in ("line_shares", "conductor_shares"):
+            if (shares := getattr(self, key)) is not None:
+                check_sum(key, sum(shares.values()))
+        for key in ("under_frequency", "under_voltage"):
+            if (total := round(sum(stage.share for stage in getattr(self, key) or ()), 9)) > 1:
+                raise ValueError(f"the stages of {key} shed {total:g} times the load")
         if len({times.from_kv for times in self.times or ()}) < len(self.times or ()):
             raise ValueError("two classes of times have the same from_kv")
         return self

@@ -83,7 +83,7 @@ def _node(record: Record, nodes: dict[int, _Node], field: str) -> _Node:
 def _feeders(
     case: CaseBuilder, names: dict[object, str], bus: int, terminals: Sequence[tuple[Record, str]]
 ) -> tuple[dict[str, str], list[Problem]]:
-    """A branch that is out of service is passed over."""
+    """Those out of service too, so that their bays are not taken for busbars."""
     feeders, problems = {}, []
     for terminal, node in terminals:
         kind = terminal.text("TYPE").upper()
@@ -95,7 +95,9 @@ def _feeders(
             written = f"{'-'.join(map(str, buses))}:{circuit}"
             if name := names.get(_identity(written)):
                 feeders[name] = node
-            elif not case.has_branch(buses, circuit):
+            elif case.has_branch(buses, circuit):
+                feeders[written] = node
+            else:
                 problems.append(Problem(f"there is no branch {written}", terminal.origin))
         else:  # a DC terminal, a FACTS device or a motor
             feeders |= {d.feeder: node for d in case.loads if d.bus == bus and not d.scales}

@@ -15,7 +15,7 @@ from engine.assess.trees import with_changes
 from engine.context import Context
 from engine.dynamics import criterion, note_fault_types
 from engine.stations.islands import Topology
-from engine.stations.layouts import stations_of
+from engine.stations.layouts import line_ends, stations_of
 from engine.stations.zones import Zones
 from knowledge.event_trees import TreeLeaf
 from sim.transient.simulator import Simulator
@@ -90,14 +90,14 @@ class Catalogue:
 
     def _partners(self, place: Place, source: str) -> list[str]:
         case = self._case
-        ends = set(case.branches[case.legs[place.element][0]].ends)
+        ends = line_ends(case, place.element)
         own = case.switched_together([place.element])
         lines = [b for b in case.branches_at[place.bus] if b.kind == "line" and b.name not in own]
         if source == "simultaneous":
             return [line.name for line in lines]
         if source == "cross_circuit" and self._towers is not None:
             return [line.name for line in lines if {line.name, place.element} in self._towers]
-        return [line.name for line in lines if set(line.ends) == ends]
+        return [line.name for line in lines if line_ends(case, line.name) == ends]
 
     @cached_property
     def _towers(self) -> list[set[str]] | None:
@@ -117,13 +117,20 @@ class Catalogue:
         return pairs
 
     def _times_at(self, kv: float) -> Times:
-        """The study's own class, filled in from the default's."""
+        """The study's own class, filled in from the default's. Below them all, the default's."""
         settings = self._context.settings
-        times = for_voltage(settings.get("security.times"), kv)
-        given = times.model_dump(exclude_none=True)
-        if len(given) == len(Times.model_fields):
-            return times
-        return for_voltage(settings.default("security.times"), kv).model_copy(update=given)
+        classes = settings.get("security.times")
+        own = for_voltage(classes, kv)
+        given = own.model_dump(exclude_none=True) if own.from_kv <= kv else {}
+        times = own
+        if len(given) < len(Times.model_fields):
+            times = for_voltage(settings.default("security.times"), kv).model_copy(update=given)
+        for key in ("breaker_failure_s", "backup_s"):
+            if (late_s := getattr(times, key)) < times.main_s:
+                cause = f"{key} is {late_s:g}, which is before main_s: give a later one"
+                origin = self._context.inputs.origin("security", "times", classes.index(own))
+                raise_any([Problem(cause, origin)])
+        return times
 
     def _leaves(
         self, place: Place, times: Times, source: Source, partner: str

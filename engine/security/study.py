@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from math import fsum
 
+from cases.factors import Factor
 from cases.faults import Outcome, Run
 from cases.network import Case
-from cases.problems import bad_input, counted, did_you_mean, listing
+from cases.problems import InputError, Problem, bad_input, counted, did_you_mean, listing
 from cases.security import MODES
 from engine.assess import merging
 from engine.assess.labs import open_labs
@@ -57,7 +58,7 @@ def assess_security(context: Context, scope: Scope, compare: bool) -> SecuritySt
     # Before any work, so that a mistake in one is found at once.
     varied = [with_factors(context, [factor]) for factor in factors]
     base = _assess(context, scope)
-    others = [_assess(its, scope) for its in varied]
+    others = [_assess_scheme(context, *pair, scope) for pair in zip(factors, varied, strict=True)]
     schemes = [
         Scheme(name, cost, its.indices, its.unassessed_per_year, its.work.simulations)
         for (name, cost), its in zip(
@@ -82,6 +83,16 @@ def assess_security(context: Context, scope: Scope, compare: bool) -> SecuritySt
     return replace(
         base, schemes=schemes if compare else [], assumptions=notes + base.assumptions, work=work
     )
+
+
+def _assess_scheme(base: Context, factor: Factor, varied: Context, scope: Scope) -> SecurityStudy:
+    """The base case has been assessed, so any mistake is the factor's."""
+    try:
+        return _assess(varied, scope)
+    except InputError as error:
+        origin = base.inputs.origin("factors", base.inputs.study.factors.index(factor))
+        problems = (Problem(f"factor {factor.name}: {p.cause}", origin) for p in error.problems)
+        raise InputError(problems) from None
 
 
 def _check_scope(context: Context, scope: Scope) -> None:

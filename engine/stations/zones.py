@@ -5,6 +5,7 @@ branch's zone reaches to the stations at all its ends. Clearing a fault removes 
 stuck breaker adds the zone behind it. What is left of each station may then be in several parts.
 
 At a bus with no station, each branch has a perfect breaker of its own, and a bus fault loses none.
+A joint of a multi-section line has no breakers, so a fault there is on the line.
 """
 
 from collections import defaultdict
@@ -17,6 +18,7 @@ import networkx as nx
 from cases.arrangements import breaker_graph
 from cases.feeders import Split
 from cases.network import Case, Station
+from engine.stations.layouts import line_joints
 
 _Node = tuple[int, str]  # a bus, and a node of its station
 _Zone = frozenset[_Node | str]  # and feeders
@@ -30,7 +32,7 @@ class Removal(NamedTuple):
 
 class Zones:
     def __init__(self, case: Case, stations: Mapping[int, Station]) -> None:
-        self._case, self.stations = case, stations
+        self._case, self.stations, self._joints = case, stations, line_joints(case)
         solid: nx.Graph = nx.Graph()
         for bus, station in stations.items():
             solid.add_nodes_from((bus, node) for node in breaker_graph(station))
@@ -47,6 +49,7 @@ class Zones:
         `how` is "zone", "stuck" (any one of the breakers at the bus) or "backup" (all of them).
         """
         station = self.stations.get(bus)
+        feeders = feeders or self._joints.get(bus, ())
         faulted = {"": self._joined(feeders)}
         if station and not feeders:
             faulted = {node: self._zone_of[bus, node] for node in station.busbars}
@@ -86,17 +89,25 @@ class Zones:
         return self._opens[zone]
 
     def _parted(self, bus: int, gone: Collection[str]) -> Iterator[str]:
-        """The largest part stays the bus. Another is split off, or lost if it can carry nothing."""
+        """The largest part stays the bus. Another is split off, or lost if it can carry nothing.
+
+        If none can carry anything, only a busbar is still the bus: a feeder alone is not.
+        """
         station, graph = self.stations[bus], breaker_graph(self.stations[bus])
         graph.remove_nodes_from(gone)
-        parts = sorted(
-            sorted(name for name, node in station.feeders.items() if node in part)
-            for part in nx.connected_components(graph)
-        )
-        parts.sort(key=lambda part: (not self._can_carry(part), -len(part)))
-        for part in parts[1:]:
+        kept: list[list[str]] = []
+        for nodes in nx.connected_components(graph):
+            part = sorted(name for name, node in station.feeders.items() if node in nodes)
+            if self._can_carry(part) or not nodes.isdisjoint(station.busbars):
+                kept.append(part)
+            else:
+                yield from part
+        kept.sort(key=lambda part: (not self._is_supplied(part), -len(part), part))
+        for part in kept[1:]:
             yield from [str(Split(bus, tuple(part)))] if self._can_carry(part) else part
 
+    def _is_supplied(self, feeders: Sequence[str]) -> bool:
+        return any(name in self._case.legs or name.startswith("machine") for name in feeders)
+
     def _can_carry(self, feeders: Sequence[str]) -> bool:
-        supplied = any(name in self._case.legs or name.startswith("machine") for name in feeders)
-        return supplied and len(feeders) > 1
+        return self._is_supplied(feeders) and len(feeders) > 1

@@ -59,11 +59,12 @@ def _print_buses(console: Console, result: SecurityStudy, rows: int | None) -> N
 
 def _print_weak_links(console: Console, result: SecurityStudy, rows: int | None) -> None:
     _heading(console, "Weak links", len(result.weak_links), rows)
-    table = new_table("Element", ">LOTS", ">EDENS", "Worst fault")
+    table = new_table("Element", ">LOTS", ">EDENS", "Its worst fault")
     for link in result.weak_links[:rows]:
+        element = f"{link.location}/{link.element}"  # the two make an id, which would not fit
         add_row(
-            table, f"{link.location} {link.element}", figure(link.lots_per_year),
-            figure(link.edens_mwh_per_year), link.worst_event,
+            table, element, figure(link.lots_per_year), figure(link.edens_mwh_per_year),
+            link.worst_event.removeprefix(element),
         )  # fmt: skip
     console.print(table, "")
 
