@@ -50,7 +50,7 @@ def write_csv(result: Result, path: Path) -> None:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, list):
-        value = " ".join(map(str, value))
+        value = ("; " if any(" " in str(item) for item in value) else " ").join(map(str, value))
     # A spreadsheet would run such text as a formula.
     return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
 
@@ -133,7 +133,7 @@ def _(result: FactorStudy) -> Table:
 
 @_main_table.register
 def _(result: SecurityStudy) -> Table:
-    fault = "id mode location element bus type clear_s per_year"
+    fault = "id mode location element bus type clear_s opens per_year"
     if result.faults:
         return _fields(
             result.faults,

@@ -8,7 +8,7 @@ from cases.network import Case
 from sim.transient.assignment import Assignment
 
 # Raise this with any change to the power flow, a model or the integrator that can move a result.
-SOLVER_VERSION = 2
+SOLVER_VERSION = 3
 
 
 def fingerprint(case: Case, assignment: Assignment, *settings: object) -> str:
