@@ -10,6 +10,7 @@ from cases.faults import FaultType, Location
 from cases.outages import Outages
 from cases.quantities import NonNegative, Positive, Seconds, Share, Whole, check_sum
 from cases.security import Security
+from cases.static import Static
 from cases.yaml_file import Schema
 
 
@@ -245,6 +246,7 @@ class Settings(Schema):
     search: Search = Search()
     substations: list[Substation] = []
     security: Security = Security()
+    static: Static = Static()
     outages: Outages = Outages()
 
 

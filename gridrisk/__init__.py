@@ -10,8 +10,20 @@ from engine.cct.result import CctResult
 from engine.factors.result import FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Simulation
 from engine.security.result import SecurityStudy
+from engine.static.result import StaticRisk
 from engine.why.result import Explanation
-from gridrisk._api import assess, cct, check, factors, next, powerflow, security, simulate, why
+from gridrisk._api import (
+    assess,
+    cct,
+    check,
+    factors,
+    next,
+    powerflow,
+    security,
+    simulate,
+    static,
+    why,
+)
 
 __version__ = "0.1.0"
 
@@ -27,6 +39,7 @@ __all__ = [
     "PowerFlowResult",
     "SecurityStudy",
     "Simulation",
+    "StaticRisk",
     "assess",
     "cct",
     "check",
@@ -35,5 +48,6 @@ __all__ = [
     "powerflow",
     "security",
     "simulate",
+    "static",
     "why",
 ]

@@ -21,6 +21,7 @@ from engine.options import Options, check_ranges
 from engine.progress import Progress
 from engine.results import CaseCheck, PowerFlowResult, Simulation
 from engine.security.result import SecurityStudy
+from engine.static.result import StaticRisk
 from engine.why.result import Explanation
 
 if TYPE_CHECKING:
@@ -159,6 +160,28 @@ def security(
         _context(case, kept, overrides) as context,
     ):
         return assess_security(context, scope, compare)
+
+
+def static(
+    case: FileName,
+    *,
+    load: float = 1.0,
+    severity: str = "continuous",
+    window_h: float | None = None,
+    generators: bool = False,
+    doubles: bool = False,
+    curve: bool = True,
+    samples: int | None = None,
+    seed: int = 1,
+    **common: Unpack[CommonOptions],
+) -> StaticRisk:
+    """The risk of low voltage and overload. With `samples`, also by drawing at most that many."""
+    from engine.static.study import Scope, static_risk
+
+    check_ranges(load=load, window=window_h, samples=samples, seed=seed)
+    scope = Scope(float(load), severity, generators, doubles, curve, samples, seed)
+    with _context(case, common, {"static.window_h": window_h}) as context:
+        return static_risk(context, scope)
 
 
 def powerflow(

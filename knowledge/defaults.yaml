@@ -116,6 +116,16 @@ settings:
     typical_governor: {droop: 0.05, valve_s: 0.3, reheat_s: 7, prompt_share: 0.3}
     typical_damping_pu: 2
 
+  static:
+    window_h: 1
+    limits: {low_vm_pu: 0.95, near_vm_pu: 1, near_loading: 0.9}
+    pickup: swing
+    collapse_vm_pu: 0.8
+    from_load: 1
+    most_load: 2
+    load_step: 0.05
+    variation: 0.04
+
   outages:
     machine: {unavailability: 0.04, repair_h: 50}
     line: {repair_h: 10}
@@ -180,6 +190,13 @@ sources:
   security.machine_trips: an assumption
   security.typical_governor: an assumption
   security.typical_damping_pu: an assumption
+  static.window_h: the operating horizon
+  static.limits: Marsadek et al.
+  static.pickup: the swing bus takes up whatever an outage loses
+  static.collapse_vm_pu: an assumption
+  static.from_load: the load from which the classes are counted
+  static.load_step: Marsadek et al.
+  static.variation: Marsadek et al.
   outages.machine: typical of the IEEE Reliability Test System's units
   outages.line: IEEE Reliability Test System
   outages.transformer: IEEE Reliability Test System

@@ -10,7 +10,9 @@ from cases.factors import Change
 from cases.faults import COURSES, FAULT_TYPES, LOCATIONS
 
 Scalar = str | float | bool
-Base = Literal["faults", "covering", "load", "proposal", "preference", "category", "advice"]
+Base = Literal[
+    "faults", "covering", "load", "proposal", "preference", "category", "advice", "pairs", "class"
+]
 BASES: tuple[Base, ...] = get_args(Base)
 
 
@@ -56,9 +58,11 @@ _LOAD = FieldType(float, "the load level's scale")
 _VERDICTS = ("stable", "unstable", "failed")
 _OPENS = FieldType(str, "what it opens, beside the events being judged", ("same", "more"))
 
+RISK_CLASSES = ("low", "medium", "high")
 PROPOSALS = ("faster_clearing", "second_system", "fast_exciter", "second_circuit")
 ACTIONS = (
     "assess-faults", "refine-load", "check-rules", "find-ccts", "try-factor", "fix-input", "stop",
+    "run-study", "compare-designs",
 )  # fmt: skip
 _CHANGE = FieldType(str, "what is changed", (*Change.model_fields, "load_response"))
 _POINTS = {"points": FieldType(float, "may be negative", required=True)}
@@ -243,12 +247,46 @@ FACT_TYPES = {
         },
         "decision",
     ),
+    "pair": FactType(
+        "Two elements that might be out together. Each is a branch or a machine.",
+        ("pairs",),
+        {
+            "machines": FieldType(float, "how many of the two are machines"),
+            "parallel": FieldType(bool, "they are branches between the same buses"),
+            "shares_bus": FieldType(bool, "they meet at a bus"),
+            "loading": FieldType(
+                float, "of one with the other out, if among the three highest; or 0"
+            ),
+            "rank": FieldType(float, "by single risk, from 1: that of the one with less"),
+        },
+    ),
+    "solve": FactType("The double outage gets a power flow.", ("pairs",), {}, "decision"),
+    "operating_point": FactType(
+        "The load that is studied, by one limit. The range ends where the intact grid breaks it.",
+        ("class",),
+        {
+            "limit": FieldType(str, "which one", ("voltage", "overload")),
+            "secure": FieldType(bool, "the intact grid keeps to it"),
+            "margin": FieldType(float, "the largest permissible load less this one; 0 if insecure"),
+            "risk": FieldType(float, "at this load"),
+            "first_cut_risk": FieldType(float, "a third of the way through the range"),
+            "second_cut_risk": FieldType(float, "two thirds of the way"),
+        },
+    ),
+    "risk_class": FactType(
+        "The highest that any rule concludes stands.",
+        ("class",),
+        {"name": FieldType(str, "the class", RISK_CLASSES, required=True)},
+        "decision",
+    ),
     "step": FactType(
         "Something that could be done next.",
         ("advice",),
         {
             "action": FieldType(str, "its kind", ACTIONS),
-            "subject": FieldType(str, "the factor's name, or the input's study key"),
+            "subject": FieldType(str, "the factor's name, the input's study key, or the study"),
+            "risk_class": FieldType(str, "what `static` last found: the higher one", RISK_CLASSES),
+            "lole_h_per_year": FieldType(float, "what `adequacy` last found"),
             "share": FieldType(float, "the share of the bound, or of the risk, that it bears on"),
             "runs": FieldType(float, "the simulations that it is expected to take"),
         },
@@ -257,6 +295,7 @@ FACT_TYPES = {
         "How far the assessment has come.",
         ("advice",),
         {
+            "dynamic": FieldType(bool, "the case has dynamic data, so it can be assessed"),
             "searching": FieldType(bool, "the search still asks for runs"),
             "checking": FieldType(bool, "spot checks are due"),
             "risk_mwh_per_year": FieldType(float, "the risk found"),

@@ -9,7 +9,18 @@ from knowledge.facts import FACT_TYPES
 from knowledge.rules.model import Constraint, Pattern, Rule, Test
 
 # A working memory holds at most one fact from each of these groups.
-_ALONE = ("place", "event", "findings", "hotspot", "factor", "change", "step", "progress")
+_ALONE = (
+    "place",
+    "event",
+    "findings",
+    "hotspot",
+    "factor",
+    "change",
+    "step",
+    "progress",
+    "pair",
+    "operating_point",
+)
 _ONE_OF = (*({kind} for kind in _ALONE), {"run", "cct"}, {"level", "gap"})
 _SINGLE = frozenset().union(*_ONE_OF)
 

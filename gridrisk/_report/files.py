@@ -15,6 +15,7 @@ from engine.cct.result import CctResult
 from engine.factors.result import FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Result, Simulation
 from engine.security.result import SecurityStudy
+from engine.static.result import StaticRisk
 from engine.why.result import Explanation
 
 Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
@@ -83,6 +84,15 @@ def _(result: Assessment) -> Table:
     )
     return [*header, "modes", "shortest_cct_s"], (
         [*a, *b] for a, b in zip(rows, extras, strict=True)
+    )
+
+
+@_main_table.register
+def _(result: StaticRisk) -> Table:
+    return _fields(
+        result.contingencies,
+        "element status probability voltage_severity overload_severity voltage_risk overload_risk "
+        "lowest_vm_pu lowest_bus highest_loading most_loaded lost_load_mw lost_generation_mw",
     )
 
 

@@ -167,11 +167,11 @@ def new_pack(system: System) -> Pack:
     program, pattern, grid, rotors, followers, loads, relays = system
     buses, slots = len(pattern.first) - 1, len(grid.admittance)
     return Pack(
-        memory=_table(len(program.memory)),
-        admittance=_table(2 * slots),
-        factors=_table(2 * slots),
-        extremes=_table(3),
-        hidden=_table(len(rotors.bus)),
+        memory=new_table(len(program.memory)),
+        admittance=new_table(2 * slots),
+        factors=new_table(2 * slots),
+        extremes=new_table(3),
+        hidden=new_table(len(rotors.bus)),
         island=np.zeros((buses, LANES), dtype=np.int32),
         dead=np.zeros((buses, LANES), dtype=bool),
         opened=np.zeros((len(grid.branch_ends), LANES), dtype=bool),
@@ -180,20 +180,20 @@ def new_pack(system: System) -> Pack:
         time_s=np.zeros(LANES),
         switched=np.zeros(LANES, dtype=bool),
         divided=np.zeros(LANES, dtype=bool),
-        previous=_table(2 * len(followers.voltage_row)),
-        last_sweep=_table(4 * len(followers.voltage_row)),
-        settling=_table(4),
+        previous=new_table(2 * len(followers.voltage_row)),
+        last_sweep=new_table(4 * len(followers.voltage_row)),
+        settling=new_table(4),
         unsettled_s=np.zeros(LANES),
         scratch=np.zeros((2, max(buses, len(rotors.bus)) + 1)),
-        served=_table(len(loads.bus)),
+        served=new_table(len(loads.bus)),
         looked_s=np.zeros(LANES),
-        low_since_s=_table(buses),
-        stage_since_s=_table(len(loads.bus) * len(relays.share)),
-        trip_since_s=_table(len(rotors.bus)),
+        low_since_s=new_table(buses),
+        stage_since_s=new_table(len(loads.bus) * len(relays.share)),
+        trip_since_s=new_table(len(rotors.bus)),
     )
 
 
-def _table(rows: int) -> Array:
+def new_table(rows: int) -> Array:
     """Zeros, with each row on its own cache line."""
     spare = np.zeros((rows + 1) * LANES)
     skip = (-spare.ctypes.data % 64) // spare.itemsize

@@ -54,7 +54,7 @@ def newton(equations: Equations, voltage: Array) -> Array | None:
     controls_q = np.zeros(equations.sharing.shape[1])
     # Rounding in the mismatch grows with the largest admittance.
     tolerance = max(TOLERANCE_PU, 1e-14 * abs(equations.admittance).max())
-    jacobian, factors = _Jacobian(equations, free, varying), None
+    jacobian, factors = Jacobian(equations, free, varying), None
     renewals, last_pu = 0, np.inf
     while renewals <= _MOST_ITERATIONS:
         voltage = vm * np.exp(1j * va)
@@ -82,7 +82,7 @@ def newton(equations: Equations, voltage: Array) -> Array | None:
     return None
 
 
-class _Jacobian:
+class Jacobian:
     """Rows are P and then Q at the free buses. Columns are angles, magnitudes and controls."""
 
     def __init__(self, equations: Equations, free: Array, varying: Array) -> None:

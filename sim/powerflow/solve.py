@@ -17,7 +17,7 @@ _MOST_LIMIT_ROUNDS = 40
 _MOST_SETBACKS = 4
 _LOAD_STEP = 0.05
 # Below this, a solution is on the lower half of the nose curve, where no grid runs.
-_COLLAPSED_PU = 0.4
+COLLAPSED_PU = 0.4
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class PowerFlow:
 
 
 def solve_power_flow(
-    case: Case, load: float = 1.0, q_limits: bool = True, flat: bool = False
+    case: Case, load: float = 1.0, q_limits: bool = True, flat: bool = False, remedied: bool = True
 ) -> PowerFlow:
     """Raises ComputationError if no start leads to a solution."""
-    remedies = _remedies(case) if q_limits else [(0.0, 0.0)]
+    remedies = _remedies(case) if q_limits and remedied else [(0.0, 0.0)]
     for capacitors_out, extra_absorption in remedies:
         runs_away = False
         for start, as_stored, loads in _attempts(load, flat):
@@ -95,7 +95,7 @@ class _Solver:
 
     def solve(self, load: float) -> bool:
         case = self._case
-        self._load, demand = load, _demand(case, case.loads, load)
+        self._load, demand = load, bus_demand(case, case.loads, load)
         removed_pu = self._capacitors_out * _switched_capacitors_pu(case)
         self._demand = replace(demand, impedance=demand.impedance + removed_pu)
         self._output_mw = dispatch_mw(case, load)
@@ -147,14 +147,14 @@ class _Solver:
             self._admittance, self._demand, scheduled_pu, self._swing, held, self.control.sharing()
         )
         voltage = newton(equations, start)
-        if voltage is None or np.abs(voltage[self._real]).min() < _COLLAPSED_PU:
+        if voltage is None or np.abs(voltage[self._real]).min() < COLLAPSED_PU:
             return False
         self._voltage, self._generation_pu = voltage, equations.generation(voltage)
         return True
 
     def result(self) -> PowerFlow:
         case, vm_pu = self._case, np.abs(self._voltage)
-        consumers = _demand(case, [load for load in case.loads if load.is_consumer], self._load)
+        consumers = bus_demand(case, [load for load in case.loads if load.is_consumer], self._load)
         limited = (plant for plant in self.control.plants if plant.q_fixed_pu is not None)
         return PowerFlow(
             self._load,
@@ -179,7 +179,7 @@ def load_demands_mva(case: Case, flow: PowerFlow) -> Array:
     return Demand(*parts.reshape(-1, 3).T).at(vm_pu) * scales
 
 
-def _demand(case: Case, loads: Sequence[Load], load: float) -> Demand:
+def bus_demand(case: Case, loads: Sequence[Load], load: float) -> Demand:
     def total(part: str) -> Array:
         amounts = ((d.bus, getattr(d, part) * (load if d.scales else 1)) for d in loads)
         return per_bus(case, amounts) / case.base_mva

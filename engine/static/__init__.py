@@ -1,0 +1,1 @@
+"""Steady-state risk of low voltage and overload."""

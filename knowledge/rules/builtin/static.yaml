@@ -1,0 +1,82 @@
+# Which double outages `static` solves, and the class of an operating point.
+rules:
+  - id: pair-at-one-bus
+    reason: Two branches that meet at a bus, or run side by side, are each other's first relief.
+    when:
+      - pair: {shares_bus: true, machines: {at_most: 1}}
+    then:
+      - solve: {}
+    tests:
+      - {given: [{pair: {shares_bus: true, machines: 0}}], fires: true}
+      - {given: [{pair: {shares_bus: false, machines: 0}}], fires: false}
+
+  - id: pair-under-strain
+    reason: A branch that is heavily loaded once another is out is what the grid then leans on.
+    when:
+      - pair: {loading: {at_least: 0.9}}
+    then:
+      - solve: {}
+    tests:
+      - {given: [{pair: {loading: 0.95}}], fires: true}
+      - {given: [{pair: {loading: 0.6}}], fires: false}
+
+  - id: pair-of-risky
+    reason: Two outages that each carry much risk may carry more together.
+    when:
+      - pair: {rank: {at_most: 15}}
+    then:
+      - solve: {}
+    tests:
+      - {given: [{pair: {rank: 3}}], fires: true}
+      - {given: [{pair: {rank: 40}}], fires: false}
+
+  - id: class-low
+    reason: The risk is no higher than a third of the way to the largest permissible load.
+    source: &marsadek >-
+      Marsadek, Mohamed and Norpiah, Risk of Static Security Assessment of a Power System using
+      Non-sequential Monte Carlo Simulation
+    when:
+      - operating_point: {margin: {above: 0}, first_cut_risk: $cut}
+      - operating_point: {risk: {at_most: $cut}}
+    then:
+      - risk_class: {name: low}
+    tests:
+      - {given: [{operating_point: {margin: 0.2, risk: 1, first_cut_risk: 2}}], fires: true}
+      - {given: [{operating_point: {margin: 0.2, risk: 3, first_cut_risk: 2}}], fires: false}
+
+  - id: class-medium
+    reason: The risk is higher than a third of the way to the largest permissible load.
+    source: *marsadek
+    when:
+      - operating_point: {margin: {above: 0}, first_cut_risk: $cut}
+      - operating_point: {risk: {above: $cut}}
+    then:
+      - risk_class: {name: medium}
+    tests:
+      - {given: [{operating_point: {margin: 0.2, risk: 3, first_cut_risk: 2}}], fires: true}
+      - {given: [{operating_point: {margin: 0.2, risk: 1, first_cut_risk: 2}}], fires: false}
+
+  - id: class-high
+    reason: The risk is higher than two thirds of the way to the largest permissible load.
+    source: *marsadek
+    when:
+      - operating_point: {margin: {above: 0}, first_cut_risk: $first, second_cut_risk: $second}
+      - operating_point: {risk: {above: $first}}
+      - operating_point: {risk: {above: $second}}
+    then:
+      - risk_class: {name: high}
+    tests:
+      - given: [{operating_point: {margin: 0.1, risk: 5, first_cut_risk: 2, second_cut_risk: 4}}]
+        fires: true
+      - given: [{operating_point: {margin: 0.1, risk: 3, first_cut_risk: 2, second_cut_risk: 4}}]
+        fires: false
+
+  - id: class-no-margin
+    reason: The intact grid breaks the limit at this load, or one step above it.
+    when:
+      - operating_point: {margin: {at_most: 0}}
+    then:
+      - risk_class: {name: high}
+    tests:
+      - {given: [{operating_point: {margin: 0}}], fires: true}
+      - {given: [{operating_point: {margin: 0.05}}], fires: false}

@@ -1,0 +1,210 @@
+"""Power flows of LANES outages at once, all on the LU factors of the intact grid's Jacobian.
+
+Unknowns are each bus's angle, then its voltage magnitude, then each plant's Mvar. Equations are
+each bus's MW, then its Mvar, then each plant's control. An outage, or a plant at a limit, changes
+only a few of them. Each change is met by an extra injection into one equation, whose size follows
+from a small dense system (the compensation method).
+"""
+
+from typing import Any, NamedTuple
+
+from sim.admittance import Array
+from sim.kernels import LANES
+from sim.kernels.cache import cached_entry_point
+from sim.kernels.lanes import kernel, larger, load, splat, store
+
+TERMS = 4  # of each change's condition
+
+
+class Triangle(NamedTuple):
+    """The entries off the diagonal, by row."""
+
+    first: Array
+    column: Array
+    value: Array
+
+
+class Factors(NamedTuple):
+    lower: Triangle
+    upper: Triangle
+    inverse_pivot: Array
+    row_order: Array
+    column_order: Array
+
+
+class Network(NamedTuple):
+    admittance: Triangle  # here with the diagonal, and complex
+    demand: Array  # [bus, part]: complex, going with the voltage to the power of `part`
+    plant_bus: Array
+    plant_target: Array
+
+
+class Lanes(NamedTuple):
+    """Tables of shape (rows, LANES), unless they say otherwise."""
+
+    voltage: Array  # three rows for each bus: real, imaginary and magnitude
+    q_pu: Array
+    scheduled_pu: Array
+    live: Array  # by equation: 0 if it is not to be solved
+    control: Array  # three rows for each plant: a V + b Q = c
+    out_ends: Array  # [lane, leg, end]
+    out_stamps: Array  # [lane, leg, Yff Yft Ytf Ytt], or 0
+    gap: Array
+    step: Array
+    work: Array
+    moving: Array  # one row: 1, or 0 for a lane that is done
+    worst_pu: Array  # one row
+
+
+class Changes(NamedTuple):
+    """Change k adds c[k] to equation `row`, so that its terms and `own` c[k] sum as it must."""
+
+    row: Array  # [change, lane]
+    column: Array  # [change, term, lane]
+    weight: Array  # [change, term, lane]
+    replaces: Array  # [change, lane]: 1 if they sum to the equation's gap, or 0 if to 0
+    response: Array  # [change, unknown, lane]: to 1 added to its equation
+    inverse: Array  # [change, change, lane]: of the small system
+    sizes: Array  # room for a row for each change
+
+
+@cached_entry_point
+def respond(factors: Factors, lanes: Lanes, changes: Changes) -> None:
+    """Fills in `changes.response`."""
+    for change in range(len(changes.row)):
+        for row in range(len(lanes.gap)):
+            store(lanes.gap, row, splat(0.0))
+        for lane in range(LANES):
+            lanes.gap[changes.row[change, lane], lane] = 1.0
+        _solve(factors, lanes.gap, lanes.work, changes.response[change])
+
+
+@cached_entry_point
+def iterate(
+    network: Network, factors: Factors, lanes: Lanes, changes: Changes, tol_pu: float, most: int
+) -> None:
+    """The chord method. A lane stops when it has converged, whatever the others do."""
+    for count in range(most + 1):
+        _find_gaps(network, lanes)
+        going = False
+        for lane in range(LANES):
+            # The first step is always taken, as the controls' own gaps can be tiny.
+            done = count > 0 and not tol_pu <= lanes.worst_pu[0, lane] < 1e6
+            lanes.moving[0, lane] *= not done
+            going |= lanes.moving[0, lane] > 0
+        if not going or count == most:
+            return
+        _solve(factors, lanes.gap, lanes.work, lanes.step)
+        _compensate(lanes, changes)
+        _advance(lanes)
+
+
+@kernel
+def _solve(factors: Factors, given: Array, work: Array, solution: Array) -> None:
+    size = len(factors.inverse_pivot)
+    for row in range(size):
+        store(work, factors.row_order[row], load(given, row))
+    for row in range(size):
+        store(work, row, _less_row(load(work, row), factors.lower, row, work))
+    for row in range(size - 1, -1, -1):
+        rest = _less_row(load(work, row), factors.upper, row, work)
+        store(work, row, rest * splat(factors.inverse_pivot[row]))
+    for row in range(size):
+        store(solution, row, load(work, factors.column_order[row]))
+
+
+@kernel
+def _less_row(start: Any, matrix: Triangle, row: int, vector: Array) -> Any:
+    """In two sums, so that a product need not wait for the one before."""
+    other, first, last = splat(0.0), matrix.first[row], matrix.first[row + 1]
+    for entry in range(first, last):
+        product = splat(matrix.value[entry]) * load(vector, matrix.column[entry])
+        start, other = other - product, start
+    return start + other
+
+
+@kernel
+def _find_gaps(network: Network, lanes: Lanes) -> None:
+    """What each equation lacks."""
+    buses, matrix, gap = len(network.demand), network.admittance, lanes.gap
+    for bus in range(buses):
+        i_re = i_im = splat(0.0)
+        for entry in range(matrix.first[bus], matrix.first[bus + 1]):
+            g, b = splat(matrix.value[entry].real), splat(matrix.value[entry].imag)
+            at = 3 * matrix.column[entry]
+            re, im = load(lanes.voltage, at), load(lanes.voltage, at + 1)
+            i_re, i_im = i_re + (g * re - b * im), i_im + (g * im + b * re)
+        re, im = load(lanes.voltage, 3 * bus), load(lanes.voltage, 3 * bus + 1)
+        vm, (s0, s1, s2) = load(lanes.voltage, 3 * bus + 2), network.demand[bus]
+        p = re * i_re + im * i_im + splat(s0.real) + vm * (splat(s1.real) + vm * splat(s2.real))
+        q = im * i_re - re * i_im + splat(s0.imag) + vm * (splat(s1.imag) + vm * splat(s2.imag))
+        store(gap, bus, load(lanes.scheduled_pu, bus) - p)
+        store(gap, buses + bus, splat(0.0) - q)
+    for plant in range(len(network.plant_bus)):
+        q, row = load(lanes.q_pu, plant), buses + network.plant_bus[plant]
+        store(gap, row, load(gap, row) + q)
+        vm = load(lanes.voltage, 3 * network.plant_target[plant] + 2)
+        held = load(lanes.control, 3 * plant) * vm + load(lanes.control, 3 * plant + 1) * q
+        store(gap, 2 * buses + plant, load(lanes.control, 3 * plant + 2) - held)
+    _give_back_opened(lanes, buses)
+    worst = poison = splat(0.0)
+    for row in range(len(gap)):
+        lack = load(gap, row) * load(lanes.live, row)
+        store(gap, row, lack)
+        worst, poison = larger(worst, larger(lack, splat(0.0) - lack)), poison + splat(0.0) * lack
+    store(lanes.worst_pu, 0, worst + poison)
+
+
+@kernel
+def _give_back_opened(lanes: Lanes, buses: int) -> None:
+    """The shared matrix still has the opened branches, whose flows are therefore taken out."""
+    for lane in range(LANES):
+        for leg in range(lanes.out_ends.shape[1]):
+            near, far = lanes.out_ends[lane, leg]
+            v_near = complex(lanes.voltage[3 * near, lane], lanes.voltage[3 * near + 1, lane])
+            v_far = complex(lanes.voltage[3 * far, lane], lanes.voltage[3 * far + 1, lane])
+            y_ff, y_ft, y_tf, y_tt = lanes.out_stamps[lane, leg]
+            for bus, power in (
+                (near, v_near * (y_ff * v_near + y_ft * v_far).conjugate()),
+                (far, v_far * (y_tf * v_near + y_tt * v_far).conjugate()),
+            ):
+                lanes.gap[bus, lane] += power.real
+                lanes.gap[buses + bus, lane] += power.imag
+
+
+@kernel
+def _compensate(lanes: Lanes, changes: Changes) -> None:
+    count = len(changes.row)
+    for change in range(count):
+        for lane in range(LANES):
+            lack = changes.replaces[change, lane] * lanes.gap[changes.row[change, lane], lane]
+            for term in range(TERMS):
+                moved = lanes.step[changes.column[change, term, lane], lane]
+                lack -= changes.weight[change, term, lane] * moved
+            changes.sizes[change, lane] = lack
+    for change in range(count):
+        size = splat(0.0)
+        for other in range(count):
+            size = size + load(changes.inverse[change], other) * load(changes.sizes, other)
+        response = changes.response[change]
+        for row in range(len(lanes.step)):
+            store(lanes.step, row, load(lanes.step, row) + size * load(response, row))
+
+
+@kernel
+def _advance(lanes: Lanes) -> None:
+    """Voltages turn by a Cayley transform, which is near enough the angle and needs no sine."""
+    buses, moving, one = len(lanes.voltage) // 3, load(lanes.moving, 0), splat(1.0)
+    for bus in range(buses):
+        half = splat(0.5) * moving * load(lanes.step, bus)
+        re, im = load(lanes.voltage, 3 * bus), load(lanes.voltage, 3 * bus + 1)
+        vm = load(lanes.voltage, 3 * bus + 2)
+        new_vm = vm + moving * load(lanes.step, buses + bus)
+        scale = new_vm / (vm * (one + half * half))
+        cos, sin = scale * (one - half * half), scale * (half + half)
+        store(lanes.voltage, 3 * bus, re * cos - im * sin)
+        store(lanes.voltage, 3 * bus + 1, re * sin + im * cos)
+        store(lanes.voltage, 3 * bus + 2, new_vm)
+    for plant in range(len(lanes.q_pu)):
+        change = moving * load(lanes.step, 2 * buses + plant)
+        store(lanes.q_pu, plant, load(lanes.q_pu, plant) + change)

@@ -1,0 +1,1 @@
+"""AC power flows of many outages of one solved case."""

@@ -1,0 +1,99 @@
+"""The equations of the intact grid, and their factors, which all outages share."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from cases.network import Case
+from sim.admittance import Array, branch_ends, branch_stamps, bus_admittance
+from sim.kernels.outages import Factors, Network, Triangle
+from sim.powerflow.newton import Equations, Jacobian
+from sim.powerflow.plants import VoltageControl
+from sim.powerflow.solve import bus_demand
+from sim.powerflow.start import stored_start
+
+# Plants that hold one voltage share its Mvar through this droop, in pu for each pu of their share.
+DROOP = 1e-8
+AT_LEAST, REGULATING, AT_MOST = -1, 0, 1
+_AT_LIMIT_PU = 1e-6
+
+
+class Intact:
+    """Of a case that holds its own solution."""
+
+    def __init__(self, case: Case, q_limits: bool) -> None:
+        self.case, self.q_limits, self.size = case, q_limits, len(case.buses)
+        self.voltage_pu = stored_start(case, 1.0)
+        self.ends, self.stamps = branch_ends(case, case.branches), branch_stamps(case.branches)
+        self.swing = np.array([bus.swing for bus in case.buses])
+        self.machine_buses = np.array([case.bus_index[m.bus] for m in case.machines])
+        self.output_mva = np.array([complex(m.p_mw, m.q_mvar) for m in case.machines])
+        self._read_plants(VoltageControl(case, q_limits, 0.0))
+        admittance, demand = bus_admittance(case), bus_demand(case, case.loads, 1.0)
+        parts = np.column_stack([demand.power, demand.current, demand.impedance])
+        self.network = Network(_by_row(admittance), parts, self.plant_bus, self.target)
+        nothing, no_controls = np.zeros(self.size, dtype=bool), sparse.csr_array((self.size, 0))
+        every = np.arange(self.size)
+        equations = Equations(admittance, demand, 0 * demand.power, nothing, nothing, no_controls)
+        self.factors = _factors(
+            self._with_plants(Jacobian(equations, every, every).at(self.voltage_pu))
+        )
+
+    def _read_plants(self, control: VoltageControl) -> None:
+        plants, case = control.plants, self.case
+        self.plant_bus = np.array([plant.bus for plant in plants], dtype=np.int64)
+        self.target = np.array([plant.target for plant in plants], dtype=np.int64)
+        self.v_set_pu = np.array([plant.v_set_pu for plant in plants])
+        self.q_min_pu = np.array([plant.q_min_pu for plant in plants])
+        self.q_max_pu = np.array([plant.q_max_pu for plant in plants])
+        self.fixed = np.array([plant.q_fixed_pu is not None for plant in plants], dtype=bool)
+        self.droop = DROOP * 100 / np.array([plant.share for plant in plants])
+        by_bus_mvar = np.bincount(self.machine_buses, self.output_mva.imag, self.size)
+        self.q_pu = by_bus_mvar[self.plant_bus] / case.base_mva
+        at_most = self.fixed | self.q_limits & (self.q_pu > self.q_max_pu - _AT_LIMIT_PU)
+        at_least = self.q_limits & (self.q_pu < self.q_min_pu + _AT_LIMIT_PU)
+        self.state = np.select([at_most, at_least], [AT_MOST, AT_LEAST], REGULATING)
+        # Each droop starts from what the plants that hold the voltage now give.
+        level, free = np.zeros(self.size), self.state == REGULATING
+        level[self.target] = self.droop * self.q_pu
+        level[self.target[free]] = (self.droop * self.q_pu)[free]
+        self.reference_pu = self.v_set_pu + level[self.target]
+
+    def _with_plants(self, by_bus: Any) -> Any:
+        size, count, free = self.size, len(self.plant_bus), self.state == REGULATING
+        plants, solved = np.arange(count), np.tile(~self.swing, 2) * 1.0
+        injects = sparse.csr_array(
+            (-np.ones(count), (size + self.plant_bus, plants)), (2 * size, count)
+        )
+        holds = sparse.csr_array((free * 1.0, (plants, size + self.target)), (count, 2 * size))
+        own = sparse.diags_array(np.where(free, self.droop, 1.0), shape=(count, count))
+        buses = sparse.diags_array(solved) @ by_bus + sparse.diags_array(1 - solved)
+        return (
+            sparse.block_array([[buses, injects], [holds, own]], format="csc")
+            if count
+            else buses.tocsc()
+        )
+
+    def branch_slopes(self, leg: int) -> Array:
+        """Of its MW and then its Mvar at both ends, by their angles and then their magnitudes."""
+        voltage = self.voltage_pu[self.ends[leg]]
+        terms = voltage[:, None] * (self.stamps[leg].reshape(2, 2) * voltage).conj()
+        own = np.diag(terms.sum(1))
+        slopes = np.hstack([1j * (own - terms), (own + terms) / np.abs(voltage)])
+        return np.vstack([slopes.real, slopes.imag])
+
+
+def _factors(jacobian: Any) -> Factors:
+    jacobian.eliminate_zeros()
+    lu = splu(jacobian, diag_pivot_thresh=0.1, relax=1, panel_size=1)
+    lower, upper = _by_row(sparse.tril(lu.L, -1)), _by_row(sparse.triu(lu.U, 1))
+    orders = (order.astype(np.uint32) for order in (lu.perm_r, lu.perm_c))
+    return Factors(lower, upper, 1 / lu.U.diagonal(), *orders)
+
+
+def _by_row(matrix: Any) -> Triangle:
+    rows = sparse.csr_array(matrix)
+    rows.eliminate_zeros()
+    return Triangle(rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data)

@@ -1,0 +1,65 @@
+"""A power flow written back into its case, and what an outage leaves of that."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from cases.network import Case, Load, Machine
+from sim.powerflow import PowerFlow
+
+
+def as_solved(case: Case, flow: PowerFlow) -> Case:
+    """The case at that load level, as a file that was saved after solving it would have it."""
+    vm_pu, va_deg = np.abs(flow.voltage_pu).tolist(), np.angle(flow.voltage_pu, deg=True).tolist()
+    solved = zip(case.buses, vm_pu, va_deg, strict=True)
+    left = 1 - flow.capacitors_out
+    return replace(
+        case,
+        buses=tuple(replace(bus, vm_pu=vm, va_deg=va) for bus, vm, va in solved),
+        loads=tuple(scaled(load, flow.load) if load.scales else load for load in case.loads),
+        shunts=tuple(
+            replace(s, y_pu=s.y_pu * left) if s.switched and s.y_pu.imag > 0 else s
+            for s in case.shunts
+        ),
+        machines=tuple(
+            _running(machine, output_mva, machine.bus in flow.overdrawn_mvar)
+            for machine, output_mva in zip(case.machines, flow.output_mva.tolist(), strict=True)
+        ),
+        dynamics=(),
+        sequence=None,
+        stations=(),
+        notes=(),
+    )
+
+
+def scaled(load: Load, scale: float) -> Load:
+    parts = ("power_mva", "current_mva", "impedance_mva")
+    return replace(load, **{part: scale * getattr(load, part) for part in parts})
+
+
+def _running(machine: Machine, output_mva: complex, overdrawn: bool) -> Machine:
+    least_mvar = min(machine.q_min_mvar, output_mva.imag) if overdrawn else machine.q_min_mvar
+    return replace(machine, p_mw=output_mva.real, q_mvar=output_mva.imag, q_min_mvar=least_mvar)
+
+
+def island_case(case: Case, buses: Collection[int], out: Collection[str]) -> Case:
+    """These buses, less the feeders that are out. Without a swing bus, the largest plant is it."""
+    machines = [m for m in case.machines if m.bus in buses and m.feeder not in out]
+    swings = {m.bus for m in machines if case.bus(m.bus).swing}
+    swings = swings or {max(machines, key=lambda m: (m.p_mw, m.base_mva)).bus}
+    return replace(
+        case,
+        buses=tuple(replace(b, swing=b.number in swings) for b in case.buses if b.number in buses),
+        loads=tuple(load for load in case.loads if load.bus in buses),
+        shunts=tuple(shunt for shunt in case.shunts if shunt.bus in buses),
+        machines=tuple(
+            m if m.regulated_bus in buses else _holding_own_bus(case, m) for m in machines
+        ),
+        branches=tuple(b for b in case.branches if b.from_bus in buses and b.name not in out),
+        line_groups=(),
+    )
+
+
+def _holding_own_bus(case: Case, machine: Machine) -> Machine:
+    return replace(machine, regulated_bus=machine.bus, v_set_pu=case.bus(machine.bus).vm_pu)

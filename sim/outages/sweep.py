@@ -1,0 +1,180 @@
+"""Any number of outages of one solved case, on all cores or a cluster."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from cases.network import Case
+from cases.topology import graph
+from sim.admittance import Array
+from sim.kernels import LANES
+from sim.outages.alone import balanced, pickup_mw, solve_island
+from sim.outages.effect import Effect, Gauge, Out, Settings
+from sim.outages.intact import Intact
+from sim.outages.pack import Pack, Removal
+from sim.pool import Pool, Shared
+from sim.powerflow.solve import bus_demand
+
+# Each bus that is cut off adds two changes to its lane, so a larger piece is solved alone.
+_MOST_BUSES_APART = 12
+_OUTAGE_S_PER_BUS = 5e-7
+_BYTES_PER_BUS = 20_000
+
+
+class _Parts(NamedTuple):
+    """What an outage leaves."""
+
+    out: Out
+    legs: list[int]
+    running: Array  # by machine
+    island: Array  # by bus
+    fed: Array  # by bus: still tied to a swing bus with a machine
+
+
+def sweep(
+    case: Case,
+    settings: Settings,
+    outages: Sequence[Out],
+    pool: Pool,
+    advance: Callable[[int], None] = lambda count: None,
+) -> list[Effect]:
+    """`case` holds its own solution. Packs do not depend on the pool, so no result does."""
+    if not outages:
+        return []
+    key = hashlib.sha256(repr((case, settings)).encode()).hexdigest()
+    shared, effects = Shared(key, Sweeper, (case, settings)), list[Effect]()
+    wanted = pool.chunk_size(len(outages), _OUTAGE_S_PER_BUS * len(case.buses))
+    size = LANES * max(1, int(wanted / LANES))
+    jobs = ((shared, outages[first : first + size]) for first in range(0, len(outages), size))
+    with closing(pool.map(Sweeper.solve, jobs, Sweeper.working_bytes)) as answers:
+        for answer in answers:
+            effects += answer
+            advance(len(answer))
+    return effects
+
+
+class Sweeper:
+    def __init__(self, case: Case, settings: Settings) -> None:
+        self._case, self._settings = case, settings
+        self._intact, self._gauge = Intact(case, settings.q_limits), Gauge(case, settings.limits)
+        self._bridges = {frozenset(ends) for ends in nx.bridges(graph(case))}
+        self._units = {machine.feeder: unit for unit, machine in enumerate(case.machines)}
+        self._numbers = np.array([bus.number for bus in case.buses])
+        self._whole = self._islands([])
+        vm_pu, consumers = np.abs(self._intact.voltage_pu), [d for d in case.loads if d.is_consumer]
+        self._net_mw, self._consumed_mw = (
+            bus_demand(case, loads, 1.0).at(vm_pu).real * case.base_mva
+            for loads in (case.loads, consumers)
+        )
+        self._output_mw = self._intact.output_mva.real
+        self._most_mw = np.maximum([m.p_max_mw for m in case.machines], self._output_mw)
+        self.solve([()])  # compiles or loads the kernels, before any thread needs them
+
+    def working_bytes(self, outages: Sequence[Out]) -> int:
+        return _BYTES_PER_BUS * len(self._numbers)
+
+    def solve(self, outages: Sequence[Out]) -> list[Effect]:
+        with np.errstate(all="ignore"):
+            packs = (outages[first : first + LANES] for first in range(0, len(outages), LANES))
+            return [effect for pack in packs for effect in self._solve_pack(pack)]
+
+    def _solve_pack(self, outages: Sequence[Out]) -> Iterator[Effect]:
+        every = [self._parts(out) for out in outages]
+        removals = {k: r for k, parts in enumerate(every) if (r := self._removal(parts))}
+        solutions = Pack(self._intact, list(removals.values())).solve() if removals else []
+        found = dict(zip(removals, solutions, strict=True))
+        for k, parts in enumerate(every):
+            yield self._effect(parts, found.get(k), retried=k in found and found[k] is None)
+
+    def _parts(self, out: Out) -> _Parts:
+        case, intact = self._case, self._intact
+        legs = [leg for name in out for leg in case.legs.get(name, ())]
+        running = np.ones(len(case.machines), dtype=bool)
+        running[[self._units[name] for name in out if name in self._units]] = False
+        meshed = len(legs) < 2 and not any(
+            frozenset(case.branches[leg].ends) in self._bridges for leg in legs
+        )
+        island = self._whole if meshed else self._islands(legs)
+        buses = intact.machine_buses[running]
+        supplied = np.zeros(island.max() + 1, dtype=bool)
+        supplied[island[buses[intact.swing[buses]]]] = True
+        return _Parts(out, legs, running, island, supplied[island])
+
+    def _islands(self, legs: list[int]) -> Array:
+        ends, size = np.delete(self._intact.ends, legs, axis=0), len(self._numbers)
+        links = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(size, size))
+        return np.asarray(connected_components(links, directed=False)[1])
+
+    def _removal(self, parts: _Parts) -> Removal | None:
+        """None if the outage changes too much for the intact grid's equations."""
+        intact, apart = self._intact, np.flatnonzero(~parts.fed)
+        if len(apart) > _MOST_BUSES_APART or not parts.fed.any():
+            return None
+        stays = parts.running & parts.fed[intact.machine_buses]
+        manned = np.bincount(intact.machine_buses[stays], minlength=intact.size) > 0
+        orphaned = manned[intact.plant_bus] & ~parts.fed[intact.target]
+        if (intact.swing & ~manned).any() or orphaned.any():
+            return None
+        return Removal(parts.legs, np.flatnonzero(~stays), apart, self._pickup_mw(parts))
+
+    def _pickup_mw(self, parts: _Parts) -> Array | None:
+        if not self._settings.shared_pickup:
+            return None
+        stays = parts.running & parts.fed[self._intact.machine_buses]
+        lost_mw = self._output_mw[~stays].sum() - self._net_mw[~parts.fed].sum()
+        return pickup_mw(self._output_mw * stays, self._most_mw * stays, lost_mw)
+
+    def _effect(self, parts: _Parts, quick_pu: Array | None, retried: bool) -> Effect:
+        voltage_pu = 0 * self._intact.voltage_pu if quick_pu is None else quick_pu * parts.fed
+        lost_load_mw, lost_mw = 0.0, float(self._output_mw[~parts.running].clip(0).sum())
+        unsolved = parts.island if quick_pu is None else parts.island[~parts.fed]
+        for island in np.unique(unsolved):
+            inside = parts.island == island
+            own = parts.running & inside[self._intact.machine_buses]
+            is_fed = parts.fed[inside].any()
+            if not is_fed and not (self._most_mw[own].sum() > 0 and self._net_mw[inside].any()):
+                lost_load_mw += self._consumed_mw[inside].sum()
+                lost_mw += self._output_mw[own].clip(0).sum()
+                continue
+            solution, shed_mw = self._solve_alone(parts, inside, is_fed)
+            if solution is not None:
+                voltage_pu[inside], lost_load_mw = solution, lost_load_mw + shed_mw
+            elif self._consumed_mw[inside].sum() > self._consumed_mw[self._kin(inside)].sum() / 2:
+                return Effect("diverged", None, retried=True)
+            else:  # a small island that cannot stand is lost, and the grid goes on
+                lost_load_mw += self._consumed_mw[inside].sum()
+                lost_mw += self._output_mw[own].clip(0).sum()
+        status = "islanded" if self._is_parted(parts) else "solved"
+        stress = self._gauge.stress(voltage_pu, parts.legs)
+        return Effect(
+            status, stress, round(float(lost_load_mw), 6), round(float(lost_mw), 6), retried
+        )
+
+    def _kin(self, inside: Array) -> Array:
+        """The buses that were in one island with these."""
+        return np.asarray(self._whole == self._whole[inside][0])
+
+    def _is_parted(self, parts: _Parts) -> bool:
+        """A star point that goes with its transformer is no island."""
+        real = self._numbers > 0
+        if parts.island is self._whole:
+            return False
+        return len(np.unique(parts.island[real])) > len(np.unique(self._whole[real]))
+
+    def _solve_alone(
+        self, parts: _Parts, inside: Array, is_fed: bool
+    ) -> tuple[Array | None, float]:
+        case, shed_mw, buses = self._case, 0.0, set(self._numbers[inside].tolist())
+        if not is_fed:
+            case, shed_mw = balanced(case, buses, parts.out)
+        elif (more_mw := self._pickup_mw(parts)) is not None:
+            pairs = zip(case.machines, more_mw.tolist(), strict=True)
+            case = replace(case, machines=tuple(replace(m, p_mw=m.p_mw + mw) for m, mw in pairs))
+        return solve_island(case, buses, parts.out, self._settings.q_limits), shed_mw
