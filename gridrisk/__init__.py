@@ -7,7 +7,7 @@ from cases.problems import ComputationError, InputError
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
 from engine.cct.result import CctResult
-from engine.factors.result import FactorStudy
+from engine.factors.result import Comparison, FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Simulation
 from engine.security.result import SecurityStudy
 from engine.static.result import StaticRisk
@@ -16,6 +16,7 @@ from gridrisk._api import (
     assess,
     cct,
     check,
+    compare,
     factors,
     next,
     powerflow,
@@ -31,6 +32,7 @@ __all__ = [
     "Assessment",
     "CaseCheck",
     "CctResult",
+    "Comparison",
     "ComputationError",
     "Consultation",
     "Explanation",
@@ -43,6 +45,7 @@ __all__ = [
     "assess",
     "cct",
     "check",
+    "compare",
     "factors",
     "next",
     "powerflow",

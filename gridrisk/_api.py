@@ -16,7 +16,7 @@ from cases.problems import ComputationError, bad_input
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
 from engine.cct.result import CctResult
-from engine.factors.result import FactorStudy
+from engine.factors.result import Comparison, FactorStudy
 from engine.options import Options, check_ranges
 from engine.progress import Progress
 from engine.results import CaseCheck, PowerFlowResult, Simulation
@@ -237,6 +237,16 @@ def factors(
     check_ranges(top=top, most=most, budget=budget)
     with _lasting_kb(common) as lasting, _context(case, lasting, {}) as context:
         return assess_factors(context, top, most, _several(only), propose, budget)
+
+
+def compare(
+    case: FileName, *, by: str, only: str | Sequence[str] = (), **common: Unpack[CommonOptions]
+) -> Comparison:
+    """`factors --by`: ranks the study's own factors by "static" or "adequacy"."""
+    from engine.factors.comparison import compare_factors
+
+    with _lasting_kb(common) as lasting, _context(case, lasting, {}) as context:
+        return compare_factors(context, by, _several(only))
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from math import fsum
 
 from cases.problems import ComputationError
 from engine.advice.result import Advice, Consultation
+from engine.advice.steady import steady_steps
 from engine.advice.work import Step, carry_out, open_steps
 from engine.assess.study import Study, open_studies, result_fields
 from engine.context import Context
@@ -22,6 +23,9 @@ _SEARCHING = ("assess-faults", "refine-load")
 
 def advise(context: Context, action: str | None, arguments: Sequence[str]) -> Consultation:
     """`arguments` are the case and its options, as each advised command is to be given them."""
+    if not action and not context.case.dynamics and context.case.has_source_impedances:
+        return _without_dynamics(context, arguments)
+    steady = list(steady_steps(context))  # before the simulator's typical data change the case
     simulations = 0
     if action:
         with open_studies(context, None) as studies:
@@ -38,11 +42,12 @@ def advise(context: Context, action: str | None, arguments: Sequence[str]) -> Co
             steps += _factor_steps(context, studies, shares)
         steps += [
             *_input_steps(studies[0].context, shares),
+            *steady,
             Step("stop", "Stop, and read the ranking."),
         ]
         progress = fact(
-            "progress", searching=searching, checking=checking, risk_mwh_per_year=risk_mwh,
-            bound_mwh_per_year=bound_mwh,
+            "progress", dynamic=True, searching=searching, checking=checking,
+            risk_mwh_per_year=risk_mwh, bound_mwh_per_year=bound_mwh,
         )  # fmt: skip
         common = result_fields(context, studies)
     common["work"] = context.common(simulations, max(common["work"].reused - simulations, 0))[
@@ -51,6 +56,18 @@ def advise(context: Context, action: str | None, arguments: Sequence[str]) -> Co
     advice = sorted(_judged(context, steps, progress, arguments), key=lambda piece: -piece.points)
     return Consultation(
         risk_mwh_per_year=risk_mwh, unassessed_bound_mwh_per_year=bound_mwh, advice=advice, **common
+    )
+
+
+def _without_dynamics(context: Context, arguments: Sequence[str]) -> Consultation:
+    context.assume(
+        "With no dynamic data (--dyr), no fault is assessed, and the risk is shown as 0."
+    )
+    steps = [*steady_steps(context), Step("stop", "Stop.", command=("check",))]
+    progress = fact("progress", dynamic=False, searching=False, checking=False)
+    advice = sorted(_judged(context, steps, progress, arguments), key=lambda piece: -piece.points)
+    return Consultation(
+        risk_mwh_per_year=0.0, unassessed_bound_mwh_per_year=0.0, advice=advice, **context.common()
     )
 
 
@@ -102,7 +119,12 @@ def _judged(
     reasoner, reasons = Reasoner(context.rules, "advice"), {r.id: r.reason for r in context.rules}
     for step in steps:
         given = fact(
-            "step", action=step.action, subject=step.subject, share=step.share, runs=step.runs
+            "step",
+            action=step.action,
+            subject=step.subject,
+            share=step.share,
+            runs=step.runs,
+            **dict(step.found),
         )
         if made := reasoner.infer(given, progress).of_kind("advise"):
             rules = list(dict.fromkeys(rule for piece in made for rule in piece.rules))
@@ -114,6 +136,8 @@ def _judged(
 
 
 def _command(step: Step, arguments: Sequence[str]) -> list[str]:
+    if step.command:
+        return [step.command[0], *arguments, *step.command[1:]]
     if step.action == "try-factor":
         return ["factors", *arguments, "--only", step.subject]
     if step.action == "fix-input":

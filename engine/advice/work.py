@@ -8,6 +8,7 @@ from engine.assess import merging
 from engine.assess.ledger import Ledger
 from engine.assess.study import Study, conclude
 from engine.context import Context
+from knowledge.facts import Scalar
 
 TOP_EVENTS = 10
 _LEAST_SITES = 20
@@ -21,6 +22,8 @@ class Step(NamedTuple):
     share: float = 0.0
     runs: int = 0
     subject: str = ""
+    found: tuple[tuple[str, Scalar], ...] = ()  # by another study
+    command: tuple[str, ...] = ()  # its name and own options, if the action does not tell them
 
 
 def _untried(study: Study) -> list[Ledger]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.assess.result import CctPoint
-from engine.results import Result
+from engine.results import Index, Result
 from engine.why.result import ClearingRisk
 
 
@@ -70,3 +70,26 @@ class FactorStudy(Result):
     skipped: list[Skipped]
     selection: Selection | None
     reasons: dict[str, str]  # of each rule that is named
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """The grid as it is, or with one factor, as a steady-state study sees it."""
+
+    name: str
+    cost: float | None
+    indices: dict[str, Index]
+    risk: Index  # the figure that ranks them
+    risk_removed: float
+    removed_per_cost: float | None
+    raises_risk: bool  # by more than sampling could explain
+    simulations: int
+    assumptions: list[str]  # beyond the base case's
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    by: str
+    risk_is: str  # in words
+    base: Variant
+    factors: list[Variant]  # those that remove most risk first

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import gridrisk
+from cases.problems import bad_input
 from gridrisk._commands.common import Case, Report, study_command
 from gridrisk._report.advice import print_advice
-from gridrisk._report.factors import print_factors
+from gridrisk._report.factors import print_comparison, print_factors
 from gridrisk._report.why import print_explanation
 
 
@@ -43,9 +44,14 @@ def factors(
     only: Annotated[list[str] | None, Option(metavar="NAME", help="Assess just this one.")] = None,
     propose: Annotated[bool, Option(help="Let rules propose factors from the ranking.")] = True,
     budget: Annotated[float | None, Option(metavar="COST", help="Pick a set for this.")] = None,
+    by: Annotated[str, Option(metavar="STUDY", help="assess, static or adequacy.")] = "assess",
     **common: Any,
 ) -> Report:
     """Rank design changes by the risk that they remove."""
+    if by != "assess":
+        if budget is not None:
+            raise bad_input("--budget picks a set only by `assess`, so it cannot go with --by")
+        return Report(gridrisk.compare(case, by=by, only=only or (), **common), print_comparison)
     result = gridrisk.factors(
         case, top=top, most=most, only=only or (), propose=propose, budget=budget, **common
     )

@@ -91,6 +91,9 @@ class _Conversation:
         elif piece.action == "fix-input":
             self._say(f"Edit the file, or try a value here with: set {piece.subject}=VALUE")
             self._skip("")
+        elif piece.action in ("run-study", "compare-designs"):
+            self._say(f"That is a command of its own: {piece.command}")
+            self._skip("")
         elif piece.action == "try-factor":
             self._skipped.add(_key(piece))
             self._what_if(piece.subject)

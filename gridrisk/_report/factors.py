@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from cases.problems import listing
-from engine.factors.result import Design, FactorStudy
+from engine.factors.result import Comparison, Design, FactorStudy
 from gridrisk._report.parts import add_row, cct_in_words, figure, new_table, plain, print_list
 
 _Named = Sequence[tuple[str, Design]]
@@ -57,6 +57,23 @@ def print_ranking(console: Console, result: FactorStudy) -> None:
     console.print(table, "")
     print_list(console, "Take note", warnings, "yellow")
     print_list(console, "Not assessed", [f"{s.name}: {s.reason}." for s in result.skipped])
+
+
+def print_comparison(console: Console, result: Comparison) -> None:
+    console.print(f"Design factors, by {result.risk_is}", style="bold")
+    table = new_table("Factor", ">Risk", ">Std. error", ">Removed", ">Cost", ">Per cost")
+    warnings = []
+    for its in (result.base, *result.factors):
+        add_row(
+            table, its.name, figure(its.risk.value), figure(its.risk.std_error),
+            "" if its is result.base else figure(its.risk_removed),
+            "" if its.cost is None else f"{its.cost:,g}",
+            "" if its.removed_per_cost is None else figure(its.removed_per_cost),
+        )  # fmt: skip
+        warnings += [f"{its.name} RAISES the risk."] * its.raises_risk
+        warnings += [f"With {its.name}: {text}" for text in its.assumptions]
+    console.print(table, "")
+    print_list(console, "Take note", warnings, "yellow")
 
 
 def _print_ccts(console: Console, designs: _Named) -> None:

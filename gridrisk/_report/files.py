@@ -12,7 +12,7 @@ from cases.problems import Origin, bad_input
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
 from engine.cct.result import CctResult
-from engine.factors.result import FactorStudy
+from engine.factors.result import Comparison, FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Result, Simulation
 from engine.security.result import SecurityStudy
 from engine.static.result import StaticRisk
@@ -129,6 +129,15 @@ def _(result: Consultation) -> Table:
 def _(result: Explanation) -> Table:
     return _fields(
         result.risk_by_load, "load state probability verdict machines risk_mwh_per_year rules"
+    )
+
+
+@_main_table.register
+def _(result: Comparison) -> Table:
+    header = ["name", "risk", "std_error", "risk_removed", "cost", "removed_per_cost"]
+    return header, (
+        [x.name, x.risk.value, x.risk.std_error, x.risk_removed, x.cost, x.removed_per_cost]
+        for x in (result.base, *result.factors)
     )
 
 

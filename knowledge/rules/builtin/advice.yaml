@@ -82,3 +82,45 @@ rules:
     tests:
       - {given: [{step: {action: fix-input, share: 0.6}}], fires: true}
       - {given: [{step: {action: fix-input, share: 0.1}}], fires: false}
+
+  - id: advise-other-study
+    reason: A grid that keeps its stability may still be short of capacity, or overloaded.
+    when:
+      - step: {action: run-study}
+      - progress: {searching: false}
+    then:
+      - advise: {points: 11}
+    tests:
+      - {given: [{step: {action: run-study}}, {progress: {searching: false}}], fires: true}
+      - {given: [{step: {action: run-study}}, {progress: {searching: true}}], fires: false}
+
+  - id: advise-steady-state
+    reason: With no dynamic data, the steady-state studies are all that can be made.
+    when:
+      - step: {action: run-study}
+      - progress: {dynamic: false}
+    then:
+      - advise: {points: 100}
+    tests:
+      - {given: [{step: {action: run-study}}, {progress: {dynamic: false}}], fires: true}
+      - {given: [{step: {action: run-study}}, {progress: {dynamic: true}}], fires: false}
+
+  - id: advise-static-design
+    reason: The grid runs nearer to its steady-state limits than is comfortable.
+    when:
+      - step: {action: compare-designs, risk_class: [medium, high]}
+    then:
+      - advise: {points: 19.5}
+    tests:
+      - {given: [{step: {action: compare-designs, risk_class: high}}], fires: true}
+      - {given: [{step: {action: compare-designs, risk_class: low}}], fires: false}
+
+  - id: advise-adequacy-design
+    reason: That is more than the usual target of one day in ten years, taken as 2.4 h a year.
+    when:
+      - step: {action: compare-designs, lole_h_per_year: {above: 2.4}}
+    then:
+      - advise: {points: 19.5}
+    tests:
+      - {given: [{step: {action: compare-designs, lole_h_per_year: 9}}], fires: true}
+      - {given: [{step: {action: compare-designs, lole_h_per_year: 1}}], fires: false}

@@ -1,0 +1,44 @@
+"""Steps that follow from what the steady-state studies have found on this network."""
+
+from collections.abc import Iterator
+
+from engine.advice.work import Step
+from engine.context import Context
+from engine.factors.apply import not_in_force
+from engine.findings import open_findings
+
+_COMPOSITE = ("adequacy", "--level", "composite")
+
+
+def steady_steps(context: Context) -> Iterator[Step]:
+    with open_findings(context) as findings:
+        static, adequacy = findings.headline("static"), findings.headline("adequacy")
+    if static:
+        summary = (
+            f"The static risk at load {static['load']:g} is {static['risk_class']}, and the outage "
+            f"of {static['worst']} leads it."
+        )
+        yield _comparison(context, "static", summary, ("risk_class", static["risk_class"]))
+    else:
+        summary = "Rank the outages by their risk of low voltage and overload."
+        yield Step(
+            "run-study", summary, runs=len(context.case.legs), subject="static", command=("static",)
+        )
+    if not adequacy:
+        summary = "Find how often the machines cannot meet the load."
+        yield Step("run-study", summary, subject="adequacy", command=("adequacy",))
+        return
+    if adequacy["level"] == "generation":
+        summary = "Find how much the network adds to the loss of load."
+        yield Step("run-study", summary, subject="composite adequacy", command=_COMPOSITE)
+    if (hours := adequacy["lole_h_per_year"]) is not None:
+        summary = f"Load is short for {hours:.3g} h a year, at the {adequacy['level']} level."
+        yield _comparison(context, "adequacy", summary, ("lole_h_per_year", hours))
+
+
+def _comparison(context: Context, study: str, summary: str, found: tuple[str, str | float]) -> Step:
+    if any(factor.available for factor in not_in_force(context)):
+        summary, command = f"{summary} Compare the factors by that.", ["factors", "--by", study]
+    else:
+        summary, command = f"{summary} Give the study `factors` that might help.", [study]
+    return Step("compare-designs", summary, subject=study, found=(found,), command=tuple(command))
