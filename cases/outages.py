@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from cases.history.numbers import decimal_mark, is_missing, is_number, read_mw
 from cases.history.sheet import Row, read_sheet
-from cases.problems import Origin, Problem, bad_input, collect, did_you_mean, raise_any
+from cases.problems import InputError, Origin, Problem, bad_input, collect, did_you_mean, raise_any
 from cases.quantities import NonNegative, Positive, Share, check_sum
 from cases.yaml_file import Schema
 
@@ -90,9 +90,11 @@ def _check_headings(names: list[str], origin: Origin) -> None:
 
 
 def _decimal_mark(cells: list[tuple[str, Origin]], delimiter: str) -> str:
-    """No figure here has thousands to set off, so a lone mark is the decimal one."""
-    marks = {mark for cell, _ in cells for mark in ".," if mark in cell and is_number(cell)}
-    return marks.pop() if len(marks) == 1 else decimal_mark(cells, delimiter)
+    try:
+        return decimal_mark(cells, delimiter)
+    except InputError as error:
+        cause = "a mark here may set off decimals or thousands: write it as 1250 or as 1.25"
+        raise bad_input(cause, error.problems[0].origin) from None
 
 
 def _take_row(
@@ -104,7 +106,7 @@ def _take_row(
     given = {
         name: _figure(name, row.cell(k), decimal, row.origin)
         for k, name in enumerate(names)
-        if name in _COLUMNS[1:] and not is_missing(row.cell(k))
+        if name in _COLUMNS[1:] and (not is_missing(row.cell(k)) or row.cell(k)[:1] == "#")
     }
     state = {name: given.pop(name) for name in ("mw", "probability") if name in given}
     fields, first = found.setdefault(element, ({"element": element}, row.origin))

@@ -45,7 +45,14 @@ def outages_of(context: Context, machines: bool = True, branches: bool = True) -
         how = "never fail" if never else "take the defaults"
         count = counted(len(rest), "element")
         context.assume(f"With no outage data of their own, {count} {how}: {listing(rest, 5)}.")
+    if partly := [name for name in wanted if name in given and _is_partial(given[name])]:
+        context.assume(f"Defaults complete the outage data of {listing(partly, 5)}.")
     return found
+
+
+def _is_partial(own: ElementOutages) -> bool:
+    figures = [own.per_year, own.repair_h, own.states or own.unavailability]
+    return figures.count(None) > 1 and 0 not in figures
 
 
 def _given(context: Context) -> dict[str, ElementOutages]:

@@ -54,6 +54,8 @@ def test_a_table_gives_what_the_study_does(saved):
         ("4-9,1,", "there is no branch 4-9"),
         ("machine 4:1,1,", "there is no machine 4:1"),
         ("7-5:1,1,", "has outage data twice"),
+        ("4-5,#DIV/0!,", "'#DIV/0!' is not a number"),
+        ('4-5,"1,250",', "decimals or thousands"),
         ("4-5,often,", "'often' is not a number"),
     ],
 )
