@@ -5,7 +5,9 @@ from engine.context import Context
 from engine.dynamics import new_simulator, operating_point
 from engine.load.state import State
 from engine.load.states import operating_states
+from engine.outages import outages_of
 from engine.results import CaseCheck, ModelUse
+from engine.stations.layouts import stations_of
 from sim.powerflow import solve_power_flow
 from sim.transient.parameters import implausible
 
@@ -13,8 +15,7 @@ from sim.transient.parameters import implausible
 def check(context: Context) -> CaseCheck:
     case = context.case
     _ = context.rules
-    for location in context.inputs.study.event_trees:
-        context.settings.event_tree(location)
+    _check_study(context.varied())
     models: list[ModelUse] = []
     problems = [_as_problem(note) for note in case.notes if note.substitutes]
     try:
@@ -34,6 +35,19 @@ def check(context: Context) -> CaseCheck:
         problems=[str(problem) for problem in dict.fromkeys(problems)],
         **context.common(),
     )
+
+
+def _check_study(context: Context) -> None:
+    """Refuses what only some studies read, so that none of them is the first to find it wrong."""
+    study = context.inputs.study
+    for location in study.event_trees:
+        context.settings.event_tree(location)
+    for source in study.security.event_trees:
+        context.settings.security_tree(source)
+    if study.substations:
+        stations_of(context)
+    if study.outages.file or study.outages.elements:
+        outages_of(context)
 
 
 def _check_dynamics(context: Context, models: list[ModelUse], problems: list[Problem]) -> None:

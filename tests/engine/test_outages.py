@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+import gridrisk
 from engine.context import Context
 from engine.options import Options
 from engine.outages import outages_of
@@ -77,3 +78,8 @@ def test_a_misspelt_heading_loses_no_data_quietly():
     assert (
         "did you mean 'repair_h'" in problems_of(from_table, "element,per_year,repair\n5-7,1,2")[0]
     )
+
+
+def test_check_finds_them_too():
+    study = write("study.yaml", "case: wscc9\noutages: {elements: [{element: 4-9, per_year: 1}]}")
+    assert "no branch 4-9" in problems_of(gridrisk.check, study)[0]

@@ -103,6 +103,14 @@ def test_a_users_model_goes_along_with_the_data_that_it_read(address):
     assert study.factors[0].simulations > 0
 
 
+def test_security_with_its_split_buses_and_static_are_the_same(address):
+    rings = {"substations": [{"from_kv": 0, "arrangement": "ring"}]}
+    options = {"settings": rings, "modes": "simultaneous", "deterministic": True}
+    faults = same_on_both(address, gridrisk.security, "rts79", **options).faults
+    assert any("split" in name for fault in faults for name in fault.opens)
+    same_on_both(address, gridrisk.static, "rbts", generators=True)
+
+
 def test_an_emergency_control_acts_on_workers(address):
     trip = "{trip: {machine: '3:1', at: [9], after_s: 0.05}}"
     study = write("study.yaml", f"case: wscc9\nfactors: [{{name: trip, changes: [{trip}]}}]")
