@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_validator
 
+from cases.adequacy import AdequacySettings
 from cases.arrangements import Substation
 from cases.factors import Factor
 from cases.faults import FaultType, Location
@@ -244,6 +245,7 @@ class Settings(Schema):
     typical_machine: TypicalMachine | None = None
     search: Search = Search()
     substations: list[Substation] = []
+    adequacy: AdequacySettings = AdequacySettings()
     security: Security = Security()
     outages: Outages = Outages()
 

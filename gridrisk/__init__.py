@@ -4,6 +4,7 @@ What `__all__` lists is the public API. Everything else, in this package and the
 """
 
 from cases.problems import ComputationError, InputError
+from engine.adequacy.result import Adequacy
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
 from engine.cct.result import CctResult
@@ -11,11 +12,13 @@ from engine.factors.result import FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Simulation
 from engine.security.result import SecurityStudy
 from engine.why.result import Explanation
+from gridrisk._adequacy import adequacy
 from gridrisk._api import assess, cct, check, factors, next, powerflow, security, simulate, why
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Adequacy",
     "Assessment",
     "CaseCheck",
     "CctResult",
@@ -27,6 +30,7 @@ __all__ = [
     "PowerFlowResult",
     "SecurityStudy",
     "Simulation",
+    "adequacy",
     "assess",
     "cct",
     "check",

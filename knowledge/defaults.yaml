@@ -5,6 +5,14 @@ settings:
   criterion: {angle_limit_deg: 360, horizon_s: 5}
   outage_h: 1
 
+  adequacy:
+    network: dc
+    variation: 0.01
+    least_samples: 10000
+    most_samples: 200000
+    table_samples: 2000
+    seed: 1
+
   load:
     levels:
       - {scale: 0.70, probability: 0.75481}
@@ -133,6 +141,12 @@ sources:
   criterion.angle_limit_deg: an assumption
   criterion.horizon_s: an assumption
   outage_h: as in Miki's study
+  adequacy.network: an assumption
+  adequacy.variation: the coefficient of variation of EDNS at which sampling stops; an assumption
+  adequacy.least_samples: so that rare outages are seen before the error is trusted; an assumption
+  adequacy.most_samples: an assumption
+  adequacy.table_samples: for each SFEG that is not enumerated; an assumption
+  adequacy.seed: any would do
   load.levels: >-
     the case is taken as the peak, with the hourly shape of the IEEE Reliability Test System;
     lighter hours count at 0.7

@@ -10,7 +10,9 @@ from cases.factors import Change
 from cases.faults import COURSES, FAULT_TYPES, LOCATIONS
 
 Scalar = str | float | bool
-Base = Literal["faults", "covering", "load", "proposal", "preference", "category", "advice"]
+Base = Literal[
+    "faults", "covering", "load", "proposal", "preference", "category", "advice", "adequacy"
+]
 BASES: tuple[Base, ...] = get_args(Base)
 
 
@@ -191,6 +193,26 @@ FACT_TYPES = {
         "decision",
     ),
     "alike": FactType("The levels in the gap end as its two sides do.", ("load",), {}, "decision"),
+    "depth": FactType(
+        "How far an adequacy study could enumerate. A state includes its load level.",
+        ("adequacy",),
+        {
+            "depth": FieldType(float, "the most components out at once"),
+            "states": FieldType(float, "up to this depth"),
+            "left_probability": FieldType(float, "of the deeper states"),
+            "left_share": FieldType(float, "that over the LOLP of generation alone"),
+            "all_states": FieldType(float, "at any depth"),
+            "components": FieldType(float, "the units and branches that can fail"),
+            "buses": FieldType(float, "in the network"),
+        },
+    ),
+    "enumerate": FactType(
+        "Solve every state up to a depth, and bound the rest.",
+        ("adequacy",),
+        {"depth": FieldType(float, "the most components out at once", required=True)},
+        "decision",
+    ),
+    "sample": FactType("Sample the states.", ("adequacy",), {}, "decision"),
     "hotspot": FactType(
         "A bus whose faults carry risk. Its shares are of all the risk.",
         ("proposal",),

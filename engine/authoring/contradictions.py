@@ -10,7 +10,7 @@ from knowledge.rules.model import Constraint, Pattern, Rule, Test
 
 # A working memory holds at most one fact from each of these groups.
 _ALONE = ("place", "event", "findings", "hotspot", "factor", "change", "step", "progress")
-_ONE_OF = (*({kind} for kind in _ALONE), {"run", "cct"}, {"level", "gap"})
+_ONE_OF = (*({kind} for kind in _ALONE), {"run", "cct"}, {"level", "gap"}, {"depth"})
 _SINGLE = frozenset().union(*_ONE_OF)
 
 

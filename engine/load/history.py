@@ -35,7 +35,7 @@ def history_states(context: Context, options: History) -> States:
     columns, notes = load_columns(context.case, table, options.columns)
     samples = read_samples(table, [c.position for c in columns], options, setting("gap_steps"))
     context.note([*notes, *samples.notes])
-    parts = _parts(context, options, columns, samples)
+    parts = history_parts(context, options, columns, samples)
     groups, pattern_step = [[0]], 1.0
     if len(parts.columns) > 1:
         groups = moving_together(parts.mw, samples.hours, setting("together_within"))
@@ -55,7 +55,9 @@ def history_states(context: Context, options: History) -> States:
     return replace(states, notes=samples.notes)
 
 
-def _parts(context: Context, options: History, columns: list[Column], samples: Samples) -> Parts:
+def history_parts(
+    context: Context, options: History, columns: list[Column], samples: Samples
+) -> Parts:
     loads = context.case.loads
     base_mw = np.array([sum(loads[k].nominal_mva.real for k in c.loads) for c in columns])
     if not base_mw.sum() > 0:

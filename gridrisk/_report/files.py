@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cases.problems import Origin, bad_input
+from engine.adequacy.result import Adequacy
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
 from engine.cct.result import CctResult
@@ -83,6 +84,22 @@ def _(result: Assessment) -> Table:
     )
     return [*header, "modes", "shortest_cct_s"], (
         [*a, *b] for a, b in zip(rows, extras, strict=True)
+    )
+
+
+@_main_table.register
+def _(result: Adequacy) -> Table:
+    names = list(vars(result.indices))
+    places = [
+        ("system", "", result.indices),
+        *(("area", area.area, area) for area in result.areas),
+        *(("bus", bus.bus, bus) for bus in result.buses),
+    ]
+    columns = [(name, part) for name in names for part in ("value", "std_error")]
+    header = [name if part == "value" else f"{name}_{part}" for name, part in columns]
+    return ["place", "number", *header], (
+        [kind, number, *(getattr(getattr(of, name), part, None) for name, part in columns)]
+        for kind, number, of in places
     )
 
 

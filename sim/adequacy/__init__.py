@@ -1,0 +1,1 @@
+"""Whether the units and branches that are in service can carry the load."""

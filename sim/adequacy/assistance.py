@@ -1,0 +1,108 @@
+"""One area's help to another, as an equivalent unit: with its own network, or without."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from sim.adequacy.capacity import convolve, merged
+from sim.adequacy.curtailment import curtail
+from sim.adequacy.estimate import over_batches
+from sim.adequacy.programme import most_export
+from sim.adequacy.system import (
+    LOSS_MW,
+    Component,
+    Floats,
+    Ints,
+    Lines,
+    States,
+    System,
+    conditions,
+)
+from sim.pool.base import Pool
+
+_DECIMALS = 5  # coarser than HiGHS's rounding
+
+
+def ties_between(system: System, giver: int, taker: int) -> Lines:
+    """Those that may carry help, each turned to run from the giver."""
+    lines = system.lines
+    back = system.area[lines.start] == taker
+    start, end = np.where(back, lines.end, lines.start), np.where(back, lines.start, lines.end)
+    most_mw = np.where(back, -lines.least_mw, lines.most_mw)
+    turned = lines._replace(start=start, end=end, least_mw=np.zeros(len(end)), most_mw=most_mw)
+    return turned.only((system.area[start] == giver) & (system.area[end] == taker) & (most_mw > 0))
+
+
+def tie_capacity(system: System, ties: Lines) -> Component:
+    # No tie can carry more than all the units give, which stands for having no rating.
+    most_mw = np.minimum(ties.most_mw, sum(unit.mw[0] for unit in system.units))
+    return convolve(
+        system.branches[k]._replace(mw=system.branches[k].mw * most_mw[ties.owner == k].sum())
+        for k in np.unique(ties.owner)
+    )
+
+
+def through(unit: Component, ties: Component) -> Component:
+    mw = np.minimum.outer(unit.mw, ties.mw)
+    return merged(mw.ravel(), np.outer(unit.probability, ties.probability).ravel())
+
+
+def reserve(area: System) -> Component:
+    """What its units leave over its constant load."""
+    table = convolve(area.units)
+    return merged(np.maximum(table.mw - area.demand.mw.sum(), 0), table.probability)
+
+
+def probability_array(
+    taker: Component, load_mw: float, spare: Component, ties: Component
+) -> tuple[float, float]:
+    """LOLP and EDNS, cell by cell over the two areas' capacities and each state of the ties."""
+    lolp = edns_mw = 0.0
+    short = taker.mw < load_mw
+    for tie_mw, chance in zip(ties.mw, ties.probability, strict=True):
+        help_mw = np.minimum(spare.mw, tie_mw)
+        for mw, probability in zip(taker.mw[short], taker.probability[short], strict=True):
+            short_mw = load_mw - mw - help_mw
+            cells = chance * probability * spare.probability * (short_mw > LOSS_MW)
+            lolp, edns_mw = lolp + cells.sum(), edns_mw + cells @ short_mw
+    return float(lolp), float(edns_mw)
+
+
+def _arrivals(at: Ints, area: System, states: States) -> Floats:
+    given = conditions(area, states)
+    shed_mw, _ = curtail(area, given)
+    export_mw = most_export(area.lines, given, shed_mw, at)
+    served_mw = (given.load_mw - shed_mw)[:, at].sum(1)
+    return np.stack([served_mw + export_mw, export_mw, states.weight])
+
+
+def arrivals(pool: Pool, area: System, at: Ints, batches: Iterable[States]) -> Floats:
+    """[SFEG MW, EAG MW, weight; state]: what reaches these buses, and what is left to export."""
+    found = np.hstack(list(over_batches(pool, partial(_arrivals, at), area, batches)))
+    found[:2] = found[:2].round(_DECIMALS)
+    return found
+
+
+def assisted(system: System, taker: int, helps: list[tuple[Lines, Component]]) -> System:
+    """The area, with each helper as one unit on a bus of its own, behind the real ties."""
+    area, renumbered = system.alone(taker), np.cumsum(system.area == taker) - 1
+    for ties, unit in helps:
+        bus = len(area.area)
+        owners, owner = np.unique(ties.owner, return_inverse=True)
+        added = ties._replace(
+            start=np.full(len(owner), bus),
+            end=renumbered[ties.end],
+            owner=owner + len(area.branches),
+        )
+        area = replace(
+            area,
+            area=np.append(area.area, taker),
+            units=(*area.units, merged(np.minimum(unit.mw, ties.most_mw.sum()), unit.probability)),
+            unit_bus=np.append(area.unit_bus, bus),
+            branches=area.branches + tuple(system.branches[k] for k in owners),
+            lines=Lines._make(map(np.concatenate, zip(area.lines, added, strict=True))),
+            demand=area.demand._replace(mw=np.pad(area.demand.mw, ((0, 0), (0, 1)))),
+        )
+    return area

@@ -1,0 +1,66 @@
+"""Exact capacity outage tables, and the indices of generation alone."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from sim.adequacy.system import LOSS_MW, Component, Floats, System
+
+_MOST_ROWS = 300_000
+_DECIMALS = 7  # sums that agree to this are one row
+
+
+def convolve(units: Iterable[Component]) -> Component:
+    """All the units as one, with the net rate of each capacity: frequency and duration."""
+    mw, probability, flux = np.zeros(1), np.ones(1), np.zeros(1)
+    for unit in units:
+        sums = np.add.outer(unit.mw, mw).round(_DECIMALS).ravel()
+        mw, row = np.unique(sums, return_inverse=True)
+        flux = np.outer(unit.probability, flux)
+        flux += np.outer(unit.probability * unit.net_per_year, probability)
+        flux = np.bincount(row, flux.ravel()).astype(float)
+        probability = np.bincount(row, np.outer(unit.probability, probability).ravel()) * 1.0
+    kept = np.flatnonzero(probability > 0)[::-1]
+    return Component(mw[kept], probability[kept], flux[kept] / probability[kept])
+
+
+def merged(mw: Floats, probability: Floats) -> Component:
+    """A unit with one state for each distinct capacity."""
+    return convolve([Component(mw, probability, np.zeros(len(mw)))])
+
+
+def decimals_that_fit(units: Sequence[Component]) -> int:
+    """To how many decimals of a MW the capacities can be kept, for a table that fits in memory."""
+    if math.prod(len(unit.mw) for unit in units) <= _MOST_ROWS:
+        return _DECIMALS
+    drops_mw = np.concatenate([unit.mw[0] - unit.mw for unit in units])
+    span_mw = sum(unit.mw[0] - unit.mw[-1] for unit in units)
+    for decimals in range(_DECIMALS, -3, -1):
+        step = np.gcd.reduce(np.rint(drops_mw * 10.0**decimals).astype(np.int64))
+        if span_mw * 10.0**decimals <= _MOST_ROWS * step:
+            break
+    return decimals
+
+
+def shortage(table: Component, load_mw: Floats) -> Floats:
+    """At each load: the probability of loss, the MW expected short, and the frequency of loss."""
+    mw, probability, net_per_year = (column[::-1] for column in table)
+    terms = np.stack([probability, probability * mw, probability * net_per_year])
+    sums = np.pad(terms.cumsum(1), ((0, 0), (1, 0)))
+    sums[2, -1] = 0  # a loss in every state never begins
+    lolp, served_mw, per_year = sums[:, np.searchsorted(mw, load_mw - LOSS_MW)]
+    return np.stack([lolp, lolp * load_mw - served_mw, per_year])
+
+
+def generation_indices(system: System, table: Component) -> Floats:
+    """[LOLP, EDNS, frequency; place]. Every load bears the same share of a shortage."""
+    demand = system.demand
+    load_mw = system.by_place(demand.mw)
+    lolp, edns_mw, per_year = shortage(table, load_mw[:, 0])
+    per_year = per_year + lolp * demand.net_per_year
+    share = edns_mw / np.maximum(load_mw[:, 0], LOSS_MW)
+    weight, loaded = demand.probability, load_mw > 0
+    return np.stack(
+        [(weight * lolp) @ loaded, (weight * share) @ load_mw, (weight * per_year) @ loaded]
+    )

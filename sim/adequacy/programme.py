@@ -1,0 +1,124 @@
+"""The linear programmes. Many states go to HiGHS as one, since a call costs more than a state."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from cases.problems import ComputationError
+from sim.adequacy.system import LOSS_MW, Conditions, Floats, Ints, Lines
+
+_BUSES_A_CALL = 800
+# What an earlier stage's optimum is eased by, if HiGHS finds that its own rounding bars it.
+_EASINGS_MW = (0.0, 1e-8, 3e-7)
+_BINDING = 1e-7  # of the dual prices, which sum to 1
+
+
+class _Programme:
+    """A row's variables: each bus's output, shed load and angle, each line's flow, and a share."""
+
+    def __init__(self, lines: Lines, given: Conditions) -> None:
+        self.rows, self.buses = rows, buses = given.load_mw.shape
+        self.width = 3 * buses + len(lines.start) + 1
+        self.load_mw, self.shed = given.load_mw, slice(buses, 2 * buses)
+        self.low, self.high = np.zeros((2, rows, self.width))
+        self.high[:, :buses], self.high[:, -1] = given.capacity_mw, np.inf
+        self.low[:, 2 * buses : 3 * buses], self.high[:, 2 * buses : 3 * buses] = -np.inf, np.inf
+        self.low[:, 3 * buses : -1] = np.where(given.closed, lines.least_mw, 0)
+        self.high[:, 3 * buses : -1] = np.where(given.closed, lines.most_mw, 0)
+        row, bus = np.divmod(np.arange(rows * buses), buses)
+        entries = [(row * buses + bus, row * self.width + bus + k, 1.0) for k in (0, buses)]
+        row, line = np.nonzero(given.closed)
+        flow = row * self.width + 3 * buses + line
+        entries += [(row * buses + lines.start[line], flow, -1.0)]
+        entries += [(row * buses + lines.end[line], flow, 1.0)]
+        row, line = np.nonzero(given.closed & ~lines.steered)
+        law, angle = rows * buses + np.arange(len(row)), row * self.width + 2 * buses
+        entries += [(law, angle + buses + line, lines.x_pu[line])]
+        entries += [(law, angle + lines.start[line], -1.0), (law, angle + lines.end[line], 1.0)]
+        self._sides = np.concatenate([given.load_mw.ravel(), np.zeros(len(row))])
+        self._equations = self.matrix(entries, len(self._sides))
+
+    def matrix(self, entries: list[Any], height: int) -> Any:
+        i, j, values = map(
+            np.concatenate, zip(*(np.broadcast_arrays(*e) for e in entries), strict=True)
+        )
+        return sparse.csr_array((values, (i, j)), (height, self.rows * self.width))
+
+    def minimise(self, cost: Floats, matrix: Any = None, most: Any = None) -> tuple[Floats, Any]:
+        for easing_mw in _EASINGS_MW:
+            high = self.high.copy()
+            high[:, self.shed] += easing_mw * (high[:, self.shed] > 0)
+            found = linprog(
+                np.tile(cost, self.rows), matrix, None if most is None else most + easing_mw,
+                self._equations, self._sides, np.column_stack([self.low.ravel(), high.ravel()]),
+                method="highs-ds", options={"presolve": not easing_mw},
+            )  # fmt: skip
+            if found.status == 0:
+                return found.x.reshape(self.rows, self.width), found.ineqlin.marginals
+        raise ComputationError(f"HiGHS found no least curtailment: {found.message}")
+
+
+def _calls(given: Conditions) -> list[Ints]:
+    rows, buses = given.load_mw.shape
+    size = max(1, _BUSES_A_CALL // buses)
+    return [np.arange(k, min(k + size, rows)) for k in range(0, rows, size)]
+
+
+def least_curtailment(lines: Lines, given: Conditions, most_shed_mw: Floats) -> Floats:
+    """The least in all; of such, the least worst share of a bus's load; then the next worst."""
+    shed_mw = np.zeros_like(given.load_mw)
+    for rows in _calls(given):
+        programme = _Programme(lines, given.only(rows))
+        programme.high[:, programme.shed] = most_shed_mw[rows]
+        cost = np.zeros(programme.width)
+        cost[programme.shed] = 1
+        shed_mw[rows] = programme.minimise(cost)[0][:, programme.shed]
+    total_mw = shed_mw.sum(1)
+    shed_mw[total_mw <= LOSS_MW] = 0
+    most_mw, free = most_shed_mw.copy(), most_shed_mw > 0
+    going = np.flatnonzero((total_mw > LOSS_MW) & (free.sum(1) > 1))
+    while len(going):
+        for rows in (going[call] for call in _calls(given.only(going))):
+            programme = _Programme(lines, given.only(rows))
+            programme.high[:, programme.shed] = most_mw[rows]
+            shed_mw[rows], binding = _least_share(programme, free[rows], total_mw[rows])
+            most_mw[rows] = np.where(binding, shed_mw[rows], most_mw[rows])
+            free[rows] &= ~binding & binding.any(1)[:, None]
+        going = going[(shed_mw * free)[going].sum(1) > LOSS_MW]
+    return shed_mw
+
+
+def _least_share(programme: _Programme, free: Any, total_mw: Floats) -> tuple[Floats, Any]:
+    """Also the buses that bear that share in every optimum, as their dual prices show."""
+    rows, buses, width = programme.rows, programme.buses, programme.width
+    row, bus = np.divmod(np.arange(rows * buses), buses)
+    entries = [(row, row * width + buses + bus, 1.0)]
+    row, bus = np.nonzero(free)
+    # The share is in MW of the largest load, so that HiGHS's tolerances mean MW throughout.
+    size = programme.load_mw[row, bus] / programme.load_mw.max(1)[row]
+    limit = rows + np.arange(len(row))
+    entries += [(limit, row * width + buses + bus, 1.0), (limit, (row + 1) * width - 1, -size)]
+    most = np.concatenate([total_mw, np.zeros(len(row))])
+    cost = np.zeros(width)
+    cost[-1] = 1
+    found, prices = programme.minimise(cost, programme.matrix(entries, len(most)), most)
+    binding = np.zeros_like(free)
+    binding[row, bus] = -prices[rows:] * size > _BINDING
+    return np.maximum(found[:, programme.shed], 0), binding
+
+
+def most_export(lines: Lines, given: Conditions, shed_mw: Floats, at: Ints) -> Floats:
+    """What can be drawn at these buses together, with no more load shed than this."""
+    export_mw = np.zeros(len(shed_mw))
+    for rows in _calls(given):
+        programme = _Programme(lines, given.only(rows))
+        programme.high[:, programme.shed] = shed_mw[rows]
+        drawn = programme.buses + at
+        programme.low[:, drawn] = -np.inf  # an export is load shed below zero
+        cost = np.zeros(programme.width)
+        cost[drawn] = 1
+        found = programme.minimise(cost)[0]
+        export_mw[rows] = shed_mw[rows][:, at].sum(1) - found[:, drawn].sum(1)
+    return np.maximum(export_mw, 0)

@@ -1,0 +1,83 @@
+"""Importance sampling: shortages and branch outages are drawn often, and weighted down.
+
+Each draw is from a mixture that includes the true distribution, so no weight can be large.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+from scipy.special import logsumexp
+
+from sim.adequacy.system import Flags, Floats, Ints, States, System
+
+_BRANCHES_OUT = 1.5  # on average, in the draws that favour them
+_STEEPEST = 30.0  # a tilt's exponent, over the largest unit
+
+Law = list[Floats]  # the probabilities of the states of each of some variables
+
+
+class Sampler:
+    def __init__(self, system: System, favour_loss: bool = True) -> None:
+        self._units = len(system.units)
+        self._supply: list[Law] = [
+            [*(unit.probability for unit in system.units), system.demand.probability]
+        ]
+        self._network: list[Law] = [[branch.probability for branch in system.branches]]
+        if favour_loss:
+            everywhere = np.ones(len(system.area), bool)
+            areas = [system.area == area for area in system.areas if system.own_first]
+            self._supply += [_tilted(system, everywhere, part) for part in (0.5, 1, 1)]
+            self._supply += [_tilted(system, inside, 1) for inside in areas]
+            self._network.append(_weakened(self._network[0]))
+
+    def batches(self, seed: int, rows: int, most: int) -> Iterator[States]:
+        """Each has its own stream of numbers, so that it is the same whoever evaluates it."""
+        for number in count():
+            if (size := min(rows, most - number * rows)) <= 0:
+                return
+            generator = np.random.default_rng([seed, number])
+            supply, weight = _draw(self._supply, generator, size)
+            network, other_weight = _draw(self._network, generator, size)
+            of = np.hstack([supply[:, : self._units], network])
+            yield States(of, supply[:, -1], weight * other_weight)
+
+
+def _draw(laws: list[Law], generator: np.random.Generator, rows: int) -> tuple[Ints, Floats]:
+    """From an even mixture of the laws, of which the first is the true one."""
+    law = generator.integers(len(laws), size=rows)
+    members = [np.flatnonzero(law == k) for k in range(len(laws))]
+    drawn, logs = np.zeros((rows, len(laws[0])), np.int64), np.zeros((len(laws), rows))
+    for k, chances in enumerate(map(np.array, zip(*laws, strict=True))):
+        uniform = generator.random(rows)
+        for its, edges in zip(members, chances.cumsum(1), strict=True):
+            drawn[its, k] = np.searchsorted(edges[:-1], uniform[its], side="right")
+        logs += np.log(np.maximum(chances[:, drawn[:, k]], 1e-300))
+    return drawn, len(laws) * np.exp(logs[0] - logsumexp(logs, axis=0))
+
+
+def _tilted(system: System, inside: Flags, part: float) -> Law:
+    """Tilted exponentially, by this part of what makes these buses just short on average."""
+    shortages_mw = [
+        -unit.mw * inside[bus] for unit, bus in zip(system.units, system.unit_bus, strict=True)
+    ]
+    shortages_mw.append(system.demand.mw[:, inside].sum(1))
+    true = [*(unit.probability for unit in system.units), system.demand.probability]
+
+    def law(per_mw: float) -> Law:
+        raw = (
+            p * np.exp(per_mw * (mw - mw.max())) for p, mw in zip(true, shortages_mw, strict=True)
+        )
+        return [each / each.sum() for each in raw]
+
+    low, high = 0.0, _STEEPEST / max([1.0, *(-mw.min() for mw in shortages_mw)])
+    for _ in range(16):
+        middle = (low + high) / 2
+        short = sum(p @ mw for p, mw in zip(law(middle), shortages_mw, strict=True)) > 0
+        low, high = (low, middle) if short else (middle, high)
+    return law(part * low)
+
+
+def _weakened(true: Law) -> Law:
+    least = min(0.3, _BRANCHES_OUT / max(sum(len(p) > 1 for p in true), 1))
+    return [np.array([1 - least, least]) if len(p) > 1 and p[1] < least else p for p in true]

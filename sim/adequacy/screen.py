@@ -1,0 +1,117 @@
+"""The cheap check, which spares most states their linear programme.
+
+No network does better than one without limits. So if a dispatch is found that serves just as much,
+as evenly, and within the limits, it is optimal. The islands of all the states in a batch are laid
+side by side as one sparse network, and factorised once.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from sim.adequacy.system import Conditions, Flags, Floats, Ints, Lines
+
+_REDISPATCHES = 8
+_OVERSHOOT = 1.2  # leaves room on a line, for when the next is relieved
+_ROUNDING_MW = 1e-8
+
+
+class _Islands:
+    def __init__(self, lines: Lines, closed: Flags, buses: int) -> None:
+        self.row, line = np.nonzero(closed)
+        self.start, self.end = (self.row * buses + at[line] for at in (lines.start, lines.end))
+        self.y_pu = 1 / lines.x_pu[line]
+        self.least_mw, self.most_mw = lines.least_mw[line], lines.most_mw[line]
+        self.size = size = len(closed) * buses
+        links = sparse.coo_array((np.ones(len(line)), (self.start, self.end)), (size, size))
+        self.count, self.of = connected_components(links, directed=False)
+
+    def total(self, by_bus: Floats) -> Floats:
+        return np.bincount(self.of, by_bus, self.count) * 1.0
+
+    def factorise(self) -> None:
+        # An earth at one bus of each island carries nothing, since each is in balance.
+        earths = np.unique(self.of, return_index=True)[1]
+        a, b, y = self.start, self.end, self.y_pu
+        values = np.concatenate([y, y, -y, -y, np.ones(self.count)])
+        at = np.concatenate([a, b, a, b, earths]), np.concatenate([a, b, b, a, earths])
+        matrix = sparse.csc_array((values, at), (self.size, self.size))
+        self._factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", panel_size=1, relax=1)
+
+    def flows_mw(self, injection_mw: Floats) -> Floats:
+        angle = self._factors.solve(injection_mw)
+        return np.asarray(self.y_pu * (angle[self.start] - angle[self.end]))
+
+    def excess_mw(self, flow_mw: Floats) -> Floats:
+        return flow_mw - np.clip(flow_mw, self.least_mw, self.most_mw)
+
+    def sensitivity(self, lines: Ints, signs: Floats) -> Floats:
+        """The PTDFs of one line in each island."""
+        pull = np.zeros(self.size)
+        pull[self.start[lines]] += signs * self.y_pu[lines]
+        pull[self.end[lines]] -= signs * self.y_pu[lines]
+        return np.asarray(self._factors.solve(pull))
+
+
+def screen(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Floats, Flags]:
+    """The MW shed at each bus if no line had a limit, and the rows in which that is feasible."""
+    rows, buses = given.load_mw.shape
+    islands = _Islands(lines, given.closed, buses)
+    capacity_mw, load_mw = given.capacity_mw.ravel(), given.load_mw.ravel()
+    shed_mw = _shared(islands, capacity_mw, load_mw, most_shed_mw.ravel())
+    try:
+        islands.factorise()
+    except RuntimeError:  # series capacitors can cancel a loop's reactance
+        return shed_mw.reshape(rows, buses), np.zeros(rows, bool)
+    overloaded = _overloads(islands, capacity_mw, load_mw - shed_mw)
+    return shed_mw.reshape(rows, buses), np.bincount(islands.row[overloaded], minlength=rows) == 0
+
+
+def _shared(islands: _Islands, capacity_mw: Floats, load_mw: Floats, most_mw: Floats) -> Floats:
+    """Each bus sheds the same share, up to its most. Newton's method ends on the exact share."""
+    short_mw = np.maximum(islands.total(load_mw - capacity_mw), 0)
+    share = np.zeros(islands.count)
+    while True:
+        shed_mw = np.minimum(share[islands.of] * load_mw, most_mw)
+        left_mw = short_mw - islands.total(shed_mw)
+        slope_mw = islands.total(load_mw * (shed_mw < most_mw))
+        if not (going := (left_mw > _ROUNDING_MW) & (slope_mw > 0)).any():
+            return shed_mw
+        share[going] += left_mw[going] / slope_mw[going]
+
+
+def _overloads(islands: _Islands, capacity_mw: Floats, served_mw: Floats) -> Flags:
+    """From a pro rata dispatch, moves towards the one that best relieves the worst line."""
+    needed_mw = islands.total(served_mw)
+    used = needed_mw / np.maximum(islands.total(capacity_mw), _ROUNDING_MW)
+    output_mw = capacity_mw * used[islands.of]
+    excess_mw = islands.excess_mw(islands.flows_mw(output_mw - served_mw))
+    for _ in range(_REDISPATCHES):
+        over = np.flatnonzero(np.abs(excess_mw) > _ROUNDING_MW)
+        if not len(over):
+            break
+        over = over[np.argsort(-np.abs(excess_mw[over]), kind="stable")]
+        troubled, first = np.unique(islands.of[islands.start[over]], return_index=True)
+        worst = over[first]
+        ptdf = islands.sensitivity(worst, np.sign(excess_mw[worst]))
+        change_mw = _merit_order(islands, troubled, ptdf, capacity_mw, needed_mw) - output_mw
+        relief_mw = np.maximum(-islands.total(ptdf * change_mw)[troubled], _ROUNDING_MW)
+        step = np.zeros(islands.count)
+        step[troubled] = np.minimum(_OVERSHOOT * np.abs(excess_mw[worst]) / relief_mw, 1)
+        output_mw = output_mw + step[islands.of] * change_mw
+        excess_mw = islands.excess_mw(islands.flows_mw(output_mw - served_mw))
+    return ~(np.abs(excess_mw) <= _ROUNDING_MW)
+
+
+def _merit_order(
+    islands: _Islands, wanted: Ints, cost: Floats, capacity_mw: Floats, needed_mw: Floats
+) -> Floats:
+    plants = np.flatnonzero((capacity_mw > 0) & np.isin(islands.of, wanted))
+    plants = plants[np.lexsort((cost[plants], islands.of[plants]))]
+    island = islands.of[plants]
+    before_mw = np.cumsum(capacity_mw[plants]) - capacity_mw[plants]
+    before_mw -= before_mw[np.searchsorted(island, island)]
+    output_mw = np.zeros(islands.size)
+    output_mw[plants] = np.clip(needed_mw[island] - before_mw, 0, capacity_mw[plants])
+    return output_mw
