@@ -7,14 +7,26 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.adequacy.indices import capacity_rows, index
-from engine.adequacy.result import Assistance, Bound, CapacityRow, Comparison, Method, Risk
+from engine.adequacy.result import (
+    ArrivalState,
+    Assistance,
+    Bound,
+    CapacityRow,
+    Comparison,
+    Method,
+    ProbabilityArray,
+    Risk,
+)
 from engine.adequacy.solver import Solver
 from engine.context import Context
 from engine.results import Index
 from sim.adequacy import assistance
 from sim.adequacy.capacity import convolve, merged, shortage
+from sim.adequacy.enumeration import enumerated
 from sim.adequacy.estimate import Estimate
-from sim.adequacy.system import Component, Lines, System, constant
+from sim.adequacy.system import Component, Floats, Lines, System, constant
+
+_MOST_STATES_SHOWN, _MOST_CELLS_SHOWN = 64, 2500
 
 
 class _Help(NamedTuple):
@@ -34,7 +46,7 @@ def compare_areas(
         joint = solver.indices(system)
     shown, compared = [], []
     for place, taker in enumerate(system.areas, 1):
-        offers = (_help(context, solver, system, giver, taker) for giver in system.areas)
+        offers = (_help(solver, system, giver, taker) for giver in system.areas)
         helps = [each for each in offers if each]
         shown += [each.shown for each in helps]
         compared.append(_comparison(context, solver, system, taker, helps, _risk(*joint, place)))
@@ -46,7 +58,7 @@ def compare_areas(
     return shown, compared
 
 
-def _help(context: Context, solver: Solver, system: System, giver: int, taker: int) -> _Help | None:
+def _help(solver: Solver, system: System, giver: int, taker: int) -> _Help | None:
     ties = assistance.ties_between(system, giver, taker)
     if giver == taker or not len(ties.start):
         return None
@@ -54,15 +66,26 @@ def _help(context: Context, solver: Solver, system: System, giver: int, taker: i
     at = np.unique((np.cumsum(system.area == giver) - 1)[ties.start])
     (arrived_mw, spare_mw, chance), method = solver.arrivals(area, at)
     eag, reserve = merged(spare_mw, chance), assistance.reserve(area)
-    names = list(context.case.legs)
     tables = (
         merged(arrived_mw, chance),
         eag,
         *(assistance.through(u, capacity) for u in (eag, reserve)),
     )
-    tie_names = [names[k] for k in np.unique(ties.owner)]
-    shown = Assistance(giver, taker, tie_names, method, *map(capacity_rows, tables))
+    tie_names = [system.branches[k].name for k in np.unique(ties.owner)]
+    sfeg, equivalent, teag, unit = map(capacity_rows, tables)
+    states = _states(area, method, arrived_mw)
+    shown = Assistance(giver, taker, tie_names, method, sfeg, equivalent, teag, unit, states)
     return _Help(ties, capacity, reserve, eag, shown)
+
+
+def _states(area: System, method: Method, arrived_mw: Floats) -> list[ArrivalState]:
+    if method.depth is None or method.bound != Bound(0, 0) or method.states > _MOST_STATES_SHOWN:
+        return []
+    (states,) = enumerated(area, method.depth, method.states)
+    return [
+        ArrivalState([area.components[k].name for k in np.flatnonzero(of)], float(p), float(mw))
+        for of, p, mw in zip(states.of, states.weight, arrived_mw, strict=False)
+    ]
 
 
 def _risk(found: Estimate, method: Method, place: int = 0) -> Risk:
@@ -73,30 +96,37 @@ def _comparison(
     context: Context, solver: Solver, system: System, taker: int, helps: list[_Help], joint: Risk
 ) -> Comparison:
     area = system.alone(taker)
-    table, load_mw = convolve(area.units), float(area.demand.mw.sum())
+    load_mw = float(area.demand.mw.sum())
     units = [assistance.through(each.reserve, each.tie_capacity) for each in helps]
-    by_unit = shortage(convolve([*units, *area.units]), np.array([load_mw]))[:2, 0].tolist()
-    by_array = None if helps else by_unit
+    by_unit = _exact(*shortage(convolve([*units, *area.units]), np.array([load_mw]))[:2, 0])
+    by_array, array = None if helps else by_unit, None
     if len(helps) == 1:
-        spare, ties = helps[0].reserve, helps[0].tie_capacity
-        by_array = list(assistance.probability_array(table, load_mw, spare, ties))
+        by_array, array = _by_array(system, area, helps[0])
     elif helps:
         context.assume("The probability array is of two areas, so one with more helpers has none.")
-    helped = assistance.assisted(system, taker, [(each.ties, each.eag) for each in helps])
-    isolated = teag = Risk(Index(0.0), Index(0.0))
+    isolated = teag = _risk(*solver.indices(area)) if load_mw else _exact(0, 0)
     sfeg: list[CapacityRow] = []
-    if load_mw:
-        isolated = teag = _risk(*solver.indices(area))
     if load_mw and helps:
+        helped = assistance.assisted(system, taker, [(each.ties, each.eag) for each in helps])
         teag = _risk(*solver.indices(helped))
-        sfeg = _at_load_bus(solver, helped) if teag.bound and not teag.bound.lolp else []
         teag = _with_table_errors(teag, isolated, [each.shown.method for each in helps], load_mw)
-    array = _exact(by_array) if by_array else None
-    return Comparison(taker, isolated, array, _exact(by_unit), teag, joint, sfeg)
+        if teag.bound == Bound(0, 0) and not teag.lolp.std_error:
+            sfeg = _at_load_bus(solver, helped)
+    return Comparison(taker, isolated, by_array, by_unit, teag, joint, array, sfeg)
 
 
-def _exact(figures: list[float]) -> Risk:
-    return Risk(Index(figures[0]), Index(figures[1]))
+def _by_array(system: System, area: System, given: _Help) -> tuple[Risk, ProbabilityArray | None]:
+    own, other = convolve(area.units), convolve(system.alone(given.shown.from_area).units)
+    load_mw = float(area.demand.mw.sum())
+    risk = _exact(*assistance.probability_array(own, load_mw, given.reserve, given.tie_capacity))
+    if len(own.mw) * len(other.mw) > _MOST_CELLS_SHOWN:
+        return risk, None
+    cells = np.outer(own.probability, other.probability)
+    return risk, ProbabilityArray(own.mw.tolist(), other.mw.tolist(), cells.tolist())
+
+
+def _exact(lolp: float, edns_mw: float) -> Risk:
+    return Risk(Index(float(lolp)), Index(float(edns_mw)))
 
 
 def _at_load_bus(solver: Solver, area: System) -> list[CapacityRow]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases.network import TIE_X_PU, Machine
+from cases.network import TIE_X_PU, Bus, Case, Machine
 from cases.problems import Note, bad_input, counted, listing
 from engine.context import Context
 from engine.outages import Outage, outages_of
@@ -19,11 +19,19 @@ def build_system(context: Context, level: str, demand: Demand) -> System:
     case, networked = context.case, level != "generation"
     outages = outages_of(context, branches=networked)
     units, buses = _units(context, outages)
-    branches = tuple(_two_states(1, outages[name]) for name in case.legs if networked)
+    branches = tuple(
+        _two_states(1, outages[name])._replace(name=name) for name in case.legs if networked
+    )
     lines = _lines(context, networked)
-    area = np.array([bus.area for bus in case.buses])
+    area = np.array([_area(case, bus) for bus in case.buses])
     system = System(area, units, np.array(buses, np.int64), branches, lines, demand)
     return _with_ties(context, system) if level == "areas" else system
+
+
+def _area(case: Case, bus: Bus) -> int:
+    """A transformer's star point is with its first winding, or its legs would be ties."""
+    ends = (end for branch in case.branches_at[bus.number] for end in branch.ends if end > 0)
+    return case.bus(next(ends, bus.number)).area if bus.internal else bus.area
 
 
 def _two_states(mw: float, outage: Outage) -> Component:
@@ -39,7 +47,8 @@ def _units(context: Context, outages: dict[str, Outage]) -> tuple[tuple[Componen
     for machine in case.machines:
         outage = outages[machine.feeder]
         own = component(list(outage.states), outage.per_year) if outage.states else None
-        units.append(own or _two_states(_capacity_mw(machine), outage))
+        unit = own or _two_states(_capacity_mw(machine), outage)
+        units.append(unit._replace(name=machine.feeder))
     stated = {name for name, outage in outages.items() if outage.states}
     unknown = [m for m in case.machines if m.p_max_mw >= _NOT_GIVEN_MW and m.feeder not in stated]
     if unknown:

@@ -55,6 +55,13 @@ class Method:
 
 
 @dataclass(frozen=True)
+class ArrivalState:
+    out: list[str]  # or derated
+    probability: float
+    arrival_mw: float
+
+
+@dataclass(frozen=True)
 class Assistance:
     """One area's help to another, at peak load."""
 
@@ -66,6 +73,7 @@ class Assistance:
     eag: list[CapacityRow]  # less its own load
     teag: list[CapacityRow]  # within the ties
     assisting_unit: list[CapacityRow]  # as TEAG, but from generation alone
+    states: list[ArrivalState]  # behind the SFEG, if they are few and all enumerated
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,13 @@ class Risk:
     lolp: Index
     edns_mw: Index
     bound: Bound | None = None
+
+
+@dataclass(frozen=True)
+class ProbabilityArray:
+    own_mw: list[float]  # available, by row
+    helper_mw: list[float]  # by column
+    probability: list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -85,6 +100,7 @@ class Comparison:
     assisting_unit: Risk  # likewise, for any number
     teag: Risk
     joint: Risk
+    array: ProbabilityArray | None  # if it is small
     sfeg: list[CapacityRow]  # at its one load bus, with the TEAGs; empty unless enumerated in full
 
 

@@ -35,7 +35,7 @@ class Solver:
 
         def work() -> tuple[int, Sequence[Any]]:
             table = convolve(system.units)
-            return 1, [*table, generation_indices(system, table)]
+            return 1, [*table.columns, generation_indices(system, table)]
 
         *table, values = self._answer(system, ("generation",), work)
         return Component(*table), values

@@ -28,7 +28,7 @@ class Scope:
     sample: bool = False  # or sample
 
 
-def assess_adequacy(context: Context, scope: Scope = Scope()) -> Adequacy:  # noqa: B008
+def assess_adequacy(context: Context, scope: Scope = Scope()) -> Adequacy:
     _check(scope)
     load = load_model(context, scope.load, scope.peak, scope.daily_peak)
     system, networked = build_system(context, scope.level, load.demand), scope.level != "generation"

@@ -5,10 +5,19 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from cases.problems import counted, listing
-from engine.adequacy.result import Adequacy, CapacityRow, Comparison, Indices, Method
+from engine.adequacy.result import (
+    Adequacy,
+    ArrivalState,
+    CapacityRow,
+    Comparison,
+    Indices,
+    Method,
+    ProbabilityArray,
+)
 from engine.results import Index
 from gridrisk._report.parts import add_row, figure, new_table, plain
 
+_MOST_COLUMNS = 6
 _INDICES = {
     "lolp": ("LOLP", "", "probability of loss of load"),
     "lole_h_per_year": ("LOLE", "h a year", "time with loss of load"),
@@ -32,6 +41,7 @@ def print_adequacy(console: Console, result: Adequacy, rows: int | None) -> None
     for each in result.assistance:
         way = f"area {each.from_area} to {each.to_area}"
         console.print(plain(f"Help from {way}, by {listing(each.ties)}: {_how(each.method)}\n"))
+        _print_states(console, each.states, rows)
         for name in ("sfeg", "eag", "teag"):
             _print_capacities(console, f"{name.upper()}, {way}", getattr(each, name), rows)
         _print_capacities(console, f"Equivalent assisting unit, {way}", each.assisting_unit, rows)
@@ -69,9 +79,29 @@ def _print_capacities(
     console.print(table, "")
 
 
+def _print_states(console: Console, states: list[ArrivalState], rows: int | None) -> None:
+    if states:
+        _heading(console, "States of the assisting area", len(states), rows)
+        table = new_table("Out", ">Probability", ">Arriving, MW")
+        for state in states[:rows]:
+            out = ", ".join(state.out) or "nothing"
+            add_row(table, out, f"{state.probability:.8g}", f"{state.arrival_mw:g}")
+        console.print(table, "")
+
+
+def _print_array(console: Console, area: int, array: ProbabilityArray | None) -> None:
+    if array and len(array.helper_mw) <= _MOST_COLUMNS:
+        console.print(plain(f"Probability array: area {area}'s MW, by its helper's", "bold"))
+        table = new_table(">MW", *(f">{mw:g}" for mw in array.helper_mw))
+        for mw, cells in zip(array.own_mw, array.probability, strict=True):
+            add_row(table, f"{mw:g}", *(f"{cell:.4g}" for cell in cells))
+        console.print(table, "")
+
+
 def _print_comparison(console: Console, areas: list[Comparison], rows: int | None) -> None:
     table = new_table(">Area", "Method", ">LOLP", ">Error", ">EDNS, MW", ">Error")
     for area in areas:
+        _print_array(console, area.area, area.array)
         _print_capacities(console, f"SFEG at the load of area {area.area}", area.sfeg, rows)
         for key, name in _METHODS.items():
             if risk := getattr(area, key):

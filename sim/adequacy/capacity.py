@@ -45,7 +45,7 @@ def decimals_that_fit(units: Sequence[Component]) -> int:
 
 def shortage(table: Component, load_mw: Floats) -> Floats:
     """At each load: the probability of loss, the MW expected short, and the frequency of loss."""
-    mw, probability, net_per_year = (column[::-1] for column in table)
+    mw, probability, net_per_year = (column[::-1] for column in table.columns)
     terms = np.stack([probability, probability * mw, probability * net_per_year])
     sums = np.pad(terms.cumsum(1), ((0, 0), (1, 0)))
     sums[2, -1] = 0  # a loss in every state never begins

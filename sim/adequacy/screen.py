@@ -5,12 +5,14 @@ as evenly, and within the limits, it is optimal. The islands of all the states i
 side by side as one sparse network, and factorised once.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from sim.adequacy.system import Conditions, Flags, Floats, Ints, Lines
+from sim.adequacy.system import LOSS_MW, Conditions, Flags, Floats, Ints, Lines
 
 _REDISPATCHES = 8
 _OVERSHOOT = 1.2  # leaves room on a line, for when the next is relieved
@@ -19,7 +21,7 @@ _ROUNDING_MW = 1e-8
 
 class _Islands:
     def __init__(self, lines: Lines, closed: Flags, buses: int) -> None:
-        self.row, line = np.nonzero(closed)
+        self.row, self.line = _, line = np.nonzero(closed)
         self.start, self.end = (self.row * buses + at[line] for at in (lines.start, lines.end))
         self.y_pu = 1 / lines.x_pu[line]
         self.least_mw, self.most_mw = lines.least_mw[line], lines.most_mw[line]
@@ -46,6 +48,13 @@ class _Islands:
     def excess_mw(self, flow_mw: Floats) -> Floats:
         return flow_mw - np.clip(flow_mw, self.least_mw, self.most_mw)
 
+    def worst_lines(self, excess_mw: Floats, among: Flags) -> tuple[Ints, Ints]:
+        """Those of these islands that have an overload, and the line with the largest in each."""
+        over = np.flatnonzero((np.abs(excess_mw) > _ROUNDING_MW) & among[self.of[self.start]])
+        over = over[np.argsort(-np.abs(excess_mw[over]), kind="stable")]
+        troubled, first = np.unique(self.of[self.start[over]], return_index=True)
+        return troubled, over[first]
+
     def sensitivity(self, lines: Ints, signs: Floats) -> Floats:
         """The PTDFs of one line in each island."""
         pull = np.zeros(self.size)
@@ -54,23 +63,53 @@ class _Islands:
         return np.asarray(self._factors.solve(pull))
 
 
+class _Trial(NamedTuple):
+    shed_mw: Floats  # [row, bus]
+    feasible: Flags  # by row
+    held_mw: Floats  # [row, line]: the limit of each short island's worst line, and NaN elsewhere
+
+
 def screen(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Floats, Flags]:
-    """The MW shed at each bus if no line had a limit, and the rows in which that is feasible."""
+    """The MW shed at each bus, and the rows in which that is proven optimal.
+
+    A short island runs every unit flat out. If that overloads a line which alone joins two parts,
+    the optimum with only that limit has the line at it, so the parts get a second trial.
+    """
+    shed_mw, proven, held_mw = _try(lines, given, most_shed_mw, np.full(given.closed.shape, np.nan))
+    if (again := ~proven & ~np.isnan(held_mw).all(1)).any():
+        second = _try(lines, given.only(again), most_shed_mw[again], held_mw[again])
+        shed_mw[again], proven[again] = second.shed_mw, second.feasible
+    return shed_mw, proven
+
+
+def _try(lines: Lines, given: Conditions, most_shed_mw: Floats, held_mw: Floats) -> _Trial:
     rows, buses = given.load_mw.shape
-    islands = _Islands(lines, given.closed, buses)
+    islands = _Islands(lines, given.closed & np.isnan(held_mw), buses)
     capacity_mw, load_mw = given.capacity_mw.ravel(), given.load_mw.ravel()
-    shed_mw = _shared(islands, capacity_mw, load_mw, most_shed_mw.ravel())
+    row, line = np.nonzero(~np.isnan(held_mw))
+    start, end = row * buses + lines.start[line], row * buses + lines.end[line]
+    drawn_mw = load_mw.copy()
+    np.add.at(drawn_mw, start, held_mw[row, line])
+    np.add.at(drawn_mw, end, -held_mw[row, line])
+    short_mw = np.maximum(islands.total(drawn_mw - capacity_mw), 0)
+    shed_mw = _shared(islands, short_mw, load_mw, most_shed_mw.ravel())
+    to_hold_mw = np.full(held_mw.shape, np.nan)
     try:
         islands.factorise()
     except RuntimeError:  # series capacitors can cancel a loop's reactance
-        return shed_mw.reshape(rows, buses), np.zeros(rows, bool)
-    overloaded = _overloads(islands, capacity_mw, load_mw - shed_mw)
-    return shed_mw.reshape(rows, buses), np.bincount(islands.row[overloaded], minlength=rows) == 0
+        return _Trial(shed_mw.reshape(rows, buses), np.zeros(rows, bool), to_hold_mw)
+    flow_mw, balanced = _dispatch(islands, capacity_mw, drawn_mw - shed_mw, short_mw == 0)
+    excess_mw = islands.excess_mw(flow_mw)
+    feasible = balanced[islands.of].reshape(rows, buses).all(1)
+    feasible[islands.row[~(np.abs(excess_mw) <= _ROUNDING_MW)]] = False
+    feasible[row[islands.of[start] == islands.of[end]]] = False  # it was not the only link
+    worst = islands.worst_lines(excess_mw, short_mw > LOSS_MW)[1]
+    to_hold_mw[islands.row[worst], islands.line[worst]] = (flow_mw - excess_mw)[worst]
+    return _Trial(shed_mw.reshape(rows, buses), feasible, to_hold_mw)
 
 
-def _shared(islands: _Islands, capacity_mw: Floats, load_mw: Floats, most_mw: Floats) -> Floats:
+def _shared(islands: _Islands, short_mw: Floats, load_mw: Floats, most_mw: Floats) -> Floats:
     """Each bus sheds the same share, up to its most. Newton's method ends on the exact share."""
-    short_mw = np.maximum(islands.total(load_mw - capacity_mw), 0)
     share = np.zeros(islands.count)
     while True:
         shed_mw = np.minimum(share[islands.of] * load_mw, most_mw)
@@ -81,27 +120,30 @@ def _shared(islands: _Islands, capacity_mw: Floats, load_mw: Floats, most_mw: Fl
         share[going] += left_mw[going] / slope_mw[going]
 
 
-def _overloads(islands: _Islands, capacity_mw: Floats, served_mw: Floats) -> Flags:
-    """From a pro rata dispatch, moves towards the one that best relieves the worst line."""
-    needed_mw = islands.total(served_mw)
-    used = needed_mw / np.maximum(islands.total(capacity_mw), _ROUNDING_MW)
+def _dispatch(
+    islands: _Islands, capacity_mw: Floats, drawn_mw: Floats, has_reserve: Flags
+) -> tuple[Floats, Flags]:
+    """The flows, and the islands that balance.
+
+    From a pro rata dispatch, it moves towards the one that best relieves the worst line.
+    """
+    needed_mw = islands.total(drawn_mw)
+    used = np.clip(needed_mw / np.maximum(islands.total(capacity_mw), _ROUNDING_MW), 0, 1)
     output_mw = capacity_mw * used[islands.of]
-    excess_mw = islands.excess_mw(islands.flows_mw(output_mw - served_mw))
+    flow_mw = islands.flows_mw(output_mw - drawn_mw)
     for _ in range(_REDISPATCHES):
-        over = np.flatnonzero(np.abs(excess_mw) > _ROUNDING_MW)
-        if not len(over):
+        excess_mw = islands.excess_mw(flow_mw)
+        troubled, worst = islands.worst_lines(excess_mw, has_reserve)
+        if not len(worst):
             break
-        over = over[np.argsort(-np.abs(excess_mw[over]), kind="stable")]
-        troubled, first = np.unique(islands.of[islands.start[over]], return_index=True)
-        worst = over[first]
         ptdf = islands.sensitivity(worst, np.sign(excess_mw[worst]))
         change_mw = _merit_order(islands, troubled, ptdf, capacity_mw, needed_mw) - output_mw
         relief_mw = np.maximum(-islands.total(ptdf * change_mw)[troubled], _ROUNDING_MW)
         step = np.zeros(islands.count)
         step[troubled] = np.minimum(_OVERSHOOT * np.abs(excess_mw[worst]) / relief_mw, 1)
         output_mw = output_mw + step[islands.of] * change_mw
-        excess_mw = islands.excess_mw(islands.flows_mw(output_mw - served_mw))
-    return ~(np.abs(excess_mw) <= _ROUNDING_MW)
+        flow_mw = islands.flows_mw(output_mw - drawn_mw)
+    return flow_mw, np.abs(islands.total(output_mw) - needed_mw) <= 10 * _ROUNDING_MW
 
 
 def _merit_order(

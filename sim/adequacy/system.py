@@ -25,6 +25,11 @@ class Component(NamedTuple):
     mw: Floats
     probability: Floats
     net_per_year: Floats
+    name: str = ""
+
+    @property
+    def columns(self) -> tuple[Floats, Floats, Floats]:
+        return self.mw, self.probability, self.net_per_year
 
 
 def component(states: list[tuple[float, float]], per_year: float = 0.0) -> Component:
@@ -108,7 +113,7 @@ class System:
     def fingerprint(self) -> str:
         digest = hashlib.sha256(repr((self.own_first, len(self.units))).encode())
         arrays: list[Any] = [self.area, self.unit_bus, *self.lines, *self.demand]
-        for array in arrays + [column for each in self.components for column in each]:
+        for array in arrays + [column for each in self.components for column in each.columns]:
             digest.update(repr(array.shape).encode() + array.tobytes())
         return digest.hexdigest()
 
