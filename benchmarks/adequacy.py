@@ -18,8 +18,8 @@ def main() -> None:
         result = json.loads(timed.output)
         method, edns_mw = result["method"], result["indices"]["edns_mw"]["value"]
         print(
-            f"{command}: {timed.seconds:.1f} s; EDNS {edns_mw:.5g} MW to {method['variation']:.2%}, "
-            f"from {method['states']:,} states and {method['linear_programmes']:,} programmes"
+            f"{command}: {timed.seconds:.1f} s; EDNS {edns_mw:.5g} MW to {method['variation']:.2%},"
+            f" from {method['states']:,} states and {method['linear_programmes']:,} programmes"
         )
 
 

@@ -21,12 +21,13 @@ from engine.adequacy.solver import Solver
 from engine.context import Context
 from engine.results import Index
 from sim.adequacy import assistance
-from sim.adequacy.capacity import convolve, merged, shortage
+from sim.adequacy.capacity import coarsened, convolve, merged, shortage
 from sim.adequacy.enumeration import enumerated
 from sim.adequacy.estimate import Estimate
 from sim.adequacy.system import Component, Floats, Lines, System, constant
 
 _MOST_STATES_SHOWN, _MOST_CELLS_SHOWN = 64, 2500
+_MOST_UNIT_STATES = 1200  # of a helper, whose table is convolved with others
 
 
 class _Help(NamedTuple):
@@ -66,13 +67,11 @@ def _help(solver: Solver, system: System, giver: int, taker: int) -> _Help | Non
     at = np.unique((np.cumsum(system.area == giver) - 1)[ties.start])
     (arrived_mw, spare_mw, chance), method = solver.arrivals(area, at)
     eag, reserve = merged(spare_mw, chance), assistance.reserve(area)
-    tables = (
-        merged(arrived_mw, chance),
-        eag,
-        *(assistance.through(u, capacity) for u in (eag, reserve)),
-    )
+    tables = merged(arrived_mw, chance), eag, assistance.through(eag, capacity)
     tie_names = [system.branches[k].name for k in np.unique(ties.owner)]
-    sfeg, equivalent, teag, unit = map(capacity_rows, tables)
+    samples = 0 if method.bound else method.states
+    sfeg, equivalent, teag = (capacity_rows(table, samples) for table in tables)
+    unit = capacity_rows(assistance.through(reserve, capacity))
     states = _states(area, method, arrived_mw)
     shown = Assistance(giver, taker, tie_names, method, sfeg, equivalent, teag, unit, states)
     return _Help(ties, capacity, reserve, eag, shown)
@@ -97,7 +96,10 @@ def _comparison(
 ) -> Comparison:
     area = system.alone(taker)
     load_mw = float(area.demand.mw.sum())
-    units = [assistance.through(each.reserve, each.tie_capacity) for each in helps]
+    units = [
+        _as_unit(context, each, assistance.through(each.reserve, each.tie_capacity))
+        for each in helps
+    ]
     by_unit = _exact(*shortage(convolve([*units, *area.units]), np.array([load_mw]))[:2, 0])
     by_array, array = None if helps else by_unit, None
     if len(helps) == 1:
@@ -107,12 +109,23 @@ def _comparison(
     isolated = teag = _risk(*solver.indices(area)) if load_mw else _exact(0, 0)
     sfeg: list[CapacityRow] = []
     if load_mw and helps:
-        helped = assistance.assisted(system, taker, [(each.ties, each.eag) for each in helps])
+        helped = assistance.assisted(
+            system, taker, [(each.ties, _as_unit(context, each, each.eag)) for each in helps]
+        )
         teag = _risk(*solver.indices(helped))
         teag = _with_table_errors(teag, isolated, [each.shown.method for each in helps], load_mw)
         if teag.bound == Bound(0, 0) and not teag.lolp.std_error:
             sfeg = _at_load_bus(solver, helped)
     return Comparison(taker, isolated, by_array, by_unit, teag, joint, array, sfeg)
+
+
+def _as_unit(context: Context, given: _Help, table: Component) -> Component:
+    within = merged(np.minimum(table.mw, given.tie_capacity.mw[0]), table.probability)
+    unit, step_mw = coarsened(within, _MOST_UNIT_STATES)
+    if step_mw:
+        giver = given.shown.from_area
+        context.assume(f"An equivalent unit of area {giver} is rounded down to {step_mw:g} MW.")
+    return unit
 
 
 def _by_array(system: System, area: System, given: _Help) -> tuple[Risk, ProbabilityArray | None]:

@@ -16,11 +16,11 @@ from sim.adequacy.system import Component, System
 _RAREST_ROW = 1e-15  # by cumulative probability
 
 
-def capacity_rows(table: Component) -> list[CapacityRow]:
-    cumulative = np.minimum(table.probability[::-1].cumsum()[::-1], 1)
-    rows = np.column_stack(
-        [table.mw, (table.mw[0] - table.mw).round(7), table.probability, cumulative]
-    )
+def capacity_rows(table: Component, samples: int = 0) -> list[CapacityRow]:
+    mw, p = table.mw, np.minimum(table.probability, 1)
+    cumulative = np.minimum(p[::-1].cumsum()[::-1], 1)
+    error = np.sqrt(np.maximum(p * (1 - p), 1 / samples) / samples) if samples else 0 * p
+    rows = np.column_stack([mw, (mw[0] - mw).round(7), p, cumulative, error])
     return [CapacityRow(*row) for row in rows[cumulative >= _RAREST_ROW].tolist()]
 
 

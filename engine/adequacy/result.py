@@ -31,6 +31,7 @@ class CapacityRow:
     outage_mw: float
     probability: float
     cumulative_probability: float  # of this outage or more
+    std_error: float  # of the probability
 
 
 @dataclass(frozen=True)

@@ -73,9 +73,16 @@ def _print_capacities(
     if not of:
         return
     _heading(console, title, len(of), rows)
-    table = new_table(">Available, MW", ">Out, MW", ">Probability", ">This or worse")
+    table = new_table(
+        ">Available, MW",
+        ">Out, MW",
+        ">Probability",
+        ">This or worse",
+        ">Error" if of[0].std_error else "",
+    )
     for row in of[:rows]:
-        add_row(table, *(f"{value:.8g}" for value in vars(row).values()))
+        *values, error = vars(row).values()
+        add_row(table, *(f"{value:.8g}" for value in values), f"{error:.2g}" if error else "")
     console.print(table, "")
 
 

@@ -6,12 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from sim.adequacy.capacity import convolve, merged
+from sim.adequacy.capacity import convolve, merged, shortage
 from sim.adequacy.curtailment import curtail
 from sim.adequacy.estimate import over_batches
 from sim.adequacy.programme import most_export
 from sim.adequacy.system import (
-    LOSS_MW,
     Component,
     Floats,
     Ints,
@@ -58,24 +57,24 @@ def reserve(area: System) -> Component:
 def probability_array(
     taker: Component, load_mw: float, spare: Component, ties: Component
 ) -> tuple[float, float]:
-    """LOLP and EDNS, cell by cell over the two areas' capacities and each state of the ties."""
-    lolp = edns_mw = 0.0
-    short = taker.mw < load_mw
-    for tie_mw, chance in zip(ties.mw, ties.probability, strict=True):
-        help_mw = np.minimum(spare.mw, tie_mw)
-        for mw, probability in zip(taker.mw[short], taker.probability[short], strict=True):
-            short_mw = load_mw - mw - help_mw
-            cells = chance * probability * spare.probability * (short_mw > LOSS_MW)
-            lolp, edns_mw = lolp + cells.sum(), edns_mw + cells @ short_mw
+    """LOLP and EDNS, summed column by column of the array, for each state of the ties."""
+    by_tie_state = [
+        chance * shortage(taker, load_mw - np.minimum(spare.mw, tie_mw)) @ spare.probability
+        for tie_mw, chance in zip(ties.mw, ties.probability, strict=True)
+    ]
+    lolp, edns_mw, _ = np.sum(by_tie_state, axis=0)
     return float(lolp), float(edns_mw)
 
 
 def _arrivals(at: Ints, area: System, states: States) -> Floats:
-    given = conditions(area, states)
+    # Like units make many states the same, and the likeliest are drawn again and again.
+    every = conditions(area, states)
+    _, first, same = np.unique(np.hstack(every), axis=0, return_index=True, return_inverse=True)
+    given, same = every.only(first), same.ravel()
     shed_mw, _ = curtail(area, given)
     export_mw = most_export(area.lines, given, shed_mw, at)
     served_mw = (given.load_mw - shed_mw)[:, at].sum(1)
-    return np.stack([served_mw + export_mw, export_mw, states.weight])
+    return np.stack([(served_mw + export_mw)[same], export_mw[same], states.weight])
 
 
 def arrivals(pool: Pool, area: System, at: Ints, batches: Iterable[States]) -> Floats:
@@ -99,7 +98,7 @@ def assisted(system: System, taker: int, helps: list[tuple[Lines, Component]]) -
         area = replace(
             area,
             area=np.append(area.area, taker),
-            units=(*area.units, merged(np.minimum(unit.mw, ties.most_mw.sum()), unit.probability)),
+            units=(*area.units, unit),
             unit_bus=np.append(area.unit_bus, bus),
             branches=area.branches + tuple(system.branches[k] for k in owners),
             lines=Lines._make(map(np.concatenate, zip(area.lines, added, strict=True))),

@@ -13,14 +13,18 @@ _DECIMALS = 7  # sums that agree to this are one row
 
 def convolve(units: Iterable[Component]) -> Component:
     """All the units as one, with the net rate of each capacity: frequency and duration."""
-    mw, probability, flux = np.zeros(1), np.ones(1), np.zeros(1)
-    for unit in units:
+    flux: Floats = np.zeros(1)
+    probability: Floats = np.ones(1)
+    mw = np.zeros(1)
+    for unit in sorted(units, key=lambda unit: -len(unit.mw)):  # while the table is short
         sums = np.add.outer(unit.mw, mw).round(_DECIMALS).ravel()
         mw, row = np.unique(sums, return_inverse=True)
         flux = np.outer(unit.probability, flux)
         flux += np.outer(unit.probability * unit.net_per_year, probability)
         flux = np.bincount(row, flux.ravel()).astype(float)
-        probability = np.bincount(row, np.outer(unit.probability, probability).ravel()) * 1.0
+        probability = np.bincount(row, np.outer(unit.probability, probability).ravel()).astype(
+            float
+        )
     kept = np.flatnonzero(probability > 0)[::-1]
     return Component(mw[kept], probability[kept], flux[kept] / probability[kept])
 
@@ -28,6 +32,15 @@ def convolve(units: Iterable[Component]) -> Component:
 def merged(mw: Floats, probability: Floats) -> Component:
     """A unit with one state for each distinct capacity."""
     return convolve([Component(mw, probability, np.zeros(len(mw)))])
+
+
+def coarsened(unit: Component, most_states: int) -> tuple[Component, float]:
+    """Rounded down as far as it takes to have so few states; and the step in MW, or 0."""
+    coarse, step_mw, decimals = unit, 0.0, 3
+    while len(coarse.mw) > most_states:
+        step_mw, decimals = 10.0**-decimals, decimals - 1
+        coarse = merged(np.floor((unit.mw + LOSS_MW) / step_mw) * step_mw, unit.probability)
+    return coarse, step_mw
 
 
 def decimals_that_fit(units: Sequence[Component]) -> int:

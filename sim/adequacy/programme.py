@@ -28,7 +28,9 @@ class _Programme:
         self.low[:, 3 * buses : -1] = np.where(given.closed, lines.least_mw, 0)
         self.high[:, 3 * buses : -1] = np.where(given.closed, lines.most_mw, 0)
         row, bus = np.divmod(np.arange(rows * buses), buses)
-        entries = [(row * buses + bus, row * self.width + bus + k, 1.0) for k in (0, buses)]
+        entries: list[Any] = [
+            (row * buses + bus, row * self.width + bus + k, 1.0) for k in (0, buses)
+        ]
         row, line = np.nonzero(given.closed)
         flow = row * self.width + 3 * buses + line
         entries += [(row * buses + lines.start[line], flow, -1.0)]
@@ -50,9 +52,10 @@ class _Programme:
         for easing_mw in _EASINGS_MW:
             high = self.high.copy()
             high[:, self.shed] += easing_mw * (high[:, self.shed] > 0)
+            bounds: Any = np.column_stack([self.low.ravel(), high.ravel()])
             found = linprog(
                 np.tile(cost, self.rows), matrix, None if most is None else most + easing_mw,
-                self._equations, self._sides, np.column_stack([self.low.ravel(), high.ravel()]),
+                self._equations, self._sides, bounds,
                 method="highs-ds", options={"presolve": not easing_mw},
             )  # fmt: skip
             if found.status == 0:

@@ -30,7 +30,7 @@ class _Islands:
         self.count, self.of = connected_components(links, directed=False)
 
     def total(self, by_bus: Floats) -> Floats:
-        return np.bincount(self.of, by_bus, self.count) * 1.0
+        return np.bincount(self.of, by_bus, self.count).astype(float)
 
     def factorise(self) -> None:
         # An earth at one bus of each island carries nothing, since each is in balance.
@@ -72,6 +72,22 @@ class _Trial(NamedTuple):
 def screen(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Floats, Flags]:
     """The MW shed at each bus, and the rows in which that is proven optimal.
 
+    Any reactance will do for a steered line, so a second try spares those with low ratings.
+    """
+    shed_mw, proven = _prove(lines, given, most_shed_mw)
+    rating_mw = np.maximum(lines.most_mw, -lines.least_mw)
+    rated = lines.steered & (rating_mw > 0) & (rating_mw < np.inf)
+    if (again := ~proven).any() and len(set(rating_mw[rated])) > 1:
+        x_pu = lines.x_pu.copy()
+        x_pu[rated] *= np.minimum(rating_mw[rated].max() / rating_mw[rated], 4) ** 4
+        second = _prove(lines._replace(x_pu=x_pu), given.only(again), most_shed_mw[again])
+        shed_mw[again], proven[again] = second
+    return shed_mw, proven
+
+
+def _prove(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Floats, Flags]:
+    """Tries the answer of a network without limits, and then that of one with a single limit.
+
     A short island runs every unit flat out. If that overloads a line which alone joins two parts,
     the optimum with only that limit has the line at it, so the parts get a second trial.
     """
@@ -100,7 +116,7 @@ def _try(lines: Lines, given: Conditions, most_shed_mw: Floats, held_mw: Floats)
         return _Trial(shed_mw.reshape(rows, buses), np.zeros(rows, bool), to_hold_mw)
     flow_mw, balanced = _dispatch(islands, capacity_mw, drawn_mw - shed_mw, short_mw == 0)
     excess_mw = islands.excess_mw(flow_mw)
-    feasible = balanced[islands.of].reshape(rows, buses).all(1)
+    feasible = np.asarray(balanced[islands.of].reshape(rows, buses).all(1))
     feasible[islands.row[~(np.abs(excess_mw) <= _ROUNDING_MW)]] = False
     feasible[row[islands.of[start] == islands.of[end]]] = False  # it was not the only link
     worst = islands.worst_lines(excess_mw, short_mw > LOSS_MW)[1]

@@ -27,7 +27,8 @@ def two_area(tie):
     write("outages.csv", table.replace("12-22", ends))
     return write(
         "study.yaml",
-        "case: case.raw\noutages: {file: outages.csv}\nadequacy: {assistance: [{from: 2, to: 1}]}\n",
+        "case: case.raw\noutages: {file: outages.csv}\n"
+        "adequacy: {assistance: [{from: 2, to: 1}]}\n",
     )
 
 
