@@ -22,7 +22,7 @@ def blocks(page, language):
     "line",
     [
         line
-        for page in ("commands.md", "advice.md", "security.md")
+        for page in ("commands.md", "adequacy.md", "advice.md", "security.md")
         for block in blocks(page, "sh")
         for line in block.splitlines()
     ],

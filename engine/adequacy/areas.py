@@ -112,8 +112,11 @@ def _comparison(
         helped = assistance.assisted(
             system, taker, [(each.ties, _as_unit(context, each, each.eag)) for each in helps]
         )
-        teag = _risk(*solver.indices(helped))
-        teag = _with_table_errors(teag, isolated, [each.shown.method for each in helps], load_mw)
+        tables = [each.shown.method for each in helps]
+        # More samples than a helper's table had would be wasted: its error is then the larger.
+        most = min((table.states for table in tables if not table.bound), default=None)
+        teag = _risk(*solver.indices(helped, most))
+        teag = _with_table_errors(teag, isolated, tables, load_mw)
         if teag.bound == Bound(0, 0) and not teag.lolp.std_error:
             sfeg = _at_load_bus(solver, helped)
     return Comparison(taker, isolated, by_array, by_unit, teag, joint, array, sfeg)

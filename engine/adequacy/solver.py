@@ -40,9 +40,10 @@ class Solver:
         *table, values = self._answer(system, ("generation",), work)
         return Component(*table), values
 
-    def indices(self, system: System) -> tuple[Estimate, Method]:
+    def indices(self, system: System, most: int | None = None) -> tuple[Estimate, Method]:
+        """`most` lowers the study's cap on samples."""
         method = self._choose(system)
-        how = self._sampling() if method.depth is None else method.depth
+        how = self._sampling(most) if method.depth is None else method.depth
 
         def work() -> tuple[int, Sequence[Any]]:
             if isinstance(how, Sampling):
@@ -65,7 +66,8 @@ class Solver:
         method, rows, setting = self._choose(area), batch_rows(area), self._context.settings.get
         how: tuple[int, ...]
         if method.depth is None:
-            how = seed, count = setting("adequacy.seed"), setting("adequacy.table_samples")
+            count = min(setting("adequacy.table_samples"), setting("adequacy.most_samples"))
+            how = seed, count = setting("adequacy.seed"), count
             batches = Sampler(area, favour_loss=False).batches(seed, rows, count)
         else:
             how, batches = (method.depth,), enumerated(area, method.depth, rows)
@@ -94,9 +96,10 @@ class Solver:
         self._kept.keep("adequacy", question, {"states": states, "parts": plain})
         return list(parts)
 
-    def _sampling(self) -> Sampling:
+    def _sampling(self, most: int | None) -> Sampling:
         keys = ("seed", "least_samples", "most_samples", "variation")
-        return Sampling(*(self._context.settings.get(f"adequacy.{key}") for key in keys))
+        how = Sampling(*(self._context.settings.get(f"adequacy.{key}") for key in keys))
+        return how._replace(most=min(how.most, most or how.most))
 
     def _choose(self, system: System) -> Method:
         every = depths(system)

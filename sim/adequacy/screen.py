@@ -72,22 +72,6 @@ class _Trial(NamedTuple):
 def screen(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Floats, Flags]:
     """The MW shed at each bus, and the rows in which that is proven optimal.
 
-    Any reactance will do for a steered line, so a second try spares those with low ratings.
-    """
-    shed_mw, proven = _prove(lines, given, most_shed_mw)
-    rating_mw = np.maximum(lines.most_mw, -lines.least_mw)
-    rated = lines.steered & (rating_mw > 0) & (rating_mw < np.inf)
-    if (again := ~proven).any() and len(set(rating_mw[rated])) > 1:
-        x_pu = lines.x_pu.copy()
-        x_pu[rated] *= np.minimum(rating_mw[rated].max() / rating_mw[rated], 4) ** 4
-        second = _prove(lines._replace(x_pu=x_pu), given.only(again), most_shed_mw[again])
-        shed_mw[again], proven[again] = second
-    return shed_mw, proven
-
-
-def _prove(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Floats, Flags]:
-    """Tries the answer of a network without limits, and then that of one with a single limit.
-
     A short island runs every unit flat out. If that overloads a line which alone joins two parts,
     the optimum with only that limit has the line at it, so the parts get a second trial.
     """
