@@ -44,12 +44,16 @@ class Solver:
         """`most` lowers the study's cap on samples."""
         method = self._choose(system)
         how = self._sampling(most) if method.depth is None else method.depth
+        due = min(how.least, how.most) if isinstance(how, Sampling) else depths(system)[how].states
+
+        def tell(done: int) -> None:
+            self._context.options.progress.show("Solving states", min(done / due, 1), f"{done:,}")
 
         def work() -> tuple[int, Sequence[Any]]:
             if isinstance(how, Sampling):
-                found = by_sampling(self._pool, system, how)
+                found = by_sampling(self._pool, system, how, tell)
             else:
-                found = by_enumeration(self._pool, system, how)
+                found = by_enumeration(self._pool, system, how, tell)
             return found.states, found
 
         values, errors, states, programmes = self._answer(system, ("indices", how), work)

@@ -14,6 +14,7 @@ from sim.adequacy.system import Floats, States, System
 from sim.pool.base import Pool, Shared
 
 Answer = TypeVar("Answer")
+Tell = Callable[[int], None]  # how many states are done
 _BUSES_A_BATCH, _MOST_ROWS = 40_000, 1000
 _BYTES_A_BUS = 2000
 
@@ -63,15 +64,16 @@ def _start(system: System) -> Floats:
     return generation_indices(system, convolve(system.units)) * controlled(system)
 
 
-def by_enumeration(pool: Pool, system: System, depth: int) -> Estimate:
+def by_enumeration(pool: Pool, system: System, depth: int, tell: Tell) -> Estimate:
     values, states, programmes = _start(system), 0, 0
     for sums in over_batches(pool, evaluate, system, enumerated(system, depth, batch_rows(system))):
         values += sums.terms
         states, programmes = states + sums.states, programmes + sums.programmes
+        tell(states)
     return Estimate(values, np.zeros_like(values), states, programmes)
 
 
-def by_sampling(pool: Pool, system: System, how: Sampling) -> Estimate:
+def by_sampling(pool: Pool, system: System, how: Sampling, tell: Tell) -> Estimate:
     start, total = _start(system), None
     batches = Sampler(system).batches(how.seed, batch_rows(system), how.most)
     with closing(over_batches(pool, evaluate, system, batches)) as answers:
@@ -79,6 +81,7 @@ def by_sampling(pool: Pool, system: System, how: Sampling) -> Estimate:
             total = total.plus(sums) if total else sums
             values = start + total.terms / total.states
             found = Estimate(values, _errors(system, total), total.states, total.programmes)
+            tell(total.states)
             if total.states >= how.least and (found.variation or np.inf) <= how.variation:
                 break
     return found

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
+from scipy.sparse.csgraph import connected_components
 
 from cases.problems import ComputationError
 from sim.adequacy.system import LOSS_MW, Conditions, Floats, Ints, Lines
 
 _BUSES_A_CALL = 800
 # What an earlier stage's optimum is eased by, if HiGHS finds that its own rounding bars it.
-_EASINGS_MW = (0.0, 1e-8, 3e-7)
+_EASINGS_MW = (0.0, 1e-8, 3e-7)  # at each bus; and of the total, as a share
 _BINDING = 1e-7  # of the dual prices, which sum to 1
 
 
@@ -37,10 +38,20 @@ class _Programme:
         entries += [(row * buses + lines.end[line], flow, 1.0)]
         row, line = np.nonzero(given.closed & ~lines.steered)
         law, angle = rows * buses + np.arange(len(row)), row * self.width + 2 * buses
-        entries += [(law, angle + buses + line, lines.x_pu[line])]
-        entries += [(law, angle + lines.start[line], -1.0), (law, angle + lines.end[line], 1.0)]
+        entries += [(law, angle + buses + line, 1.0)]
+        y_pu = 1 / lines.x_pu[line]
+        entries += [(law, angle + lines.start[line], -y_pu), (law, angle + lines.end[line], y_pu)]
+        self._fix_angles(row * buses + lines.start[line], row * buses + lines.end[line])
         self._sides = np.concatenate([given.load_mw.ravel(), np.zeros(len(row))])
         self._equations = self.matrix(entries, len(self._sides))
+
+    def _fix_angles(self, start: Ints, end: Ints) -> None:
+        """One in each island: left free, they make a large programme ill-conditioned."""
+        size = self.rows * self.buses
+        links = sparse.coo_array((np.ones(len(start)), (start, end)), (size, size))
+        islands = connected_components(links, directed=False)[1]
+        row, bus = np.divmod(np.unique(islands, return_index=True)[1], self.buses)
+        self.low[row, 2 * self.buses + bus] = self.high[row, 2 * self.buses + bus] = 0
 
     def matrix(self, entries: list[Any], height: int) -> Any:
         i, j, values = map(
@@ -54,11 +65,11 @@ class _Programme:
             high[:, self.shed] += easing_mw * (high[:, self.shed] > 0)
             bounds: Any = np.column_stack([self.low.ravel(), high.ravel()])
             found = linprog(
-                np.tile(cost, self.rows), matrix, None if most is None else most + easing_mw,
+                np.tile(cost, self.rows), matrix, None if most is None else most * (1 + easing_mw),
                 self._equations, self._sides, bounds,
-                method="highs-ds", options={"presolve": not easing_mw},
+                method="highs-ds", options={"presolve": easing_mw != _EASINGS_MW[1]},
             )  # fmt: skip
-            if found.status == 0:
+            if found.status == 0 and found.x is not None:
                 return found.x.reshape(self.rows, self.width), found.ineqlin.marginals
         raise ComputationError(f"HiGHS found no least curtailment: {found.message}")
 

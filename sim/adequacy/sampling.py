@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, rel_entr
 
 from sim.adequacy.system import Flags, Floats, Ints, States, System
 
 _BRANCHES_OUT = 1.5  # on average, in the draws that favour them
+_RAREST = 1e-10  # the usual weight of a tilt's draws, below which it is not used
 _STEEPEST = 30.0  # a tilt's exponent, over the largest unit
 
 Law = list[Floats]  # the probabilities of the states of each of some variables
@@ -27,8 +28,10 @@ class Sampler:
         if favour_loss:
             everywhere = np.ones(len(system.area), bool)
             areas = [system.area == area for area in system.areas if system.own_first]
-            self._supply += [_tilted(system, everywhere, part) for part in (0.5, 1, 1)]
-            self._supply += [_tilted(system, inside, 1) for inside in areas]
+            half, whole = (_tilted(system, everywhere, part) for part in (0.5, 1))
+            self._supply += [half, whole, whole] if _matters(whole, self._supply[0]) else []
+            tilts = (_tilted(system, inside, 1) for inside in areas)
+            self._supply += [law for law in tilts if _matters(law, self._supply[0])]
             self._network.append(_weakened(self._network[0]))
 
     def batches(self, seed: int, rows: int, most: int) -> Iterator[States]:
@@ -76,6 +79,11 @@ def _tilted(system: System, inside: Flags, part: float) -> Law:
         short = sum(p @ mw for p, mw in zip(law(middle), shortages_mw, strict=True)) > 0
         low, high = (low, middle) if short else (middle, high)
     return law(part * low)
+
+
+def _matters(law: Law, true: Law) -> bool:
+    """A shortage that is next to impossible would take many samples, and the hardest to solve."""
+    return sum(rel_entr(q, p).sum() for q, p in zip(law, true, strict=True)) < -np.log(_RAREST)
 
 
 def _weakened(true: Law) -> Law:
