@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_validator
 
+from cases.adequacy import AdequacySettings
 from cases.arrangements import Substation
 from cases.factors import Factor
 from cases.faults import FaultType, Location
@@ -245,6 +246,7 @@ class Settings(Schema):
     typical_machine: TypicalMachine | None = None
     search: Search = Search()
     substations: list[Substation] = []
+    adequacy: AdequacySettings = AdequacySettings()
     security: Security = Security()
     static: Static = Static()
     outages: Outages = Outages()

@@ -4,6 +4,7 @@ What `__all__` lists is the public API. Everything else, in this package and the
 """
 
 from cases.problems import ComputationError, InputError
+from engine.adequacy.result import Adequacy
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
 from engine.cct.result import CctResult
@@ -12,6 +13,7 @@ from engine.results import CaseCheck, PowerFlowResult, Simulation
 from engine.security.result import SecurityStudy
 from engine.static.result import StaticRisk
 from engine.why.result import Explanation
+from gridrisk._adequacy import adequacy
 from gridrisk._api import (
     assess,
     cct,
@@ -29,6 +31,7 @@ from gridrisk._api import (
 __version__ = "0.1.0"
 
 __all__ = [
+    "Adequacy",
     "Assessment",
     "CaseCheck",
     "CctResult",
@@ -42,6 +45,7 @@ __all__ = [
     "SecurityStudy",
     "Simulation",
     "StaticRisk",
+    "adequacy",
     "assess",
     "cct",
     "check",

@@ -19,6 +19,7 @@ _ALONE = (
     "step",
     "progress",
     "pair",
+    "depth",
     "operating_point",
 )
 _ONE_OF = (*({kind} for kind in _ALONE), {"run", "cct"}, {"level", "gap"})
