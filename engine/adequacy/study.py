@@ -53,6 +53,8 @@ def assess_adequacy(context: Context, scope: Scope = Scope()) -> Adequacy:
         if indices.lole_h_per_year and indices.eens_mwh_per_year:
             headline = {
                 "level": scope.level,
+                "load": scope.load,
+                "load_model": load.name,
                 "lolp": indices.lolp.value,
                 "lole_h_per_year": indices.lole_h_per_year.value,
                 "eens_mwh_per_year": indices.eens_mwh_per_year.value,

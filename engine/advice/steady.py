@@ -32,7 +32,10 @@ def steady_steps(context: Context) -> Iterator[Step]:
         summary = "Find how much the network adds to the loss of load."
         yield Step("run-study", summary, subject="composite adequacy", command=_COMPOSITE)
     if (hours := adequacy["lole_h_per_year"]) is not None:
-        summary = f"Load is short for {hours:.3g} h a year, at the {adequacy['level']} level."
+        summary = (
+            f"Load is short for {hours:.3g} h a year, at the {adequacy['level']} level "
+            f"(load model: {adequacy['load_model']}, scaled by {adequacy['load']:g})."
+        )
         yield _comparison(context, "adequacy", summary, ("lole_h_per_year", hours))
 
 
