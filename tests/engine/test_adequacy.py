@@ -177,3 +177,17 @@ def test_the_command_reports_and_writes_a_table():
     assert max(map(len, done.stdout.splitlines())) <= 80
     row = next(r for r in read_csv("out.csv") if (r["place"], r["number"]) == ("area", "2"))
     assert float(row["lolp"]) == approx(0.01000891, abs=1e-9)  # as published
+
+
+def test_next_and_factors_go_by_what_adequacy_found():
+    second = {"name": "second", "cost": 2, "changes": [{"add_branch": {"like": "1-2"}}]}
+    load = {"levels": [{"scale": 1, "probability": 1}]}
+    outages = [fails("machine 1:1")]
+    case = study([(1, 20)], {2: 10}, [(1, 2, 6)], outages, factors=[second], load=load)
+    gridrisk.adequacy(case, level="composite")
+    (advice,) = [its for its in gridrisk.next(case).advice if its.subject == "adequacy"]
+    assert advice.command == "gridrisk factors study.yaml --by adequacy"
+    compared = gridrisk.compare(case, by="adequacy")
+    # One line leaves 4 MW short while the unit runs; two carry it all.
+    assert compared.base.risk.value == approx((0.1 * 10 + 0.9 * 4) * 8760)
+    assert compared.factors[0].risk_removed == approx(0.9 * 4 * 8760)
