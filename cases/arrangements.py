@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from typing import Annotated, Any, Literal, Self
 
-import networkx as nx
 from pydantic import BeforeValidator, Field, model_validator
 
 from cases.feeders import find_feeders
@@ -117,30 +116,3 @@ def likely_busbars(breakers: dict[str, _Joint], feeders: dict[str, str]) -> tupl
         return nodes
     found = (n for n in nodes if n not in fed or mains.count(n) > 1 or ends.count(n) > 2)
     return tuple(found) or nodes
-
-
-def breaker_graph(station: Station) -> nx.MultiGraph:
-    graph: nx.MultiGraph = nx.MultiGraph()
-    graph.add_nodes_from(station.feeders.values())
-    for name, joint in station.breakers.items():
-        graph.add_edge(*joint, key=name)
-    return graph
-
-
-def layout_problems(case: Case, station: Station) -> list[Problem]:
-    graph, feeders = breaker_graph(station), case.feeders_at[station.bus]
-    causes = [f"busbar {node} is no node of it" for node in station.busbars if node not in graph]
-    loops = (name for name, (one, other) in station.breakers.items() if one == other)
-    causes += [f"breaker {name} joins a node to itself" for name in loops]
-    parts = (
-        [feeder for feeder in feeders if station.feeders.get(feeder) in part]
-        for part in nx.connected_components(graph)
-    )
-    main = max(parts, key=len, default=[])
-    if apart := [feeder for feeder in feeders if feeder not in main]:
-        causes.append(f"it leaves {listing(apart)} unconnected")
-    for part in nx.connected_components(graph):
-        if feeders and part.isdisjoint(station.feeders.values()):
-            causes.append(f"no feeder reaches node {listing(sorted(part))}")
-    where = f"the layout of bus {station.bus}"
-    return [*station.problems, *(Problem(f"{where}: {cause}", station.origin) for cause in causes)]

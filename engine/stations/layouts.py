@@ -10,12 +10,11 @@ import networkx as nx
 from cases.arrangements import (
     Substation,
     arranged,
-    breaker_graph,
-    layout_problems,
     likely_busbars,
     named_feeders,
     usual_order,
 )
+from cases.breaker_graph import breaker_graph, layout_problems
 from cases.network import Case, Station
 from cases.problems import Origin, Problem, collect, counted, listing, raise_any
 from engine.context import Context

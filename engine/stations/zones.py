@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from cases.arrangements import breaker_graph
+from cases.breaker_graph import breaker_graph
 from cases.feeders import Split
 from cases.network import Case, Station
 from engine.stations.layouts import line_joints

@@ -8,7 +8,16 @@ from pathlib import Path
 import pytest
 
 from gridrisk._cli import main
-from tests.support import COMMAND, WSCC9_DYR, WSCC9_RAW, read_csv, run_command, stored_runs, write
+from tests.support import (
+    COMMAND,
+    ROOT,
+    WSCC9_DYR,
+    WSCC9_RAW,
+    read_csv,
+    run_command,
+    stored_runs,
+    write,
+)
 
 
 @pytest.fixture
@@ -147,3 +156,9 @@ def test_ctrl_c_prints_the_ranking_so_far():
         out = process.communicate()[0]
     assert "Interrupted: this is the ranking so far." in out
     assert "Unassessed: at most" in out and "Traceback" not in out
+
+
+def test_help_waits_for_no_large_library():
+    script = "import sys, gridrisk._cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
+    assert not {"networkx", "numpy", "scipy", "numba", "experta"} & set(loaded)
