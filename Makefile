@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/gridrisk assess wscc9
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
