@@ -86,6 +86,8 @@ def cct(
     *,
     fault_bus: int | None = None,
     all_buses: bool = False,
+    all_lines: bool = False,
+    method: str = "simulation",
     fault_type: str = "3ph",
     fault_x_pu: float | None = None,
     open: str | Sequence[str] = (),
@@ -95,14 +97,14 @@ def cct(
     horizon_s: float | None = None,
     **common: Unpack[FaultOptions],
 ) -> CctResult:
-    """Brackets the critical clearing time of a fault at one bus, or at each, at each load."""
-    from engine.cct.study import critical_times
+    """Brackets or estimates the critical clearing time of each fault, at each load."""
+    from engine.cct.study import Scope, critical_times
 
     loads = [float(scale) for scale in _several(load)]
     check_ranges(load=loads, tol=tol_s)
     fault = _fault(fault_bus, fault_type, fault_x_pu, open, common)
     with _context(case, common, _criterion(angle_limit_deg, horizon_s)) as context:
-        return critical_times(context, fault, all_buses, loads, tol_s)
+        return critical_times(context, fault, Scope(all_buses, all_lines, loads, tol_s, method))
 
 
 def simulate(

@@ -19,4 +19,6 @@ class CriticalTime:
 
 @dataclass(frozen=True, kw_only=True)
 class CctResult(Result):
+    method: str  # simulation, or omib: the times are then both the estimate
     results: list[CriticalTime]
+    shortest: CriticalTime | None  # of those found

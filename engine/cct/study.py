@@ -1,9 +1,11 @@
 """The `cct` study: critical clearing times of the faults that the user names."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from cases.problems import ComputationError, bad_input
+from cases.faults import Disturbance
+from cases.problems import ComputationError, Note, bad_input, did_you_mean
+from engine.cct import estimates
 from engine.cct.bisection import find_ccts
 from engine.cct.result import CctResult, CriticalTime
 from engine.context import Context
@@ -12,36 +14,66 @@ from engine.fault_options import FaultOptions, named_disturbance
 from engine.lab import Lab
 from knowledge.records import Cct, CctQuestion
 
+METHODS = ("simulation", "omib")
 
-def critical_times(
-    context: Context,
-    given: FaultOptions,
-    all_buses: bool,
-    loads: Sequence[float],
-    tol_s: float,
-) -> CctResult:
-    if (given.bus is None and not given.line and not given.event) != all_buses:
-        raise bad_input("give either --fault-bus or --all-buses")
-    buses = [bus.number for bus in context.case.buses if not bus.internal]
-    first, _ = named_disturbance(
-        context, replace(given, bus=buses[0]) if all_buses else given, max(loads)
-    )
+
+@dataclass(frozen=True)
+class Scope:
+    all_buses: bool
+    all_lines: bool
+    loads: Sequence[float]
+    tol_s: float
+    method: str
+
+
+def critical_times(context: Context, given: FaultOptions, scope: Scope) -> CctResult:
+    if scope.method not in METHODS:
+        hint = did_you_mean(scope.method, METHODS)
+        raise bad_input(f"--method must be simulation or omib, not '{scope.method}'{hint}")
+    faults = _faults(context, given, scope)
     questions = [
-        CctQuestion(first._replace(bus=number), load, tol_s=tol_s)
-        for number in (buses if all_buses else [first.bus])
-        for load in dict.fromkeys(loads)
+        CctQuestion(fault, load, tol_s=scope.tol_s)
+        for fault in faults
+        for load in dict.fromkeys(scope.loads)
     ]
     with Lab(context) as lab:
-        solved = _solvable(context, lab, loads)
-        found = find_ccts(
-            lab,
-            (question for question in questions if question.load in solved),
-            lambda done: context.options.progress.show(
-                "Bisecting", done, f"{lab.simulations:,} runs"
-            ),
-        )
+        solved = _solvable(context, lab, scope.loads)
+        asked = [question for question in questions if question.load in solved]
+        if scope.method == "omib":
+            estimates.check_estimable(lab.simulator, faults[0])
+            context.note([Note(estimates.ASSUMED)], first=True)
+            found = estimates.estimate_ccts(lab.simulator, asked)
+        else:
+            show = context.options.progress.show
+            found = find_ccts(
+                lab, asked, lambda done: show("Bisecting", done, f"{lab.simulations:,} runs")
+            )
         rows = [_row(question, found.get(question, Cct("failed"))) for question in questions]
-        return CctResult(results=rows, **context.common(lab.simulations, lab.reused))
+        bounded = (row for row in rows if row.status == "found")
+        return CctResult(
+            method=scope.method,
+            results=rows,
+            shortest=min(bounded, key=lambda row: row.stable_s or 0.0, default=None),
+            **context.common(lab.simulations, lab.reused),
+        )
+
+
+def _faults(context: Context, given: FaultOptions, scope: Scope) -> list[Disturbance]:
+    case, placed = context.case, given.bus is not None or bool(given.line or given.event)
+    places = placed + scope.all_buses + scope.all_lines
+    if places > 1 or (not places and scope.method != "omib"):
+        raise bad_input("give either --fault-bus or --all-buses or --all-lines")
+    if placed:
+        return [named_disturbance(context, given, max(scope.loads))[0]]
+    buses = [bus.number for bus in case.buses if not bus.internal]
+    if scope.all_buses:
+        first, _ = named_disturbance(context, replace(given, bus=buses[0]), max(scope.loads))
+        return [first._replace(bus=number) for number in buses]
+    lines = [branch for branch in case.branches if branch.kind == "line"]
+    if not lines:
+        raise bad_input(f"{case.file} has no lines in service: use --all-buses")
+    ends = (replace(given, bus=bus, line=line.name) for line in lines for bus in line.ends)
+    return list(dict.fromkeys(named_disturbance(context, end, max(scope.loads))[0] for end in ends))
 
 
 def _solvable(context: Context, lab: Lab, loads: Sequence[float]) -> list[float]:

@@ -42,6 +42,12 @@ def assess(
 def cct(
     case: Case,
     all_buses: Annotated[bool, Option("--all-buses", help="A fault at each bus in turn.")] = False,
+    all_lines: Annotated[
+        bool, Option("--all-lines", help="A fault at each end of each line, which then opens.")
+    ] = False,
+    method: Annotated[
+        str, Option(metavar="NAME", help="simulation, or omib for an instant estimate.")
+    ] = "simulation",
     load: Annotated[str, Option(metavar="SCALES", help="Load levels, such as 0.8,1.0.")] = "1.0",
     tol: Annotated[float, Option(metavar="S", help="Width of the bracket.")] = 0.001,
     angle_limit: AngleLimit = None,
@@ -55,7 +61,7 @@ def cct(
         raise bad_input(f"--load must be numbers with commas between them, not '{load}'") from None
     result = gridrisk.cct(
         case, all_buses=all_buses, load=loads, tol_s=tol, angle_limit_deg=angle_limit,
-        horizon_s=horizon, **common,
+        horizon_s=horizon, all_lines=all_lines, method=method, **common,
     )  # fmt: skip
     return Report(result, console.print_cct, all(row.status == "failed" for row in result.results))
 

@@ -3,7 +3,7 @@
 from rich.console import Console
 
 from cases.problems import counted, listing
-from engine.cct.result import CctResult
+from engine.cct.result import CctResult, CriticalTime
 from engine.results import CaseCheck, PowerFlowResult, Simulation
 from gridrisk._report.parts import add_row, cct_in_words, new_table, plain, print_list
 
@@ -11,19 +11,35 @@ _MOST_PROBLEMS = 40
 
 
 def print_cct(console: Console, result: CctResult) -> None:
-    table = new_table(">Bus", "Type", "Opens", ">Load", ">CCT", ">Unstable at", "Machines lost")
+    estimated = result.method == "omib"
+    headings = (
+        (">Estimated CCT", "Critical machines")
+        if estimated
+        else (">CCT", ">Unstable at", "Machines lost")
+    )
+    table = new_table(">Bus", "Type", "Opens", ">Load", *headings)
     for row in result.results:
-        add_row(
-            table,
-            row.bus,
-            row.type,
-            listing(row.opens),
-            f"{row.load:g}",
-            cct_in_words(row.status, row.stable_s),
-            "" if row.unstable_s is None else f"{1000 * row.unstable_s:g} ms",
-            listing(row.machines, 4),
-        )
+        times = [cct_in_words(row.status, row.stable_s)]
+        if not estimated:
+            times.append("" if row.unstable_s is None else f"{1000 * row.unstable_s:g} ms")
+        fault = (row.bus, row.type, listing(row.opens), f"{row.load:g}")
+        add_row(table, *fault, *times, listing(row.machines, 4))
     console.print(table)
+    if len(result.results) > 1 and result.shortest:
+        console.print(plain(_clearing_to_meet(result, result.shortest)))
+
+
+def _clearing_to_meet(result: CctResult, row: CriticalTime) -> str:
+    about = "an estimated " if result.method == "omib" else ""
+    opening = f", opening {listing(row.opens)}" if row.opens else ""
+    text = (
+        f"The clearing time that all must meet is {about}{cct_in_words(row.status, row.stable_s)}, "
+        f"set by the fault at bus {row.bus}{opening}, at load {row.load:g}."
+    )
+    for status, words in (("always_unstable", "unstable at any speed"), ("failed", "that failed")):
+        if count := sum(its.status == status for its in result.results):
+            text += f" That leaves out {count} {words}."
+    return text
 
 
 def print_simulation(console: Console, result: Simulation) -> None:

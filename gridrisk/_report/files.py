@@ -115,7 +115,10 @@ def _(result: Adequacy) -> Table:
 
 @_main_table.register
 def _(result: CctResult) -> Table:
-    return _fields(result.results, "bus type opens load status stable_s unstable_s machines")
+    header, rows = _fields(
+        result.results, "bus type opens load status stable_s unstable_s machines"
+    )
+    return [*header, "method"], ([*row, result.method] for row in rows)
 
 
 @_main_table.register

@@ -1,0 +1,1 @@
+"""Estimates of critical clearing times, from one machine against an infinite bus."""
