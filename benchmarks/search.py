@@ -28,8 +28,9 @@ BUSES = (179, 200, 500)
 ALL, RANDOM = "all rules", "random order"
 PLOTTED = ("multi-phase", "hub-bus", "near-small-unit")  # Miki's three
 OTHERS = (
-    "frequent-place", "found-unstable", "frequent-first", "harshest-first", "opening-alone",
-    "milder-type", "faster-clearing", "lighter-load", "stable-between", "same-loss-between",
+    "frequent-place", "short-estimate", "found-unstable", "frequent-first", "harshest-first",
+    "opening-alone", "milder-type", "faster-clearing", "lighter-load", "stable-between",
+    "same-loss-between",
 )  # fmt: skip
 LOADS = (0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 1.0)
 

@@ -83,6 +83,7 @@ class Change(Schema):
     load: dict[str, Any] | None = None
     outages: dict[str, Any] | None = None
     security: dict[str, Any] | None = None
+    cascade: dict[str, Any] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,6 +1,6 @@
 """Fault types, and the description of a disturbance that the simulator and the store share."""
 
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 FaultType = Literal["lg", "ll", "llg", "3ph"]
 Location = Literal["bus", "line", "transformer"]
@@ -81,6 +81,12 @@ class Aftermath(NamedTuple):
     lowest_frequency_pu: float  # at any live load
     shed: tuple[tuple[int, float], ...]  # each bus that lost load, and the share of it
     dark: tuple[int, ...]  # buses that ended dead
+    off: tuple[str, ...]  # machines that ended disconnected, for any cause
+
+
+def aftermath_from_plain(fields: list[Any]) -> Aftermath:
+    *voltages, shed, dark, off = fields
+    return Aftermath._make([*voltages, tuple(map(tuple, shed)), tuple(dark), tuple(off)])
 
 
 class Outcome(NamedTuple):

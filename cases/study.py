@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_va
 
 from cases.adequacy import AdequacySettings
 from cases.arrangements import Substation
+from cases.cascade import Cascade
 from cases.factors import Factor
 from cases.faults import FaultType, Location
 from cases.outages import Outages
@@ -249,6 +250,7 @@ class Settings(Schema):
     adequacy: AdequacySettings = AdequacySettings()
     security: Security = Security()
     static: Static = Static()
+    cascade: Cascade = Cascade()
     outages: Outages = Outages()
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from cases import limits
 from cases.problems import Origin, bad_input
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -14,15 +15,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DOS_END_OF_FILE = "\x1a"
+_READ_BYTES = 1 << 20
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, most_bytes: int = limits.FILE_BYTES) -> str:
     """The file's text, with plain line feeds and blanks."""
     origin = Origin(str(path))
     try:
-        text = _decode(path.read_bytes())
-    except OSError as error:
-        raise bad_input(f"cannot read the file: {error.strerror}", origin) from None
+        text = _decode(read_bytes(path, most_bytes))
     except UnicodeDecodeError as error:
         raise bad_input(f"the file is damaged {error.encoding} text", origin) from None
     text = text.rstrip("\0" + _DOS_END_OF_FILE)
@@ -30,6 +30,21 @@ def read_text(path: Path) -> str:
         raise bad_input("this is a binary file, not text", origin)
     text = text.replace("\ufeff", "").replace("\xa0", " ")
     return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def read_bytes(path: Path, most_bytes: int = limits.FILE_BYTES) -> bytes:
+    """A pipe has no size to look at, so it is counted as it comes."""
+    origin, data = Origin(str(path)), bytearray()
+    try:
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            while max(size, len(data)) <= most_bytes and (part := file.read(_READ_BYTES)):
+                data += part
+    except OSError as error:
+        raise bad_input(f"cannot read the file: {error.strerror}", origin) from None
+    if max(size, len(data)) > most_bytes:
+        raise bad_input(f"the file is larger than the limit of {most_bytes / 1e6:,.0f} MB", origin)
+    return bytes(data)
 
 
 def _decode(data: bytes) -> str:

@@ -10,11 +10,13 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
+from cases import limits
 from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean, raise_any
 from cases.text import read_text
 
 Key = str | int
-_MOST_KEYS = 500_000
+# libyaml is ten times as fast, but not every build of PyYAML has it.
+_SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -24,7 +26,7 @@ class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class _Loader(yaml.SafeLoader):
+class _Loader(_SafeLoader):
     """Reads plain scalars as YAML 1.2 does.
 
     YAML 1.1 takes 1e-6 for text, 010 for 8, the machine 2:1 for 121 and a state `off` for False.
@@ -81,10 +83,12 @@ class YamlFile:
 
 
 def read_yaml(path: Path) -> YamlFile:
-    loader = _Loader(_without_tabs(read_text(path), str(path)))
+    text = _without_tabs(read_text(path, limits.YAML_BYTES), str(path))
+    loader = _Loader(text)
     lines: dict[tuple[Key, ...], int] = {}
     problems: list[Problem] = []
     try:
+        _check_size(text, str(path))
         root = loader.get_single_node()
         if root is None:
             raise bad_input("the file is empty", Origin(str(path)))
@@ -97,8 +101,8 @@ def read_yaml(path: Path) -> YamlFile:
         raise bad_input(
             "a value is not of the type that its !! tag names", Origin(str(path))
         ) from None
-    except RecursionError:
-        raise bad_input("the YAML nests without end", Origin(str(path))) from None
+    except yaml.YAMLError as error:
+        raise bad_input(f"not valid YAML: {error}".splitlines()[0], Origin(str(path))) from None
     raise_any(problems)
     return YamlFile(path, data, lines)
 
@@ -106,9 +110,40 @@ def read_yaml(path: Path) -> YamlFile:
 def parse_value(text: str) -> Any:
     """One value, as it would be written in a file."""
     try:
+        _check_size(text, "")
         return _Loader(text).get_single_data()
-    except (yaml.YAMLError, ValueError, KeyError, AttributeError, RecursionError):
+    except (yaml.YAMLError, ValueError, KeyError, AttributeError):
         raise bad_input(f"'{text}' is not a valid YAML value") from None
+
+
+def _check_size(text: str, file: str) -> None:
+    """As it would be with every alias written out, and before anything is built from it."""
+    anchored: dict[str | None, tuple[int, int]] = {}  # the entries and depth of each
+    unclosed: list[list[Any]] = []  # an anchor, the entries before it, and the depth within it
+    entries = 0
+    for event in yaml.parse(text, _SafeLoader):
+        depth = 0
+        if isinstance(event, yaml.CollectionStartEvent):
+            unclosed.append([event.anchor, entries, 0])
+            anchored[event.anchor] = 0, limits.YAML_DEPTH + 1  # an alias within it would never end
+            entries += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before, depth = unclosed.pop()
+            depth += 1
+            anchored[anchor] = entries - before, depth
+        elif isinstance(event, yaml.NodeEvent):
+            is_alias = isinstance(event, yaml.AliasEvent)
+            more, depth = anchored.get(event.anchor, (1, 0)) if is_alias else (1, 0)
+            entries += more
+        if unclosed:
+            unclosed[-1][2] = max(unclosed[-1][2], depth)
+        if len(unclosed) + depth > limits.YAML_DEPTH:
+            cause = f"the YAML nests more than {limits.YAML_DEPTH} deep"
+        elif entries > limits.YAML_ENTRIES:
+            cause = f"with its aliases, the YAML has more than {limits.YAML_ENTRIES:,} entries"
+        else:
+            continue
+        raise bad_input(cause, Origin(file, event.start_mark.line + 1))
 
 
 def _without_tabs(text: str, file: str) -> str:
@@ -129,10 +164,6 @@ def _index(
     problems: list[Problem],
     file: str,
 ) -> None:
-    if len(lines) > _MOST_KEYS:
-        raise bad_input(
-            "its aliases expand to too many entries", Origin(file, node.start_mark.line + 1)
-        )
     children: list[tuple[Key, yaml.Node, yaml.Node]] = []
     if isinstance(node, yaml.MappingNode):
         children = [(str(key.value), key, value) for key, value in node.value]

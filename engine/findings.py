@@ -1,4 +1,4 @@
-"""What the steady-state studies keep in the knowledge base, under the network alone."""
+"""What the steady-state and cascade studies keep in the knowledge base."""
 
 import hashlib
 from collections.abc import Iterator
@@ -15,8 +15,8 @@ _LATEST = "latest"
 class Findings:
     """A question is a tuple of all else that decides its answer, and must have a lasting repr."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, store: Store, on_trial: bool) -> None:
+        self._store, self._on_trial = store, on_trial
 
     def recall(self, kind: str, question: tuple[object, ...]) -> Any:
         return self._store.finding(kind, _digest(question))
@@ -25,20 +25,30 @@ class Findings:
         """The answer is plain data."""
         self._store.add_finding(kind, _digest(question), answer)
 
+    def recall_items(self, kind: str, question: tuple[object, ...]) -> list[Any]:
+        parts = self._store.findings(kind, f"{_digest(question)}/")
+        return [item for part in parts for item in part]
+
+    def keep_items(self, kind: str, question: tuple[object, ...], items: list[Any]) -> None:
+        """Adds to a list, with no fear of another command that does so at the same time."""
+        self._store.add_finding(kind, f"{_digest(question)}/{_digest(tuple(items))}", items)
+
     def headline(self, study: str) -> dict[str, Any] | None:
         """The main figures of the study as it was last run on this network, for `next`."""
         headline: dict[str, Any] | None = self._store.finding(study, _LATEST)
         return headline
 
     def keep_headline(self, study: str, figures: dict[str, Any]) -> None:
-        self._store.add_finding(study, _LATEST, figures)
+        if not self._on_trial:
+            self._store.add_finding(study, _LATEST, figures)
 
 
 @contextmanager
-def open_findings(context: Context) -> Iterator[Findings]:
-    case = context.case
-    with closing(Store(context.options.kb, network_fingerprint(case), case.file)) as store:
-        yield Findings(store)
+def open_findings(context: Context, system: str = "") -> Iterator[Findings]:
+    """Under the network alone, unless a simulator's fingerprint is given."""
+    system = system or network_fingerprint(context.case)
+    with closing(Store(context.options.kb, system, context.case.file)) as store:
+        yield Findings(store, context.on_trial)
 
 
 def _digest(question: tuple[object, ...]) -> str:

@@ -33,6 +33,8 @@ _RANGES = {
     "angle_limit": (1, 3600),
     "along": (0, 0.999),
     "at": (0, 600),
+    "blackout_share": (1e-6, 1),
+    "hidden_failure": (0, 1),
     "budget": (0, math.inf),
     "clear": (0, 600),
     "dead_time": (0.001, 60),

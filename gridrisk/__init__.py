@@ -7,6 +7,7 @@ from cases.problems import ComputationError, InputError
 from engine.adequacy.result import Adequacy
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
+from engine.cascade.result import CascadeRisk
 from engine.cct.result import CctResult
 from engine.factors.result import Comparison, FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Simulation
@@ -27,12 +28,14 @@ from gridrisk._api import (
     static,
     why,
 )
+from gridrisk._cascade import cascade
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Adequacy",
     "Assessment",
+    "CascadeRisk",
     "CaseCheck",
     "CctResult",
     "Comparison",
@@ -47,6 +50,7 @@ __all__ = [
     "StaticRisk",
     "adequacy",
     "assess",
+    "cascade",
     "cct",
     "check",
     "compare",

@@ -244,7 +244,7 @@ def factors(
 def compare(
     case: FileName, *, by: str, only: str | Sequence[str] = (), **common: Unpack[CommonOptions]
 ) -> Comparison:
-    """`factors --by`: ranks the study's own factors by "static" or "adequacy"."""
+    """`factors --by`: ranks the study's own factors by static, adequacy or cascade."""
     from engine.factors.comparison import compare_factors
 
     with _lasting_kb(common) as lasting, _context(case, lasting, {}) as context:
@@ -266,7 +266,7 @@ def _as_arguments(common: CommonOptions) -> Iterator[str]:
         "dyr": "dyr",
         "seq": "seq",
         "rules": "rules",
-        "models": "model",
+        "models": "model-file",
         "with_factors": "factor",
         "scheduler": "scheduler",
     }

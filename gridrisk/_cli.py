@@ -9,7 +9,7 @@ from typer import Option
 
 import gridrisk
 from cases.problems import ComputationError, InputError
-from gridrisk._commands import adequacy, advice, consult, rules, security, static, studies  # noqa: F401
+from gridrisk._commands import adequacy, advice, cascade, consult, rules, security, static, studies  # noqa: F401
 from gridrisk._commands.common import app
 from gridrisk._report import parts
 

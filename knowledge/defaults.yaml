@@ -134,6 +134,18 @@ settings:
     load_step: 0.05
     variation: 0.04
 
+  cascade:
+    hidden_failure: [1.0e-2, 8.0e-7, 1.0e-12]
+    blackout_share: 0.15
+    trip_loading: 1.25
+    sag_share: 0.75
+    fault_type: 3ph
+    clear_s: 0.12
+    enumerate_above: 1.0e-3
+    variation: 0.1
+    least_samples: 2000
+    most_samples: 30000
+
   outages:
     machine: {unavailability: 0.04, repair_h: 50}
     line: {repair_h: 10}
@@ -211,6 +223,16 @@ sources:
   static.from_load: the load from which the classes are counted
   static.load_step: Marsadek et al.
   static.variation: Marsadek et al.
+  cascade.hidden_failure: the three cases of Othman et al.
+  cascade.blackout_share: more than the first stage of load shedding takes; an assumption
+  cascade.trip_loading: >-
+    of the normal rating; about the short-term emergency rating of the IEEE Reliability Test System
+  cascade.sag_share: >-
+    with no power flow, the buses that sag by this share of the deepest sag lose their load; an
+    assumption
+  cascade.fault_type: the harshest
+  cascade.clear_s: He et al.
+  cascade.variation: the relative standard error at which sampling stops; an assumption
   outages.machine: typical of the IEEE Reliability Test System's units
   outages.line: IEEE Reliability Test System
   outages.transformer: IEEE Reliability Test System

@@ -21,6 +21,7 @@ Base = Literal[
     "pairs",
     "class",
     "adequacy",
+    "cascade",
 ]
 BASES: tuple[Base, ...] = get_args(Base)
 
@@ -71,7 +72,7 @@ RISK_CLASSES = ("low", "medium", "high")
 PROPOSALS = ("faster_clearing", "second_system", "fast_exciter", "second_circuit")
 ACTIONS = (
     "assess-faults", "refine-load", "check-rules", "find-ccts", "try-factor", "fix-input", "stop",
-    "run-study", "compare-designs",
+    "run-study", "compare-designs", "test-relays",
 )  # fmt: skip
 _CHANGE = FieldType(str, "what is changed", (*Change.model_fields, "load_response"))
 _POINTS = {"points": FieldType(float, "may be negative", required=True)}
@@ -94,6 +95,10 @@ FACT_TYPES = {
             "generator_hops": FieldType(float, "branches on the way to the nearest machine"),
             "generator_x_pu": FieldType(float, "their total impedance"),
             "generator_size": FieldType(float, "that machine's MVA, as a share of the largest's"),
+            "estimated_cct_s": FieldType(
+                float,
+                "by equal areas, for 3ph at that bus and peak load, up to 1; only in `assess`",
+            ),
         },
     ),
     "event": FactType(
@@ -308,6 +313,41 @@ FACT_TYPES = {
         {"name": FieldType(str, "the class", RISK_CLASSES, required=True)},
         "decision",
     ),
+    "initial_line": FactType(
+        "A line whose fault may start a cascade.",
+        ("cascade",),
+        {
+            "line": FieldType(str, "its name"),
+            "blackout_probability": FieldType(float, "once it is faulted"),
+            "times_mean": FieldType(float, "that, over the mean of all the lines"),
+            "share": FieldType(float, "of all blackouts, given the lines' rates"),
+            "variation": FieldType(float, "the relative standard error"),
+        },
+    ),
+    "sensitive": FactType("The line is sensitive.", ("cascade",), {}, "decision"),
+    "load_step": FactType(
+        "The rise in the probability of a blackout, from one load level to the next.",
+        ("cascade",),
+        {
+            "load": FieldType(float, "the higher of the two"),
+            "doubles_within": FieldType(float, "the added load that doubles it, at this pace"),
+            "share": FieldType(float, "the rise, over the highest probability at any level"),
+            "variation": FieldType(float, "the relative standard error of the rise"),
+        },
+    ),
+    "sharp": FactType(
+        "Risk turns up sharply. The lowest such load is given.", ("cascade",), {}, "decision"
+    ),
+    "relay": FactType(
+        "The protection of a branch, which may hide a failure.",
+        ("cascade",),
+        {
+            "branch": FieldType(str, "its name"),
+            "share": FieldType(float, "of the expected MW lost, that testing it would remove"),
+            "variation": FieldType(float, "the relative standard error of that"),
+        },
+    ),
+    "test_relay": FactType("The relay is worth testing.", ("cascade",), {}, "decision"),
     "step": FactType(
         "Something that could be done next.",
         ("advice",),

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 from cases.faults import Disturbance, Run
 
+LONGEST_S = 1.0  # up to which a CCT is looked for
 CctStatus = Literal["found", "always_stable", "always_unstable", "failed"]
 
 

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cases.faults import Aftermath, Disturbance, Outcome, Reclosing, Run, Spot
+from cases.faults import Aftermath, Disturbance, Outcome, Reclosing, Run, Spot, aftermath_from_plain
 from cases.problems import ComputationError, Origin, bad_input
 from knowledge.event_trees import TreeLeaf
 from knowledge.records import Cct, CctQuestion, SpotCheck
@@ -103,6 +103,13 @@ class Store:
         with self._transaction("DEFERRED"):
             row = self._db.execute(query, (self._system, kind, question)).fetchone()
         return row and json.loads(row[0])
+
+    def findings(self, kind: str, prefix: str) -> list[Any]:
+        """The answers to all the questions that begin so."""
+        query = "SELECT answer FROM finding WHERE system = ? AND kind = ? AND question GLOB ?"
+        with self._transaction("DEFERRED"):
+            rows = self._db.execute(query, (self._system, kind, f"{prefix}*")).fetchall()
+        return [json.loads(answer) for (answer,) in rows]
 
     def add_finding(self, kind: str, question: str, answer: object) -> None:
         with self._transaction():
@@ -223,5 +230,4 @@ def _disturbance(text: str) -> Disturbance:
 
 
 def _aftermath(text: str) -> Aftermath:
-    *voltages, shed, dark = json.loads(text)
-    return Aftermath._make([*voltages, tuple(map(tuple, shed)), tuple(dark)])
+    return aftermath_from_plain(json.loads(text))

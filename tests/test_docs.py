@@ -22,7 +22,14 @@ def blocks(page, language):
     "line",
     [
         line
-        for page in ("commands.md", "adequacy.md", "advice.md", "security.md", "static.md")
+        for page in (
+            "commands.md",
+            "adequacy.md",
+            "advice.md",
+            "cascade.md",
+            "security.md",
+            "static.md",
+        )
         for block in blocks(page, "sh")
         for line in block.splitlines()
     ],

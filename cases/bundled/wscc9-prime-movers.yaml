@@ -27,7 +27,7 @@ factors:
           machines: all
           model: TGOV1
           values: {R: 0.05, T1: 0.5, VMAX: 1, VMIN: 0, T2: 0, T3: 0, Dt: 0}
-  - name: user-defined turbine  # with --model docs/examples/fast_valving.py
+  - name: user-defined turbine  # with --model-file docs/examples/fast_valving.py
     changes:
       - governor:
           machines: all

@@ -1,18 +1,22 @@
-"""Steps that follow from what the steady-state studies have found on this network."""
+"""Steps that follow from what the other studies have found on this network."""
 
 from collections.abc import Iterator
+from typing import Any
 
+from cases.problems import listing
 from engine.advice.work import Step
 from engine.context import Context
 from engine.factors.apply import not_in_force
 from engine.findings import open_findings
 
+_RUNS_PER_BRANCH = 250  # that a study of cascades has been seen to take
 _COMPOSITE = ("adequacy", "--level", "composite")
 
 
 def steady_steps(context: Context) -> Iterator[Step]:
     with open_findings(context) as findings:
         static, adequacy = findings.headline("static"), findings.headline("adequacy")
+        yield from _cascade_steps(context, findings.headline("cascade"))
     if static:
         summary = (
             f"The static risk at load {static['load']:g} is {static['risk_class']}, and the outage "
@@ -37,6 +41,23 @@ def steady_steps(context: Context) -> Iterator[Step]:
             f"(load model: {adequacy['load_model']}, scaled by {adequacy['load']:g})."
         )
         yield _comparison(context, "adequacy", summary, ("lole_h_per_year", hours))
+
+
+def _cascade_steps(context: Context, found: dict[str, Any] | None) -> Iterator[Step]:
+    if not found:
+        summary = "Find how likely a line fault is to spread into a blackout."
+        runs = _RUNS_PER_BRANCH * len(context.case.legs)
+        yield Step("run-study", summary, runs=runs, subject="cascade", command=("cascade",))
+    elif relays := found["relays"]:
+        first, share = next(iter(relays.items()))
+        summary = (
+            f"Test the relays of {listing(relays, 5)}. Those of {first} alone account for "
+            f"{share:.0%} of the load that cascades lose ({found['model']} model, hidden failures "
+            f"at {found['hidden_failure']:g})."
+        )
+        yield Step(
+            "test-relays", summary, share, subject=first, command=("factors", "--by", "cascade")
+        )
 
 
 def _comparison(context: Context, study: str, summary: str, found: tuple[str, str | float]) -> Step:

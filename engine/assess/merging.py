@@ -75,8 +75,15 @@ def merged_checks(checks: Iterable[RuleCheck]) -> list[RuleCheck]:
 def result_fields(context: Context, by_state: Mapping[str, tuple[Context, Lab]]) -> dict[str, Any]:
     """Those that every result has, from each state's context and lab."""
     labs = [lab for _, lab in by_state.values()]
-    common = context.common(sum(lab.simulations for lab in labs), sum(lab.reused for lab in labs))
-    said = {name: own.common()["assumptions"] for name, (own, _) in by_state.items()}
+    work = sum(lab.simulations for lab in labs), sum(lab.reused for lab in labs)
+    return joint_fields(context, {name: own for name, (own, _) in by_state.items()}, *work)
+
+
+def joint_fields(
+    context: Context, by_state: Mapping[str, Context], simulations: int, reused: int
+) -> dict[str, Any]:
+    common = context.common(simulations, reused)
+    said = {name: own.common()["assumptions"] for name, own in by_state.items()}
     return common | {"assumptions": _merged_assumptions(common["assumptions"], said)}
 
 

@@ -1,6 +1,6 @@
 """Where faults happen, how often, and what the rules may know about each place."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
@@ -16,7 +16,7 @@ from cases.topology import graph
 from engine.context import Context
 from knowledge.facts import Fact, fact
 from sim.admittance import Array
-from sim.sequence import SequenceNetworks
+from sim.transient.simulator import Simulator
 
 _KM_PER_UNIT = {"km": 1.0, "mi": 1.609344}
 _ByVoltage = TypeVar("_ByVoltage", VoltageClass, Reactance, Times)
@@ -44,27 +44,30 @@ class Place:
 
 
 def fault_places(
-    context: Context, energy_mj: Array, networks: SequenceNetworks, generator_per_year: float = 0
+    context: Context,
+    simulator: Simulator,
+    peak_load: float,
+    generator_per_year: float = 0,
+    estimates_s: Mapping[int, float] | None = None,
 ) -> list[Place]:
     case, least_kv = context.case, context.settings.get("faults.min_kv")
-    features = _bus_features(case, energy_mj)
+    networks = simulator.point(peak_load).networks
+    features = _bus_features(case, simulator.assignment.stored_energy_mj(case))
     in_order = cache(lambda number: networks.types_in_order(case.bus_index[number]))
     rated: list[tuple[Element, str, int, float]] = [
         (location, *its) for location in LOCATIONS for its in _rates(context, location)
     ]
     rated += [("generator", m.name, m.bus, generator_per_year) for m in case.machines]
+    rated = [its for its in rated if its[3] > 0 and case.bus(its[2]).base_kv >= least_kv]
+    for number, cct_s in (estimates_s or {}).items():
+        features[number]["estimated_cct_s"] = cct_s
     places = []
     for location, element, number, rate in rated:
-        if rate > 0 and case.bus(number).base_kv >= least_kv:
-            given = fact(
-                "place",
-                location=location,
-                element=element,
-                per_year=rate,
-                types_in_order=in_order(number),
-                **features[number],
-            )
-            places.append(Place(location, element, number, rate, given))
+        given = fact(
+            "place", location=location, element=element, per_year=rate,
+            types_in_order=in_order(number), **features[number],
+        )  # fmt: skip
+        places.append(Place(location, element, number, rate, given))
     if odd := sorted({place.bus for place in places if not in_order(place.bus)}):
         context.assume(
             f"The zero-sequence network is near resonance at bus {listing(odd)}, so ground faults "

@@ -17,6 +17,7 @@ from engine.assess.sites import build_sites
 from engine.assess.spot_checks import TRUSTED, new_checker, note_checks
 from engine.assess.trees import trees_by_place
 from engine.cct.bisection import find_ccts
+from engine.cct.estimates import estimates_for_rules_s
 from engine.context import Context
 from engine.dynamics import note_fault_types
 from engine.lab import BudgetSpent, Lab
@@ -138,12 +139,12 @@ class Study:
     ) -> None:
         self.context, self.lab, self._exhaustive, self.name = context, lab, exhaustive, name
         case, settings = context.case, context.settings
-        energy_mj = lab.simulator.assignment.stored_energy_mj(case)
         self._shares = settings.shares()
         note_fault_types(context, self._shares)
         self.weight = fsum(level.probability for level in levels.solved)
-        peak = lab.simulator.point(levels.solved[-1].load)
-        places = fault_places(context, energy_mj, peak.networks)
+        peak_load = levels.solved[-1].load
+        estimates_s = {} if exhaustive else estimates_for_rules_s(context, lab, peak_load)
+        places = fault_places(context, lab.simulator, peak_load, estimates_s=estimates_s)
         self.trees = trees = trees_by_place(context, lab, places)
         least = 0.0 if exhaustive else settings.get("search.cut_probability")
         self._cut = [

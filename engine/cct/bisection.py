@@ -6,24 +6,25 @@ from statistics import fmean
 from typing import NamedTuple
 
 from cases.faults import Outcome, Run
+from engine.cct.estimates import first_guesses_s
 from engine.lab import Lab
-from knowledge.records import Cct, CctQuestion
+from knowledge.records import LONGEST_S, Cct, CctQuestion
 
-LONGEST_S = 1.0
 # Stable and unstable times can alternate, so a bracket is trusted only once these shares of its
 # stable end are stable too, and "always stable" only once each tenth of the range is.
 _LOOK_BELOW = (0.99, 0.98, 0.97, 0.96, 0.95, 0.94, 0.92, 0.90, 0.87, 0.84, 0.80, 0.70, 0.50)
 _LOOK_ACROSS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.0)
 _USUAL_ROUNDS = 13
-# A search from a guess steps away from it until it has a bracket, and looks less closely. Its first
-# step is a share of the old CCT: narrow once another load has shown how far that moves.
-_WIDE_STEP, _NARROW_STEP, _STEP_GROWTH = 0.08, 0.015, 2
+# A search from a guess steps away from it until it has a bracket. Its first step is a share of the
+# guess: narrow once another load has shown how far an old CCT moves.
+_ESTIMATE_STEP, _WIDE_STEP, _NARROW_STEP, _STEP_GROWTH = 0.12, 0.08, 0.015, 2
 _GLANCE_BELOW, _GLANCE_ACROSS = (0.97, 0.9), (0.7, 0.4)
 
 
 class _Guess(NamedTuple):
     time_s: float
     step_s: float
+    simulated: bool = True  # on a like system, so that the search looks below it less closely
 
 
 def find_ccts(
@@ -32,8 +33,12 @@ def find_ccts(
     show: Callable[[float], None] = lambda done: None,
     keep: bool = True,
 ) -> dict[CctQuestion, Cct]:
-    """Without `keep`, only the runs are stored."""
-    found = _bisect(lab, dict.fromkeys(questions), show)
+    """Each starts from its estimate, if it has one. Without `keep`, only the runs are stored."""
+    guesses = {
+        question: _Guess(time_s, _ESTIMATE_STEP * time_s, simulated=False) if time_s else None
+        for question, time_s in first_guesses_s(lab, questions).items()
+    }
+    found = _bisect(lab, guesses, show)
     if keep:
         lab.store.add_ccts(found)
     return found
@@ -126,9 +131,8 @@ class _Search:
         lower_s, upper_s = self._bracket()
         if step := self._step_from_guess(lower_s, upper_s):
             return step
-        below, across = (
-            (_GLANCE_BELOW, _GLANCE_ACROSS) if self._guess else (_LOOK_BELOW, _LOOK_ACROSS)
-        )
+        glances = self._guess and self._guess.simulated
+        below, across = (_GLANCE_BELOW, _GLANCE_ACROSS) if glances else (_LOOK_BELOW, _LOOK_ACROSS)
         if upper_s is None:
             return self._untried([self._longest_s * share for share in across])
         if upper_s - (lower_s or 0.0) > self._question.tol_s * (1 + 1e-6):

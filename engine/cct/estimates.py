@@ -1,4 +1,4 @@
-"""CCTs by the one-machine equivalent. They are never stored, so none can pass for a simulation."""
+"""CCTs by the one-machine equivalent. None is stored as a CCT, where it could pass for a run's."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -7,8 +7,9 @@ from operator import attrgetter
 from cases.faults import Disturbance
 from cases.feeders import opening
 from cases.problems import bad_input
-from engine.cct.bisection import LONGEST_S
-from knowledge.records import Cct, CctQuestion
+from engine.context import Context
+from engine.lab import Lab
+from knowledge.records import LONGEST_S, Cct, CctQuestion
 from sim.admittance import Array
 from sim.omib.classical import ClassicalGrid
 from sim.omib.estimate import estimate_cct
@@ -24,8 +25,40 @@ _DIGITS = 4
 _LOAD = attrgetter("load")
 
 
+def first_guesses_s(lab: Lab, questions: Iterable[CctQuestion]) -> dict[CctQuestion, float | None]:
+    """To order the search and start bisections. None where equal areas do not apply."""
+    guesses: dict[CctQuestion, float | None] = dict.fromkeys(questions)
+    estimable = sorted((q for q in guesses if _is_estimable(q.disturbance)), key=_LOAD)
+    for load, at_load in groupby(estimable, _LOAD):
+        keys = {question: repr(question.disturbance[:4]) for question in at_load}
+        known = lab.store.finding("first guesses", repr(load)) or {}
+        if new := {key: question for question, key in keys.items() if key not in known}:
+            found = estimate_ccts(lab.simulator, new.values())
+            known |= {key: found[question].stable_s or 0.0 for key, question in new.items()}
+            lab.store.add_finding("first guesses", repr(load), known)
+        guesses |= {question: known[key] for question, key in keys.items()}
+    return guesses
+
+
+def estimates_for_rules_s(context: Context, lab: Lab, load: float) -> dict[int, float]:
+    """By bus. They take some seconds on a large grid, so none is made unless a rule reads it."""
+    patterns = (pattern for rule in context.rules for pattern in rule.when)
+    if not any(its.field == "estimated_cct_s" for p in patterns for its in p.constraints):
+        return {}
+    context.options.progress.show("Estimating clearing times", 0)
+    least_kv = context.settings.get("faults.min_kv")
+    buses = [b.number for b in context.case.buses if not b.internal and b.base_kv >= least_kv]
+    found = first_guesses_s(lab, (CctQuestion(Disturbance(bus, "3ph"), load) for bus in buses))
+    return {bus: cct_s or 0.0 for bus, cct_s in zip(buses, found.values(), strict=True)}
+
+
+def _is_estimable(fault: Disturbance) -> bool:
+    is_shunt = fault.bus is not None and fault._replace(x_pu=None).is_plain
+    return is_shunt and opening(fault.opens).branches == fault.opens
+
+
 def check_estimable(simulator: Simulator, fault: Disturbance) -> None:
-    if not fault._replace(x_pu=None).is_plain or opening(fault.opens).branches != fault.opens:
+    if not _is_estimable(fault):
         raise bad_input(
             "--method omib takes one short circuit at a bus, cleared once by opening branches: "
             "use --method simulation for this fault"

@@ -21,7 +21,7 @@ _NO_MODEL = "NONE"
 
 
 class MissingModel(InputError):
-    """A factor names a model that is neither built in nor given with --model."""
+    """A factor names a model that is neither built in nor given with --model-file."""
 
 
 def with_factors(context: Context, factors: Sequence[Factor]) -> Context:
@@ -177,7 +177,7 @@ class _Models:
     def _model(self, name: str) -> Model:
         if not (model := self._own.get(name) or find_model(name)):
             hint = did_you_mean(name, model_names()).partition(" (known")[0]
-            cause = f"{name} is not a built-in model{hint}: name its Python file with --model"
+            cause = f"{name} is not a built-in model{hint}: name its Python file with --model-file"
             raise MissingModel([Problem(cause)])
         if model.kind is not self._kind:
             raise bad_input(f"{name} is a model of a {model.kind.value}")

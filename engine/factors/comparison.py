@@ -1,12 +1,13 @@
-"""`factors --by`: the study's own factors, compared by a steady-state study."""
+"""`factors --by`: the study's own factors, compared by a study other than `assess`."""
 
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from cases.factors import Factor
+from cases.factors import Change, Factor
 from cases.problems import ComputationError, bad_input, did_you_mean
 from engine.adequacy import study as adequacy
+from engine.cascade import study as cascade
 from engine.context import Context
 from engine.factors.apply import named_factors, not_in_force, with_factors
 from engine.factors.result import Comparison, Variant
@@ -14,12 +15,14 @@ from engine.results import Index, Result
 from engine.static import study as static
 
 _ERRORS_APART, _ROUNDING = 3, 1e-6
+_MOST_PROPOSALS = 5
 
 
 class _Finding(NamedTuple):
     result: Result
     indices: dict[str, Index]
     risk: Index
+    proposals: Sequence[Factor] = ()
 
 
 def _by_static(context: Context) -> _Finding:
@@ -34,9 +37,28 @@ def _by_adequacy(context: Context) -> _Finding:
     return _Finding(result, indices, indices["eens_mwh_per_year"])
 
 
+def _by_cascade(context: Context) -> _Finding:
+    model = "dynamic" if context.case.dynamics else "static"
+    result = cascade.cascade_risk(context, cascade.Scope(model))
+    if not result.indices:
+        raise ComputationError("no load level can be served")
+    per_year, lost = sum(x.faults_per_year for x in result.lines), result.indices.expected_lost_mw
+    tests = [
+        Factor(
+            name=f"test the relays of {x.branch}",
+            changes=[Change(cascade={"relays": {x.branch: 0}})],
+        )
+        for x in result.relays
+        if x.rules
+    ]
+    risk = Index(per_year * lost.value, per_year * lost.std_error)
+    return _Finding(result, vars(result.indices), risk, tests[:_MOST_PROPOSALS])
+
+
 _STUDIES: dict[str, tuple[Callable[[Context], _Finding], str]] = {
     "static": (_by_static, "the risks of low voltage and of overload, added"),
     "adequacy": (_by_adequacy, "the composite EENS, in MWh a year"),
+    "cascade": (_by_cascade, "the MW that cascades lose in a year"),
 }
 
 
@@ -44,17 +66,21 @@ def compare_factors(context: Context, by: str, only: Sequence[str]) -> Compariso
     if by not in _STUDIES:
         raise bad_input(f"--by: unknown study '{by}'{did_you_mean(by, ['assess', *_STUDIES])}")
     (study, risk_is), own = _STUDIES[by], not_in_force(context)
+    # Only `cascade` proposes factors. The others need not be run to find that there are none.
+    base = study(context.varied()) if by == "cascade" else None
+    own += base.proposals if base else ()
     factors = named_factors(own, only) if only else [factor for factor in own if factor.available]
     if not factors:
         raise bad_input(f"--by {by} compares the study's own `factors`, and it has none available")
     varied = [with_factors(context, [factor]) for factor in factors]
     notes, found = list[str](), list[tuple[Factor, _Finding]]()
     for factor, its in zip(factors, varied, strict=True):
+        its.on_trial = True
         try:
             found.append((factor, study(its)))
         except ComputationError as error:
             notes.append(f"{factor.name} could not be assessed: {error}.")
-    base = study(context)  # last, so that it is what `next` reads if a factor has the same network
+    base = base or study(context)
     variants = [_variant(factor.name, factor.cost, its, base) for factor, its in found]
     works = [its.result.work for its in (base, *(its for _, its in found))]
     common = context.common(sum(w.simulations for w in works), sum(w.reused for w in works))

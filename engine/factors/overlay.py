@@ -11,7 +11,7 @@ from cases.study import Settings, Study
 from cases.yaml_file import YamlFile
 from engine.context import Context
 
-STUDY_KEYS = ("event_trees", "protection", "faults", "load", "security", "outages")
+STUDY_KEYS = ("event_trees", "protection", "faults", "load", "security", "outages", "cascade")
 _WHOLE = ("shares", "line_shares", "conductor_shares", "composition", "reactive_composition")
 # Keys that say one thing in different ways, so that a new one drives out the others.
 _RIVALS = ({"levels", "history", "snapshots"}, {"by_kv", "per_year"}, {"by_kv", "per_100_km"})

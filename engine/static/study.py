@@ -10,12 +10,12 @@ import numpy as np
 
 from cases.problems import bad_input, counted, did_you_mean, listing
 from engine.context import Context
-from engine.findings import open_findings
+from engine.effects import INTACT, Effects
+from engine.findings import Findings, open_findings
 from engine.outages import outages_of
 from engine.results import Index
 from engine.static.chances import Draws, Window
 from engine.static.classes import LIMITS, classify, risk_curve
-from engine.static.effects import INTACT, Effects
 from engine.static.pairs import chosen_pairs
 from engine.static.result import (
     Condition,
@@ -27,7 +27,7 @@ from engine.static.result import (
 )
 from knowledge.facts import RISK_CLASSES
 from sim.admittance import Array
-from sim.outages.effect import MEASURES, Effect, Out
+from sim.outages.effect import MEASURES, Effect, Limits, Loss, Out, Settings
 
 _VIOLATIONS = MEASURES.index("discrete")
 
@@ -48,7 +48,7 @@ def static_risk(context: Context, scope: Scope) -> StaticRisk:
         hint = did_you_mean(scope.severity, MEASURES)
         raise bad_input(f"--severity: unknown kind '{scope.severity}'{hint}")
     with open_findings(context) as findings:
-        result = _Study(context, scope, Effects(context, findings)).result()
+        result = _Study(context, scope, findings).result()
         names = [its.name for its in result.classes if its.name]
         if names and result.contingencies:
             headline = {"risk_class": max(names, key=RISK_CLASSES.index), "load": scope.load}
@@ -68,8 +68,11 @@ def _rates(context: Context, generators: bool) -> dict[Out, float]:
 
 
 class _Study:
-    def __init__(self, context: Context, scope: Scope, effects: Effects) -> None:
-        self._context, self._scope, self._effects = context, scope, effects
+    def __init__(self, context: Context, scope: Scope, findings: Findings) -> None:
+        self._context, self._scope, get = context, scope, context.settings.get
+        self._severity = Limits(**get("static.limits").model_dump())
+        settings = Settings(get("q_limits"), get("static.pickup") == "shared", self._severity)
+        self._effects = Effects(context, findings, settings)
         self._measure = list[str](MEASURES).index(scope.severity)
         self._window_h = context.settings.get("static.window_h")
         rates = _rates(context, scope.generators)
@@ -121,7 +124,7 @@ class _Study:
         self._context.assume(f"Rules chose {len(pairs):,} of the {every:,} double outages.")
 
     def _effects_at(self, load: float) -> list[Effect]:
-        return self._effects.at(load, [tuple(chain(*elements)) for elements in self._rules])
+        return self._effects.at(load, [Loss(tuple(chain(*elements))) for elements in self._rules])
 
     def _values(self, effects: Sequence[Effect]) -> Array:
         """What `StaticIndices` holds the means of, by outage. None is worse than a collapse."""
@@ -137,7 +140,7 @@ class _Study:
         if (collapsed := np.array([not effect.stress for effect in effects])).any():
             count = sum(not bus.internal for bus in self._context.case.buses)
             vm_pu = np.full(count, self._context.settings.get("static.collapse_vm_pu"))
-            least = self._effects.limits.voltage_severity(vm_pu)[self._measure]
+            least = self._severity.voltage_severity(vm_pu)[self._measure]
             values[:3, collapsed] = [[max(least, values[0].max())], [values[1].max()], [1]]
         return values
 

@@ -44,7 +44,9 @@ def factors(
     only: Annotated[list[str] | None, Option(metavar="NAME", help="Assess just this one.")] = None,
     propose: Annotated[bool, Option(help="Let rules propose factors from the ranking.")] = True,
     budget: Annotated[float | None, Option(metavar="COST", help="Pick a set for this.")] = None,
-    by: Annotated[str, Option(metavar="STUDY", help="assess, static or adequacy.")] = "assess",
+    by: Annotated[
+        str, Option(metavar="STUDY", help="assess, static, adequacy or cascade.")
+    ] = "assess",
     **common: Any,
 ) -> Report:
     """Rank design changes by the risk that they remove."""

@@ -57,7 +57,7 @@ def _common(
     strict: Annotated[
         bool, Option("--strict", help="Refuse to replace or leave out a model or record.")
     ] = False,
-    model: Annotated[
+    model_file: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Run this Python file for its MODEL.")
     ] = None,
     factor: Annotated[
@@ -80,7 +80,7 @@ def _common(
         "scheduler": scheduler,
         "q_limits": False if no_q_limits else None,
         "strict": strict,
-        "models": model or (),
+        "models": model_file or (),
         "with_factors": factor or (),
         "settings": parse_settings(settings or []),
         "progress": True,
@@ -96,6 +96,14 @@ def parse_settings(texts: list[str]) -> dict[str, Any]:
             raise bad_input(f"'{text}' is not KEY=VALUE")
         settings[key.strip()] = parse_value(value)
     return settings
+
+
+def parse_numbers(option: str, text: str | None) -> list[float]:
+    try:
+        return [] if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        cause = f"--{option} must be numbers with commas between them, not '{text}'"
+        raise bad_input(cause) from None
 
 
 def study_command(command: Callable[..., Report]) -> Callable[..., None]:

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import gridrisk
-from cases.problems import bad_input
-from gridrisk._commands.common import Case, Report, study_command
+from gridrisk._commands.common import Case, Report, parse_numbers, study_command
 from gridrisk._commands.faults import with_fault_options
 from gridrisk._report import assessment, console
 
@@ -55,10 +54,7 @@ def cct(
     **common: Any,
 ) -> Report:
     """Find critical clearing times."""
-    try:
-        loads = [float(scale) for scale in load.split(",")]
-    except ValueError:
-        raise bad_input(f"--load must be numbers with commas between them, not '{load}'") from None
+    loads = parse_numbers("load", load)
     result = gridrisk.cct(
         case, all_buses=all_buses, load=loads, tol_s=tol, angle_limit_deg=angle_limit,
         horizon_s=horizon, all_lines=all_lines, method=method, **common,

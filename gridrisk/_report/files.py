@@ -4,6 +4,7 @@ import csv
 import json
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from functools import singledispatch
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from cases.problems import Origin, bad_input
 from engine.adequacy.result import Adequacy
 from engine.advice.result import Consultation
 from engine.assess.result import Assessment
+from engine.cascade.result import CascadeRisk
 from engine.cct.result import CctResult
 from engine.factors.result import Comparison, FactorStudy
 from engine.results import CaseCheck, PowerFlowResult, Result, Simulation
@@ -110,6 +112,19 @@ def _(result: Adequacy) -> Table:
     return ["place", "number", *header], (
         [kind, number, *(getattr(getattr(of, name), part, None) for name, part in columns)]
         for kind, number, of in places
+    )
+
+
+@_main_table.register
+def _(result: CascadeRisk) -> Table:
+    header = "line faults_per_year blackout_probability blackout_probability_std_error "
+    header += "expected_lost_mw expected_lost_mw_std_error unexplored_probability rules"
+    return header.split(), (
+        [
+            *(x.line, x.faults_per_year, *astuple(x.blackout_probability)),
+            *(*astuple(x.expected_lost_mw), x.unexplored_probability, x.rules),
+        ]
+        for x in result.lines
     )
 
 

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cases.problems import counted
-from engine.results import Result
+from engine.results import Index, Result
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -43,6 +43,10 @@ def figure(value: float) -> str:
     if abs(value) < 1e-3:
         return f"{value:.2g}"
     return f"{value:,.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def with_error(index: Index) -> str:
+    return figure(index.value) + f" ± {figure(index.std_error)}" * bool(index.std_error)
 
 
 def cct_in_words(status: str, stable_s: float | None) -> str:

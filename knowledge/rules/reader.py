@@ -4,6 +4,7 @@ import hashlib
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -64,10 +65,15 @@ def load_rules(paths: Sequence[Path] = (), builtin: bool = True) -> tuple[Rule, 
 
 def read_rules(paths: Sequence[Path] = (), builtin: bool = True) -> Reading:
     """As `load_rules`, but goes on past mistakes."""
-    base = _read_all([BUILTIN], [])
+    base = _builtin()
     own = _read_all(paths, list(base.by_id))
     by_id = (base.by_id if builtin else {}) | own.by_id
     return Reading(by_id, base.flawed + own.flawed, base.problems + own.problems)
+
+
+@cache
+def _builtin() -> Reading:
+    return _read_all([BUILTIN], [])
 
 
 def is_builtin(origin: Origin) -> bool:

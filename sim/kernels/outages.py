@@ -34,7 +34,6 @@ class Factors(NamedTuple):
 
 class Network(NamedTuple):
     admittance: Triangle  # here with the diagonal, and complex
-    demand: Array  # [bus, part]: complex, going with the voltage to the power of `part`
     plant_bus: Array
     plant_target: Array
 
@@ -45,6 +44,7 @@ class Lanes(NamedTuple):
     voltage: Array  # three rows for each bus: real, imaginary and magnitude
     q_pu: Array
     scheduled_pu: Array
+    demand_pu: Array  # six rows for each bus: P and Q, going with V to the power 0, 1 and 2
     live: Array  # by equation: 0 if it is not to be solved
     control: Array  # three rows for each plant: a V + b Q = c
     out_ends: Array  # [lane, leg, end]
@@ -126,7 +126,7 @@ def _less_row(start: Any, matrix: Triangle, row: int, vector: Array) -> Any:
 @kernel
 def _find_gaps(network: Network, lanes: Lanes) -> None:
     """What each equation lacks."""
-    buses, matrix, gap = len(network.demand), network.admittance, lanes.gap
+    buses, matrix, gap = len(lanes.scheduled_pu), network.admittance, lanes.gap
     for bus in range(buses):
         i_re = i_im = splat(0.0)
         for entry in range(matrix.first[bus], matrix.first[bus + 1]):
@@ -135,9 +135,9 @@ def _find_gaps(network: Network, lanes: Lanes) -> None:
             re, im = load(lanes.voltage, at), load(lanes.voltage, at + 1)
             i_re, i_im = i_re + (g * re - b * im), i_im + (g * im + b * re)
         re, im = load(lanes.voltage, 3 * bus), load(lanes.voltage, 3 * bus + 1)
-        vm, (s0, s1, s2) = load(lanes.voltage, 3 * bus + 2), network.demand[bus]
-        p = re * i_re + im * i_im + splat(s0.real) + vm * (splat(s1.real) + vm * splat(s2.real))
-        q = im * i_re - re * i_im + splat(s0.imag) + vm * (splat(s1.imag) + vm * splat(s2.imag))
+        vm = load(lanes.voltage, 3 * bus + 2)
+        p = re * i_re + im * i_im + _drawn(lanes.demand_pu, 6 * bus, vm)
+        q = im * i_re - re * i_im + _drawn(lanes.demand_pu, 6 * bus + 1, vm)
         store(gap, bus, load(lanes.scheduled_pu, bus) - p)
         store(gap, buses + bus, splat(0.0) - q)
     for plant in range(len(network.plant_bus)):
@@ -153,6 +153,11 @@ def _find_gaps(network: Network, lanes: Lanes) -> None:
         store(gap, row, lack)
         worst, poison = larger(worst, larger(lack, splat(0.0) - lack)), poison + splat(0.0) * lack
     store(lanes.worst_pu, 0, worst + poison)
+
+
+@kernel
+def _drawn(demand_pu: Array, row: int, vm: Any) -> Any:
+    return load(demand_pu, row) + vm * (load(demand_pu, row + 2) + vm * load(demand_pu, row + 4))
 
 
 @kernel

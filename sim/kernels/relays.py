@@ -87,7 +87,8 @@ def take_stock(rotors: Rotors, loads: Loads, pack: Pack, results: Results, lane:
         supply_mw[bus] = demand_mw[bus] = 0.0
         results.dead[scenario, bus] = pack.dead[bus, lane]
     for rotor in range(len(rotors.bus)):
-        if pack.memory[rotors.on_row[rotor], lane]:
+        results.off[scenario, rotor] = not pack.memory[rotors.on_row[rotor], lane]
+        if not results.off[scenario, rotor]:
             supply_mw[island[rotors.bus[rotor]]] += rotors.most_mw[rotor]
     for load in range(len(loads.bus)):
         mw, at = loads.mw[load] * pack.served[load, lane], island[loads.bus[load]]

@@ -120,6 +120,7 @@ class Results(NamedTuple):
     lowest_frequency_pu: Array
     served: Array  # [scenario, load]: the share that is left
     dead: Array  # [scenario, bus]
+    off: Array  # [scenario, rotor]
 
 
 class Pack(NamedTuple):

@@ -17,7 +17,7 @@ _FADING = (0.6, 0.3, 0.1, 0.03)
 
 
 def solve_island(
-    case: Case, buses: Collection[int], out: Collection[str], q_limits: bool
+    case: Case, buses: Collection[int], out: Collection[str], q_limits: bool, gradual: bool = True
 ) -> Array | None:
     """The voltages of these buses, in the case's order, by Newton's method.
 
@@ -26,6 +26,8 @@ def solve_island(
     """
     with suppress(ComputationError):
         return _solved(island_case(case, buses, out), q_limits)
+    if not gradual:
+        return None
     with suppress(ComputationError):
         start = case
         for share in _FADING:
@@ -33,6 +35,30 @@ def solve_island(
             start = as_solved(faded, solve_power_flow(faded, 1.0, q_limits, remedied=False))
         return _solved(island_case(_faded(case, start, (), 1.0), buses, out), q_limits)
     return None
+
+
+def sagging_buses(
+    case: Case, buses: Collection[int], out: Collection[str], q_limits: bool, share: float
+) -> list[int]:
+    """Where an island with no solution collapses: the loads whose voltage sags most.
+
+    Loads that give way as impedances leave a solution, in which the sags show.
+    """
+    island = island_case(case, buses, out)
+    loads = tuple(
+        replace(d, power_mva=0j, current_mva=0j, impedance_mva=d.nominal_mva)
+        if d.is_consumer
+        else d
+        for d in island.loads
+    )
+    try:
+        vm_pu = np.abs(_solved(replace(island, loads=loads), q_limits))
+    except ComputationError:
+        return []
+    loaded = {d.bus for d in island.loads if d.is_consumer and abs(d.nominal_mva) > 0}
+    sags = {bus: 1 - vm_pu[island.bus_index[bus]] / island.bus(bus).vm_pu for bus in sorted(loaded)}
+    deepest = max(sags.values(), default=0.0)
+    return [bus for bus, sag in sags.items() if sag >= share * deepest > 0]
 
 
 def balanced(case: Case, buses: Collection[int], out: Collection[str]) -> tuple[Case, float]:

@@ -15,6 +15,13 @@ _AT_LIMIT = 1e-9
 _DIGITS = 7  # as far as the solutions are good
 
 
+class Loss(NamedTuple):
+    """What a power flow is to do without."""
+
+    out: Out
+    shed: tuple[tuple[int, float], ...] = ()  # buses, each with the share of its load that is gone
+
+
 class Limits(NamedTuple):
     """Continuous severity is 0 at each `near` value, and 1 at its limit."""
 
@@ -45,6 +52,9 @@ class Settings(NamedTuple):
     q_limits: bool
     shared_pickup: bool  # or else the swing bus takes up all that is lost
     limits: Limits
+    # With this, load is shed: evenly where shared pickup runs out, and where there is no solution,
+    # at the buses whose voltage sags by at least this share of the deepest sag.
+    sag_share: float | None = None
 
 
 class Effect(NamedTuple):
@@ -53,6 +63,7 @@ class Effect(NamedTuple):
     lost_load_mw: float = 0.0
     lost_generation_mw: float = 0.0
     retried: bool = False  # the batch could not solve it
+    collapsed: tuple[int, ...] = ()  # the buses whose load had to go, for there to be a solution
 
 
 class Gauge:

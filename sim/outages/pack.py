@@ -25,7 +25,8 @@ class Removal(NamedTuple):
     legs: Sequence[int]
     machines: Array  # those that are out or cut off
     apart: Array  # the buses that are cut off from the swing bus
-    pickup_mw: Array | None = None  # by machine
+    pickup_mw: Array | None  # by machine
+    shed: Array  # by bus: the share of its load
 
 
 class _Change(NamedTuple):
@@ -74,6 +75,8 @@ class Pack:
     def _remove(self, lane: int, removal: Removal) -> Iterator[_Change]:
         intact, lanes, size = self._intact, self._lanes, self._intact.size
         self._remove_machines(lane, removal)
+        if removal.shed.any():
+            lanes.demand_pu[:, lane] -= (intact.consumed_pu * removal.shed[:, None]).ravel()
         for row in (*removal.apart, *(size + removal.apart)):
             lanes.live[row, lane] = 0.0
             yield _Change(row, [row], [1.0], True)
@@ -152,6 +155,7 @@ def _new_lanes(intact: Intact, most_legs: int) -> Lanes:
         voltage=_in_all(np.column_stack([voltage.real, voltage.imag, np.abs(voltage)]).ravel()),
         q_pu=_in_all(intact.q_pu),
         scheduled_pu=_in_all(generation_mw / intact.case.base_mva),
+        demand_pu=_in_all(intact.demand_pu.ravel()),
         live=_in_all(np.r_[~intact.swing, ~intact.swing, np.ones(plants)]),
         control=new_table(3 * plants),
         out_ends=np.zeros((LANES, most_legs, 2), dtype=np.int64),

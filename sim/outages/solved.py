@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases.network import Case, Load, Machine
+from sim.admittance import Array
 from sim.powerflow import PowerFlow
 
 
@@ -36,6 +37,15 @@ def as_solved(case: Case, flow: PowerFlow) -> Case:
 def scaled(load: Load, scale: float) -> Load:
     parts = ("power_mva", "current_mva", "impedance_mva")
     return replace(load, **{part: scale * getattr(load, part) for part in parts})
+
+
+def with_less_load(case: Case, shed: Array) -> Case:
+    """`shed` has the share that each bus loses."""
+    if not shed.any():
+        return case
+    kept = dict(zip(case.bus_index, (1 - shed).tolist(), strict=True))
+    loads = (scaled(load, kept[load.bus]) if load.is_consumer else load for load in case.loads)
+    return replace(case, loads=tuple(loads))
 
 
 def _running(machine: Machine, output_mva: complex, overdrawn: bool) -> Machine:

@@ -15,10 +15,11 @@ from cases.network import Case
 from cases.topology import graph
 from sim.admittance import Array
 from sim.kernels import LANES
-from sim.outages.alone import balanced, pickup_mw, solve_island
-from sim.outages.effect import Effect, Gauge, Out, Settings
+from sim.outages.alone import balanced, pickup_mw, sagging_buses, solve_island
+from sim.outages.effect import Effect, Gauge, Loss, Settings
 from sim.outages.intact import Intact
 from sim.outages.pack import Pack, Removal
+from sim.outages.solved import with_less_load
 from sim.pool import Pool, Shared
 from sim.powerflow.solve import bus_demand
 
@@ -26,22 +27,26 @@ from sim.powerflow.solve import bus_demand
 _MOST_BUSES_APART = 12
 _OUTAGE_S_PER_BUS = 5e-7
 _BYTES_PER_BUS = 20_000
+_ROUNDING_MW = 1e-6
+_MOST_COLLAPSES = 8  # in turn, before the whole island is given up
 
 
 class _Parts(NamedTuple):
     """What an outage leaves."""
 
-    out: Out
+    loss: Loss
     legs: list[int]
     running: Array  # by machine
     island: Array  # by bus
     fed: Array  # by bus: still tied to a swing bus with a machine
+    shed: Array  # by bus: the share of its load
+    pickup_mw: Array | None = None  # by machine
 
 
 def sweep(
     case: Case,
     settings: Settings,
-    outages: Sequence[Out],
+    outages: Sequence[Loss],
     pool: Pool,
     advance: Callable[[int], None] = lambda count: None,
 ) -> list[Effect]:
@@ -75,26 +80,33 @@ class Sweeper:
         )
         self._output_mw = self._intact.output_mva.real
         self._most_mw = np.maximum([m.p_max_mw for m in case.machines], self._output_mw)
-        self.solve([()])  # compiles or loads the kernels, before any thread needs them
+        self.solve([Loss(())])  # compiles or loads the kernels, before any thread needs them
 
-    def working_bytes(self, outages: Sequence[Out]) -> int:
+    def working_bytes(self, outages: Sequence[Loss]) -> int:
         return _BYTES_PER_BUS * len(self._numbers)
 
-    def solve(self, outages: Sequence[Out]) -> list[Effect]:
+    def solve(self, outages: Sequence[Loss]) -> list[Effect]:
         with np.errstate(all="ignore"):
             packs = (outages[first : first + LANES] for first in range(0, len(outages), LANES))
             return [effect for pack in packs for effect in self._solve_pack(pack)]
 
-    def _solve_pack(self, outages: Sequence[Out]) -> Iterator[Effect]:
-        every = [self._parts(out) for out in outages]
+    def _solve_pack(self, outages: Sequence[Loss], collapses: int = 0) -> Iterator[Effect]:
+        every = [self._rebalanced(self._parts(loss)) for loss in outages]
         removals = {k: r for k, parts in enumerate(every) if (r := self._removal(parts))}
         solutions = Pack(self._intact, list(removals.values())).solve() if removals else []
         found = dict(zip(removals, solutions, strict=True))
         for k, parts in enumerate(every):
-            yield self._effect(parts, found.get(k), retried=k in found and found[k] is None)
+            effect, stricken = self._effect(parts, found.get(k), k in found and found[k] is None)
+            if stricken and collapses < _MOST_COLLAPSES:
+                shed = dict(parts.loss.shed) | dict.fromkeys(stricken, 1.0)
+                (rest,) = self._solve_pack(
+                    [Loss(parts.loss.out, tuple(shed.items()))], collapses + 1
+                )
+                effect = rest._replace(collapsed=(*stricken, *rest.collapsed))
+            yield effect
 
-    def _parts(self, out: Out) -> _Parts:
-        case, intact = self._case, self._intact
+    def _parts(self, loss: Loss) -> _Parts:
+        case, intact, out = self._case, self._intact, loss.out
         legs = [leg for name in out for leg in case.legs.get(name, ())]
         running = np.ones(len(case.machines), dtype=bool)
         running[[self._units[name] for name in out if name in self._units]] = False
@@ -105,7 +117,10 @@ class Sweeper:
         buses = intact.machine_buses[running]
         supplied = np.zeros(island.max() + 1, dtype=bool)
         supplied[island[buses[intact.swing[buses]]]] = True
-        return _Parts(out, legs, running, island, supplied[island])
+        shed = np.zeros(intact.size)
+        for bus, share in loss.shed:
+            shed[case.bus_index[bus]] = share
+        return _Parts(loss, legs, running, island, supplied[island], shed)
 
     def _islands(self, legs: list[int]) -> Array:
         ends, size = np.delete(self._intact.ends, legs, axis=0), len(self._numbers)
@@ -122,40 +137,56 @@ class Sweeper:
         orphaned = manned[intact.plant_bus] & ~parts.fed[intact.target]
         if (intact.swing & ~manned).any() or orphaned.any():
             return None
-        return Removal(parts.legs, np.flatnonzero(~stays), apart, self._pickup_mw(parts))
+        return Removal(parts.legs, np.flatnonzero(~stays), apart, parts.pickup_mw, parts.shed)
 
-    def _pickup_mw(self, parts: _Parts) -> Array | None:
+    def _rebalanced(self, parts: _Parts) -> _Parts:
+        """What is still tied to a swing bus. That bus takes up only the change in losses."""
         if not self._settings.shared_pickup:
-            return None
-        stays = parts.running & parts.fed[self._intact.machine_buses]
-        lost_mw = self._output_mw[~stays].sum() - self._net_mw[~parts.fed].sum()
-        return pickup_mw(self._output_mw * stays, self._most_mw * stays, lost_mw)
+            return parts
+        buses, more_mw, shed = self._intact.machine_buses, 0 * self._output_mw, parts.shed.copy()
+        for inside in (self._whole == island for island in range(self._whole.max() + 1)):
+            fed = inside & parts.fed
+            stays = parts.running & fed[buses]
+            relief_mw = self._net_mw[inside & ~fed].sum() + self._consumed_mw[fed] @ shed[fed]
+            wanted_mw = self._output_mw[inside[buses] & ~stays].sum() - relief_mw
+            own_mw = pickup_mw(self._output_mw * stays, self._most_mw * stays, wanted_mw)
+            more_mw += own_mw
+            if self._settings.sag_share and (short_mw := wanted_mw - own_mw.sum()) > _ROUNDING_MW:
+                served_mw = self._consumed_mw[fed] @ (1 - shed[fed])
+                shed[fed] += (1 - shed[fed]) * short_mw / max(served_mw, short_mw)
+        return parts._replace(shed=shed, pickup_mw=more_mw)
 
-    def _effect(self, parts: _Parts, quick_pu: Array | None, retried: bool) -> Effect:
+    def _effect(
+        self, parts: _Parts, quick_pu: Array | None, retried: bool
+    ) -> tuple[Effect, list[int]]:
+        """And the buses whose load might be shed, to save the islands that have no solution."""
         voltage_pu = 0 * self._intact.voltage_pu if quick_pu is None else quick_pu * parts.fed
-        lost_load_mw, lost_mw = 0.0, float(self._output_mw[~parts.running].clip(0).sum())
+        served_mw = self._consumed_mw * (1 - parts.shed)
+        lost_load_mw = self._consumed_mw @ parts.shed
+        lost_mw = self._output_mw[~parts.running].clip(0).sum()
+        stricken: list[int] = []
         unsolved = parts.island if quick_pu is None else parts.island[~parts.fed]
         for island in np.unique(unsolved):
             inside = parts.island == island
             own = parts.running & inside[self._intact.machine_buses]
             is_fed = parts.fed[inside].any()
             if not is_fed and not (self._most_mw[own].sum() > 0 and self._net_mw[inside].any()):
-                lost_load_mw += self._consumed_mw[inside].sum()
+                lost_load_mw += served_mw[inside].sum()
                 lost_mw += self._output_mw[own].clip(0).sum()
                 continue
-            solution, shed_mw = self._solve_alone(parts, inside, is_fed)
+            solution, shed_mw, sagging = self._solve_alone(parts, inside, is_fed)
+            stricken += sagging
             if solution is not None:
                 voltage_pu[inside], lost_load_mw = solution, lost_load_mw + shed_mw
             elif self._consumed_mw[inside].sum() > self._consumed_mw[self._kin(inside)].sum() / 2:
-                return Effect("diverged", None, retried=True)
+                return Effect("diverged", None, retried=True), stricken
             else:  # a small island that cannot stand is lost, and the grid goes on
-                lost_load_mw += self._consumed_mw[inside].sum()
+                lost_load_mw += served_mw[inside].sum()
                 lost_mw += self._output_mw[own].clip(0).sum()
         status = "islanded" if self._is_parted(parts) else "solved"
         stress = self._gauge.stress(voltage_pu, parts.legs)
-        return Effect(
-            status, stress, round(float(lost_load_mw), 6), round(float(lost_mw), 6), retried
-        )
+        lost = round(float(lost_load_mw), 6), round(float(lost_mw), 6)
+        return Effect(status, stress, *lost, retried), stricken
 
     def _kin(self, inside: Array) -> Array:
         """The buses that were in one island with these."""
@@ -170,11 +201,17 @@ class Sweeper:
 
     def _solve_alone(
         self, parts: _Parts, inside: Array, is_fed: bool
-    ) -> tuple[Array | None, float]:
-        case, shed_mw, buses = self._case, 0.0, set(self._numbers[inside].tolist())
+    ) -> tuple[Array | None, float, list[int]]:
+        case, shed_mw = with_less_load(self._case, parts.shed), 0.0
+        buses = set(self._numbers[inside].tolist())
         if not is_fed:
-            case, shed_mw = balanced(case, buses, parts.out)
-        elif (more_mw := self._pickup_mw(parts)) is not None:
-            pairs = zip(case.machines, more_mw.tolist(), strict=True)
+            case, shed_mw = balanced(case, buses, parts.loss.out)
+        elif parts.pickup_mw is not None:
+            pairs = zip(case.machines, parts.pickup_mw.tolist(), strict=True)
             case = replace(case, machines=tuple(replace(m, p_mw=m.p_mw + mw) for m, mw in pairs))
-        return solve_island(case, buses, parts.out, self._settings.q_limits), shed_mw
+        (q_limits, *_, sag_share), out = self._settings, parts.loss.out
+        # A cascade meets thousands of collapses, so it spends the slowest method on single outages.
+        solution = solve_island(case, buses, out, q_limits, not sag_share or len(out) < 2)
+        if solution is None and sag_share:
+            return None, shed_mw, sagging_buses(case, buses, out, q_limits, sag_share)
+        return solution, shed_mw, []

@@ -51,7 +51,7 @@ class Batcher:
             wiring.elimination.pattern(bool(traced or relays), bool(wiring.symmetric)),
             build_grid(start, wiring), rotors, followers, loads, relay_table(relays, tested),
         )  # fmt: skip
-        self._surveyor = Surveyor(case, relays, loads, buses) if relays else None
+        self._surveyor = Surveyor(case, relays, loads, buses, self.units) if relays else None
         self.traced_rows: dict[str, Array] = {}
         if traced:
             every_bus = np.arange(len(case.buses))
@@ -81,6 +81,7 @@ class Batcher:
             low_s=np.zeros(surveyed),
             served=np.zeros((surveyed, loads)),
             dead=np.zeros((surveyed, len(self._wiring.buses)), dtype=bool),
+            off=np.zeros((surveyed, rotors), dtype=bool),
         )
         run_scenarios(system, schedule, new_pack(system), results)
         return results

@@ -43,8 +43,11 @@ def relay_table(settings: RelaySettings | None, tested: Array) -> Relays:
 class Surveyor:
     """Turns the kernels' nodes and load records back into the case's buses."""
 
-    def __init__(self, case: Case, settings: RelaySettings, loads: Loads, buses: Array) -> None:
-        """`buses` has the index in the case of each node, in the kernels' order."""
+    def __init__(
+        self, case: Case, settings: RelaySettings, loads: Loads, buses: Array, units: Array
+    ) -> None:
+        """`buses` has the index in the case of each node, and `units` of each rotor."""
+        self._rotors = [case.machines[unit].name for unit in units]
         self._settings, self._buses = settings, buses
         self._numbers = np.array([bus.number for bus in case.buses])
         self._load_buses, self._mw = buses[loads.bus], loads.mw * loads.sheddable
@@ -65,4 +68,5 @@ class Surveyor:
             round(float(results.lowest_frequency_pu[scenario]), 5),
             tuple(zip(self._numbers[shedding].tolist(), shares.tolist(), strict=True)),
             tuple(self._numbers[~live & (self._numbers > 0)].tolist()),
+            tuple(self._rotors[k] for k in np.flatnonzero(results.off[scenario])),
         )

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from threading import Lock
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -43,7 +43,7 @@ _MOST_STEP_DIVISIONS = 64
 _RUN_S_PER_BUS = 5e-6
 _MOST_PLANS = 8  # whose tables are kept, besides those of the plain network
 
-_Chunk = tuple[Plan, list[Scenario]]
+_Chunk = tuple[Plan, Sequence[Scenario], float]  # and the time at which they end
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,9 @@ class _Level(NamedTuple):
     load: float
 
     def run(self, chunk: _Chunk) -> list[Outcome]:
-        (plan, scenarios), settings = chunk, self.simulator.settings
+        (plan, scenarios, end_s), settings = chunk, self.simulator.settings
         batcher = self.simulator._batcher(self.load, plan)
-        results = batcher.run(scenarios, settings.horizon_s, settings.angle_limit_deg)
+        results = batcher.run(scenarios, end_s, settings.angle_limit_deg)
         return [batcher.outcome(results, k) for k in range(len(scenarios))]
 
     def working_bytes(self, chunk: _Chunk) -> int:
@@ -148,6 +148,17 @@ class Simulator:
                 advance(len(chunk))
         return [self._with_trips(run, outcomes[run]) for run in runs]
 
+    def run_scenarios(
+        self, scenarios: Sequence[Scenario], load: float, end_s: float
+    ) -> list[Outcome]:
+        """Any switchings that split no bus."""
+        level = self._shared_level(load)
+        size = self._chunk_size(len(scenarios), end_s / self.settings.horizon_s)
+        firsts = range(0, len(scenarios), size)
+        jobs = ((level, (PLAIN, scenarios[first : first + size], end_s)) for first in firsts)
+        with closing(self._pool.map(_Level.run, jobs, _Level.working_bytes)) as answers:
+            return [outcome for answer in answers for outcome in answer]
+
     def trace(
         self,
         scenario: Scenario,
@@ -192,23 +203,30 @@ class Simulator:
         alike = defaultdict(list)
         for run in dict.fromkeys(runs):
             alike[wiring_plan(self.case, run.disturbance), run.load].append(run)
-        wanted = self._pool.chunk_size(len(runs), _RUN_S_PER_BUS * len(self.case.buses))
-        size = LANES * max(1, int(wanted / LANES))
+        size = self._chunk_size(len(runs))
         for _, group in sorted(alike.items()):
             # Lanes that clear at the same time share a factorisation.
             group.sort(key=lambda run: run.clear_s)
             yield from (group[first : first + size] for first in range(0, len(group), size))
 
+    def _chunk_size(self, count: int, horizons: float = 1.0) -> int:
+        wanted = self._pool.chunk_size(count, horizons * _RUN_S_PER_BUS * len(self.case.buses))
+        return LANES * max(1, int(wanted / LANES))
+
     def _jobs(self, chunks: list[list[Run]]) -> Iterator[tuple[Shared[_Level], _Chunk]]:
         """Power flows and switchings are worked out here, so every worker has the same."""
-        system, levels = self._shared(), {}
+        level_at = cache(self._shared_level)
         for chunk in chunks:
-            if (load := chunk[0].load) not in levels:
-                flow = self.point(load).flow
-                key = f"{load!r}-{hashlib.sha256(flow.voltage_pu.tobytes()).hexdigest()}"
-                levels[load] = Shared(key, Simulator._level, (flow,), system)
-            plan = wiring_plan(self.case, chunk[0].disturbance)
-            yield levels[load], (plan, [self.scenario(run) for run in chunk])
+            plan, scenarios = (
+                wiring_plan(self.case, chunk[0].disturbance),
+                map(self.scenario, chunk),
+            )
+            yield level_at(chunk[0].load), (plan, list(scenarios), self.settings.horizon_s)
+
+    def _shared_level(self, load: float) -> Shared[_Level]:
+        flow = self.point(load).flow
+        key = f"{load!r}-{hashlib.sha256(flow.voltage_pu.tobytes()).hexdigest()}"
+        return Shared(key, Simulator._level, (flow,), self._shared())
 
     def _shared(self) -> Shared["Simulator"]:
         named = {record.model for record in self.case.dynamics}

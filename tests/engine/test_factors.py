@@ -145,7 +145,7 @@ def test_a_users_model_runs_only_from_the_command_line_and_an_edit_meets_no_old_
     name, text = "user-defined turbine", (ROOT / "docs/examples/fast_valving.py").read_text()
     options = {"only": name, "top": 0, "settings": {"faults.shares": {"3ph": 1}}}
     (skipped,) = gridrisk.factors("wscc9-prime-movers", **options).skipped
-    assert "--model" in skipped.reason
+    assert "--model-file" in skipped.reason
     first, second = (
         gridrisk.factors("wscc9-prime-movers", models=write("m.py", source), **options).factors[0]
         for source in (text, text.replace("- p.ka", "+ 0 * p.ka"))

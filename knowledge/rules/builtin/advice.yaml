@@ -115,6 +115,16 @@ rules:
       - {given: [{step: {action: compare-designs, risk_class: high}}], fires: true}
       - {given: [{step: {action: compare-designs, risk_class: low}}], fires: false}
 
+  - id: advise-relay-tests
+    reason: A test finds a relay's hidden failure before a fault does, and costs little.
+    when:
+      - step: {action: test-relays, share: $share}
+    then:
+      - advise: {points: 19 + 10 * $share}
+    tests:
+      - {given: [{step: {action: test-relays, share: 0.3}}], fires: true}
+      - {given: [{step: {action: run-study, share: 0}}], fires: false}
+
   - id: advise-adequacy-design
     reason: That is more than the usual target of one day in ten years, taken as 2.4 h a year.
     when:

@@ -120,7 +120,7 @@ rules:
     reason: Rates and probabilities decide no run, so the stored ones are only weighed again.
     source: *miki
     when:
-      - change: {kind: [faults, protection, duplicate, load, security, outages]}
+      - change: {kind: [faults, protection, duplicate, load, security, outages, cascade]}
     then:
       - category: {number: 3}
     tests:

@@ -106,6 +106,16 @@ rules:
       - {given: [{place: {per_year: 0.2}}], fires: true}
       - {given: [{place: {per_year: 0.01}}], fires: false}
 
+  - id: short-estimate
+    reason: Equal areas give this place less time than backup protection takes.
+    when:
+      - place: {estimated_cct_s: {below: 0.35}}
+    then:
+      - priority: {points: 300}
+    tests:
+      - {given: [{place: {estimated_cct_s: 0.2}}], fires: true}
+      - {given: [{place: {estimated_cct_s: 0.8}}], fires: false}
+
   - id: opening-alone
     reason: >-
       A fault can offset the loss of the branch, so that a harsher one hides it. Where machines are

@@ -1,0 +1,1 @@
+"""Cascading outages, by stochastic event trees."""

@@ -1,0 +1,50 @@
+"""What the opening of a branch exposes: the other branches and the machines at its ends."""
+
+from collections import defaultdict
+from functools import cache
+
+import networkx as nx
+
+from cases.network import Case
+
+
+class Exposure:
+    """A multi-section line goes by its own name, and buses that switches join count as one."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._sections = dict(case.line_groups)
+        self._lines = {section: line for line, its in case.line_groups for section in its}
+        joined: nx.Graph = nx.Graph(b.ends for b in case.branches if b.kind == "switch")
+        self._node = {bus: min(its) for its in nx.connected_components(joined) for bus in its}
+        self._at: dict[int, list[str]] = defaultdict(list)
+        for branch in case.branches:
+            for bus in branch.ends if branch.kind != "switch" else ():
+                self._at[self._node.get(bus, bus)].append(self.element(branch.name))
+        for feeder, bus in [(m.feeder, bus) for m in case.machines for bus in self._yard(m.bus)]:
+            self._at[self._node.get(bus, bus)].append(feeder)
+        self.exposed_by = cache(self._exposed_by)
+
+    def element(self, branch: str) -> str:
+        return self._lines.get(branch, branch)
+
+    def feeders(self, element: str) -> tuple[str, ...]:
+        return self._sections.get(element, (element,))
+
+    def ends(self, element: str) -> list[int]:
+        """None for a machine. A bus inside the element is no end."""
+        case = self._case
+        legs = [leg for name in self.feeders(element) for leg in case.legs.get(name, ())]
+        buses = [bus for leg in legs for bus in case.branches[leg].ends]
+        return [bus for bus in buses if buses.count(bus) == 1]
+
+    def _exposed_by(self, element: str) -> tuple[str, ...]:
+        near = (other for bus in self.ends(element) for other in self._at[self._node.get(bus, bus)])
+        return tuple(sorted(set(near) - {element}))
+
+    def _yard(self, bus: int) -> list[int]:
+        """A machine behind a step-up transformer is exposed at its high side too."""
+        branches = self._case.branches_at[bus]
+        if any(branch.kind != "transformer" for branch in branches):
+            return [bus]
+        return [bus, *(end for branch in branches for end in self.ends(branch.name))]

@@ -1,0 +1,129 @@
+"""The two models of how the grid settles after a stage. Each distinct state is solved once."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from cases.faults import Disturbance, Outcome, Run, aftermath_from_plain
+from engine.cascade.exposure import Exposure
+from engine.cascade.tree import Question, Settled, Trips
+from engine.context import Context
+from engine.effects import Effects
+from engine.findings import Findings
+from sim.outages.effect import Effect, Loss
+from sim.transient.scenario import Disconnect, OpenBranch, Scenario
+from sim.transient.simulator import Simulator
+
+_Course = tuple[int, Trips]  # the faulted bus, and what opens
+_RUNS_KEPT_TOGETHER = 2048
+
+
+class StaticModel:
+    """A power flow of what is left, in which islands share their load or shed it."""
+
+    def __init__(
+        self, context: Context, exposure: Exposure, effects: Effects, load: float, load_mw: float
+    ) -> None:
+        self.exposure, self.load = exposure, load
+        self._effects, self._load_mw = effects, load_mw
+        self._trip_loading = context.settings.get("cascade.trip_loading")
+
+    def settle(self, questions: Sequence[Question]) -> list[Settled]:
+        return self.solve([self.loss(trips) for _, trips in questions])
+
+    def loss(self, trips: Trips, more: Iterable[str] = ()) -> Loss:
+        out = {name for stage in trips for its in stage for name in self.exposure.feeders(its)}
+        return Loss(tuple(sorted(out.union(more))))
+
+    def solve(self, losses: Sequence[Loss]) -> list[Settled]:
+        return list(map(self._settled, self._effects.at(self.load, losses)))
+
+    def _settled(self, effect: Effect) -> Settled:
+        if not effect.stress:
+            return Settled("collapsed", self._load_mw)
+        name, loading = next(iter(effect.stress.most_loaded), ("", 0.0))
+        overloaded = (
+            (self.exposure.element(name), loading) if loading > self._trip_loading else None
+        )
+        return Settled("solved", effect.lost_load_mw, overloaded, effect.collapsed)
+
+
+class DynamicModel:
+    """A run with relays, and then the power flow of what that leaves.
+
+    Each run goes again from the fault through all the stages so far. The simulator gives the same
+    numbers each time, so a stage starts from the very state in which the last one ended.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        static: StaticModel,
+        simulator: Simulator,
+        findings: Findings,
+        advance: Callable[[], None],
+    ) -> None:
+        self._static, self._simulator, self._findings = static, simulator, findings
+        self._advance = advance
+        self._type = context.settings.get("cascade.fault_type")
+        self._clear_s = float(context.settings.get("cascade.clear_s"))
+        self._question = (static.load, self._type, self._clear_s, context.case.line_groups)
+        self._known = dict(map(_from_plain, findings.recall_items("cascade runs", self._question)))
+        self._used: set[_Course] = set()
+        self.simulations = 0
+
+    @property
+    def reused(self) -> int:
+        return len(self._used) - self.simulations
+
+    def settle(self, questions: Sequence[Question]) -> list[Settled]:
+        courses = [(root.bus or 0, trips) for root, trips in questions]
+        self._run(course for course in dict.fromkeys(courses) if course not in self._known)
+        self._used.update(courses)
+        left: dict[_Course, tuple[Loss, tuple[str, ...]]] = {}
+        for course in courses:
+            if after := self._known[course].aftermath:
+                off = tuple(f"machine {name}" for name in after.off)
+                left[course] = self._static.loss(course[1], off)._replace(shed=after.shed), off
+        flows = self._static.solve([loss for loss, _ in left.values()])
+        answers = {
+            course: settled._replace(out_of_step=self._known[course].lost, off=left[course][1])
+            for course, settled in zip(left, flows, strict=True)
+        }
+        return [answers.get(course, Settled("failed", 0.0)) for course in courses]
+
+    def _run(self, courses: Iterable[_Course]) -> None:
+        by_stages = defaultdict(list)
+        for course in courses:
+            by_stages[len(course[1])].append(course)
+        for stages, alike in by_stages.items():
+            for first in range(0, len(alike), _RUNS_KEPT_TOGETHER):
+                part = alike[first : first + _RUNS_KEPT_TOGETHER]
+                outcomes = self._simulator.run_scenarios(
+                    list(map(self._scenario, part)), self._static.load, self._start_s(stages)
+                )
+                made = list(zip(part, outcomes, strict=True))
+                self._findings.keep_items("cascade runs", self._question, made)
+                self._known.update(made)
+                self.simulations += len(made)
+                self._advance()
+
+    def _start_s(self, stage: int) -> float:
+        return self._clear_s + stage * self._simulator.settings.horizon_s
+
+    def _scenario(self, course: _Course) -> Scenario:
+        (bus, trips), simulator = course, self._simulator
+        scenario = simulator.scenario(
+            Run(Disturbance(bus, self._type), self._clear_s, self._static.load)
+        )
+        for stage, elements in enumerate(trips):
+            for name in self._static.loss((elements,)).out:
+                switching = OpenBranch if name in simulator.case.legs else Disconnect
+                scenario.append(switching(self._start_s(stage), name))
+        return scenario
+
+
+def _from_plain(item: list[Any]) -> tuple[_Course, Outcome]:
+    (bus, trips), (status, lost, peak_deg, swing_deg, after) = item
+    after = after and aftermath_from_plain(after)
+    return (bus, tuple(map(tuple, trips))), Outcome(status, tuple(lost), peak_deg, swing_deg, after)

@@ -1,0 +1,113 @@
+"""The event tree of one line fault, and the path through it that a set of failures takes.
+
+A stage opens with one branch: first the faulted line, and later the most overloaded. Each element
+that this exposes holds or fails, once and for all, and a branch that fails exposes more in turn.
+Then the grid settles.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from typing import NamedTuple
+
+from engine.cascade.exposure import Exposure
+
+Trips = tuple[tuple[str, ...], ...]  # what opens, stage by stage
+
+
+class Root(NamedTuple):
+    point: int  # which operating point
+    line: str
+    bus: int | None  # the faulted end; None in the static model
+    per_year: float  # such faults, at this operating point
+
+
+class Settled(NamedTuple):
+    """The grid at the end of a stage."""
+
+    status: str  # solved, collapsed, or failed if the simulator's numerics did
+    lost_mw: float
+    overloaded: tuple[str, float] | None = None  # the branch that trips next, and its loading
+    collapsed: tuple[int, ...] = ()  # buses that lost their load for want of voltage
+    out_of_step: tuple[str, ...] = ()  # machines, since the start
+    off: tuple[str, ...] = ()  # as feeders: all the machines that the simulator has disconnected
+
+
+class Stage(NamedTuple):
+    opened: str
+    failed: tuple[str, ...]
+    settled: Settled
+
+
+class Path(NamedTuple):
+    root: Root
+    exposed: tuple[str, ...]  # in the order in which they held or failed
+    failed: frozenset[str]
+    stages: tuple[Stage, ...]
+
+    @property
+    def lost_mw(self) -> float:
+        """Load that is shed is not brought back."""
+        return max(stage.settled.lost_mw for stage in self.stages)
+
+    @property
+    def status(self) -> str:
+        return self.stages[-1].settled.status
+
+
+Question = tuple[Root, Trips]
+Settle = Callable[[Sequence[Question]], Sequence[Settled]]
+_Walk = Generator[Question, Settled, Path]
+
+
+class Forest:
+    """The trees of all the roots. Only elements with a chance to fail make them branch."""
+
+    def __init__(
+        self, points: Sequence[tuple[Exposure, Settle]], chances: Mapping[str, float]
+    ) -> None:
+        self._points, self._chances = points, chances
+
+    def follow(self, starts: Sequence[tuple[Root, Collection[str]]]) -> list[Path]:
+        """Each root with the elements that would fail. All go a stage at a time, in batches."""
+        walks = [self._walk(root, failing) for root, failing in starts]
+        asking, paths = {k: next(walk) for k, walk in enumerate(walks)}, dict[int, Path]()
+        while asking:
+            for k, settled in self._settle(asking).items():
+                try:
+                    asking[k] = walks[k].send(settled)
+                except StopIteration as end:
+                    paths[k] = end.value
+                    del asking[k]
+        return [paths[k] for k in range(len(walks))]
+
+    def _settle(self, asking: Mapping[int, Question]) -> dict[int, Settled]:
+        by_point = defaultdict(list)
+        for k, (root, _) in asking.items():
+            by_point[root.point].append(k)
+        answers: dict[int, Settled] = {}
+        for point, walks in by_point.items():
+            settle = self._points[point][1]
+            answers.update(zip(walks, settle([asking[k] for k in walks]), strict=True))
+        return answers
+
+    def _walk(self, root: Root, failing: Collection[str]) -> _Walk:
+        exposure = self._points[root.point][0]
+        exposed, tried, stages = list[str](), set[str](), list[Stage]()
+        trips: Trips = ()
+        opened: str | None = root.line
+        while opened:
+            tried.add(opened)
+            tripped = [opened]
+            for element in tripped:  # which grows meanwhile
+                for other in exposure.exposed_by(element):
+                    if other not in tried and self._chances.get(other):
+                        tried.add(other)
+                        exposed.append(other)
+                        tripped += [other] * (other in failing)
+            trips += (tuple(sorted(tripped)),)
+            settled = yield root, trips
+            stages.append(Stage(opened, tuple(tripped[1:]), settled))
+            tried.update(settled.off)
+            opened = settled.overloaded[0] if settled.overloaded else None
+        failed = frozenset(element for element in exposed if element in failing)
+        return Path(root, tuple(exposed), failed, tuple(stages))

@@ -1,0 +1,50 @@
+# What stands out in a study of cascades.
+rules:
+  - id: sensitive-line
+    reason: A fault here is at least twice as likely to end in a blackout as one on the mean line.
+    source: &othman >-
+      Othman, Salim and Musirin, Sustainability from the Occurrence of Critical Dynamic Power System
+      Blackout Determined by Using the Stochastic Event Tree Technique, section 2.3
+    when:
+      - initial_line: {times_mean: {at_least: 2}, variation: {at_most: 0.5}}
+    then:
+      - sensitive: {}
+    tests:
+      - {given: [{initial_line: {times_mean: 3, variation: 0.1}}], fires: true}
+      - {given: [{initial_line: {times_mean: 3, variation: 0.9}}], fires: false}
+      - {given: [{initial_line: {times_mean: 1, variation: 0.1}}], fires: false}
+
+  - id: leading-line
+    reason: This line starts at least a fifth of all blackouts, and more than the mean line does.
+    when:
+      - initial_line: {share: {at_least: 0.2}, times_mean: {above: 1.1}, variation: {at_most: 0.5}}
+    then:
+      - sensitive: {}
+    tests:
+      - {given: [{initial_line: {share: 0.4, times_mean: 1.5, variation: 0.1}}], fires: true}
+      - {given: [{initial_line: {share: 0.1, times_mean: 1.5, variation: 0.1}}], fires: false}
+
+  - id: sharp-rise
+    reason: >-
+      Here 5% more load at least doubles the probability of a blackout, and the rise is no longer
+      small beside the highest.
+    source: *othman
+    when:
+      - load_step:
+          {doubles_within: {at_most: 0.05}, share: {at_least: 0.1}, variation: {at_most: 0.5}}
+    then:
+      - sharp: {}
+    tests:
+      - {given: [{load_step: {doubles_within: 0.02, share: 0.3, variation: 0.1}}], fires: true}
+      - {given: [{load_step: {doubles_within: 0.02, share: 0.01, variation: 0.1}}], fires: false}
+      - {given: [{load_step: {doubles_within: 0.2, share: 0.3, variation: 0.1}}], fires: false}
+
+  - id: relay-worth-testing
+    reason: This relay's hidden failure accounts for at least 2% of the load that is lost.
+    when:
+      - relay: {share: {at_least: 0.02}, variation: {at_most: 0.5}}
+    then:
+      - test_relay: {}
+    tests:
+      - {given: [{relay: {share: 0.1, variation: 0.2}}], fires: true}
+      - {given: [{relay: {share: 0.001, variation: 0.2}}], fires: false}
