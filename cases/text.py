@@ -1,7 +1,11 @@
 """The one place where users' files become text, however they were saved."""
 
 import codecs
+import hashlib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from cases import limits
@@ -16,6 +20,18 @@ _MARKS = (
 )
 _DOS_END_OF_FILE = "\x1a"
 _READ_BYTES = 1 << 20
+_digests: ContextVar[dict[Path, str] | None] = ContextVar("digests", default=None)
+
+
+@contextmanager
+def recorded_files() -> Iterator[dict[Path, str]]:
+    """Gathers the SHA-256 of each file as it is read."""
+    digests: dict[Path, str] = {}
+    token = _digests.set(digests)
+    try:
+        yield digests
+    finally:
+        _digests.reset(token)
 
 
 def read_text(path: Path, most_bytes: int = limits.FILE_BYTES) -> str:
@@ -44,6 +60,8 @@ def read_bytes(path: Path, most_bytes: int = limits.FILE_BYTES) -> bytes:
         raise bad_input(f"cannot read the file: {error.strerror}", origin) from None
     if max(size, len(data)) > most_bytes:
         raise bad_input(f"the file is larger than the limit of {most_bytes / 1e6:,.0f} MB", origin)
+    if (digests := _digests.get()) is not None:
+        digests[path] = hashlib.sha256(data).hexdigest()
     return bytes(data)
 
 

@@ -143,7 +143,7 @@ def _check_size(text: str, file: str) -> None:
             cause = f"with its aliases, the YAML has more than {limits.YAML_ENTRIES:,} entries"
         else:
             continue
-        raise bad_input(cause, Origin(file, event.start_mark.line + 1))
+        raise bad_input(cause, Origin(file, event.start_mark.line + 1 if event.start_mark else 0))
 
 
 def _without_tabs(text: str, file: str) -> str:

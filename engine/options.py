@@ -9,6 +9,7 @@ from cases.problems import Problem, raise_any
 from engine.progress import Progress
 
 if TYPE_CHECKING:
+    from engine.exhibits import Exhibits
     from sim.pool import Pool
 
 
@@ -26,6 +27,7 @@ class Options:
     q_limits: bool | None = None  # None leaves it to the study
     strict: bool = False
     progress: Progress = field(default_factory=Progress)
+    exhibits: "Exhibits | None" = None  # to be filled in, for a page
 
 
 # The least and greatest value of each numeric option.
@@ -53,6 +55,7 @@ _RANGES = {
     "window": (1e-6, 87600),
     "step": (1e-5, 0.05),
     "tol": (1e-6, 0.5),
+    "unused_days": (0, math.inf),
     "top": (0, math.inf),
     "workers": (1, 1024),
 }

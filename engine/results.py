@@ -87,3 +87,8 @@ class CaseCheck(Result):
     machines: int  # in service
     models: list[ModelUse]
     problems: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyWritten(Result):
+    file: str

@@ -8,9 +8,11 @@ from cases.faults import Run
 from cases.problems import bad_input
 from engine.context import Context
 from engine.dynamics import new_simulator, operating_point, shed_mw
+from engine.exhibits import Swing
 from engine.fault_options import FaultOptions, named_disturbance
 from engine.results import BusTrace, MachineTrace, Simulation
 from sim.transient.courses import wiring_plan
+from sim.transient.simulator import Simulator
 
 _CLEAR_S = 0.1
 _MOST_VALUES = 50_000_000
@@ -69,3 +71,10 @@ def simulate(
         },
         **context.common(simulations=1),
     )
+
+
+def swing(simulator: Simulator, event: str, run: Run) -> Swing:
+    plan, horizon_s = wiring_plan(simulator.case, run.disturbance), simulator.settings.horizon_s
+    traced = simulator.trace(simulator.scenario(run, 0.0), run.load, horizon_s, plan=plan)
+    status, lost = traced.outcome.status, traced.outcome.lost
+    return Swing(event, run.load, run.clear_s, status, lost, traced.time_s, traced.angle_deg)

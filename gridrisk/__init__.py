@@ -3,36 +3,13 @@
 What `__all__` lists is the public API. Everything else, in this package and the others, is private.
 """
 
-from cases.problems import ComputationError, InputError
-from engine.adequacy.result import Adequacy
-from engine.advice.result import Consultation
-from engine.assess.result import Assessment
-from engine.cascade.result import CascadeRisk
-from engine.cct.result import CctResult
-from engine.factors.result import Comparison, FactorStudy
-from engine.results import CaseCheck, PowerFlowResult, Simulation
-from engine.security.result import SecurityStudy
-from engine.static.result import StaticRisk
-from engine.why.result import Explanation
-from gridrisk._adequacy import adequacy
-from gridrisk._api import (
-    assess,
-    cct,
-    check,
-    compare,
-    factors,
-    next,
-    powerflow,
-    security,
-    simulate,
-    static,
-    why,
-)
-from gridrisk._cascade import cascade
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from gridrisk._api.public import *  # noqa: F403
 
 __version__ = "0.1.0"
 
-__all__ = [
+__all__ = [  # noqa: F405
     "Adequacy",
     "Assessment",
     "CascadeRisk",
@@ -62,3 +39,16 @@ __all__ = [
     "static",
     "why",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Nothing is imported before it is used, so that the command soon catches Ctrl-C."""
+    if name not in __all__:
+        raise AttributeError(f"module 'gridrisk' has no attribute '{name}'")
+    from gridrisk._api import public
+
+    return getattr(public, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,36 +1,12 @@
-"""The `gridrisk` command."""
+"""How the `gridrisk` command starts and ends. It imports little, so that Ctrl-C is soon caught."""
 
 import gc
+import os
 import sys
-from typing import Annotated
 
-import typer
-from typer import Option
-
-import gridrisk
-from cases.problems import ComputationError, InputError
-from gridrisk._commands import adequacy, advice, cascade, consult, rules, security, static, studies  # noqa: F401
-from gridrisk._commands.common import app
-from gridrisk._report import parts
-
-_FAILED, _BAD_INPUT = 1, 2
+_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _MOST_PROBLEMS = 200
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
-
-
-def _version(wanted: bool) -> None:
-    if wanted:
-        print(f"gridrisk {gridrisk.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    pass
 
 
 def main() -> None:
@@ -40,6 +16,28 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
+        try:
+            _run()
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except OSError as error:
+        # Python would otherwise try standard output again, on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            sys.exit(_FAILED)
+        _exit(_FAILED, f"failed: {error}")
+    finally:
+        gc.freeze()  # or it would scan them all once more, on the way out
+
+
+def _run() -> None:
+    from cases.problems import ComputationError, InputError
+    from gridrisk._commands.root import app
+
+    try:
         app(prog_name="gridrisk")
     except InputError as error:
         lines = [f"error: {problem}" for problem in error.problems[:_MOST_PROBLEMS]]
@@ -48,10 +46,12 @@ def main() -> None:
         _exit(_BAD_INPUT, "\n".join(lines))
     except ComputationError as error:
         _exit(_FAILED, f"failed: {error}")
-    finally:
-        gc.freeze()  # or it would scan them all once more, on the way out
+    except MemoryError:
+        _exit(_FAILED, "failed: out of memory. The runs made so far are kept; try fewer --workers")
 
 
 def _exit(status: int, message: str) -> None:
+    from gridrisk._report import parts
+
     parts.new_console(stderr=True).print(parts.plain(message), soft_wrap=True)
     sys.exit(status)

@@ -24,6 +24,26 @@ def _defaults() -> _Defaults:
     return read_yaml(Path(__file__).with_name("defaults.yaml")).parse(_Defaults)
 
 
+def defaults_as_written() -> dict[str, Any]:
+    """As a study file would give them, without the parts that act only beside others."""
+    written = _defaults().settings.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    del written["load"]["history"]
+    return written
+
+
+def sources_of(section: str) -> list[tuple[str, str]]:
+    sources = _defaults().sources.items()
+    return [
+        (key, text)
+        for key, text in sources
+        if key.split(".")[0] == section and ".history." not in key
+    ]
+
+
+def study_guide() -> dict[str, str]:
+    return dict(read_yaml(Path(__file__).with_name("study_guide.yaml")).data)
+
+
 class StudySettings:
     def __init__(self, inputs: Inputs, overrides: dict[str, Any]) -> None:
         """`overrides` holds command options by their study keys; None means not given."""

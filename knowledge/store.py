@@ -1,74 +1,50 @@
-"""The knowledge base: one SQLite file of runs, CCT functions, and what goes with them.
+"""What the knowledge base holds of one system: runs, CCT functions, and what goes with them.
 
 A `system` is the hash of everything that decides a run, apart from the run's own columns.
 """
 
 import hashlib
 import json
-import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, suppress
 from dataclasses import asdict
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from cases.faults import Aftermath, Disturbance, Outcome, Reclosing, Run, Spot, aftermath_from_plain
-from cases.problems import ComputationError, Origin, bad_input
+from knowledge.database import Database, StorageError
 from knowledge.event_trees import TreeLeaf
 from knowledge.records import Cct, CctQuestion, SpotCheck
-
-FORMAT_VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"GRSK")
-_WAIT_S = 60  # for another command's transaction
-
-# Disturbances, aftermaths, solutions and lists of machines are JSON.
-_TABLES = (
-    "system (id INTEGER PRIMARY KEY, hash TEXT NOT NULL UNIQUE, case_file TEXT NOT NULL)",
-    """run (system INTEGER, disturbance TEXT, clear_s REAL, load REAL, status TEXT NOT NULL,
-        lost TEXT NOT NULL, peak_deg REAL NOT NULL, swing_deg REAL NOT NULL,
-        aftermath TEXT, of_event INTEGER NOT NULL,
-        PRIMARY KEY (system, disturbance, clear_s, load)) WITHOUT ROWID""",
-    """cct (system INTEGER, disturbance TEXT, load REAL, mode TEXT, tol_s REAL,
-        status TEXT NOT NULL, stable_s REAL, unstable_s REAL, machines TEXT NOT NULL,
-        PRIMARY KEY (system, disturbance, load, mode, tol_s)) WITHOUT ROWID""",
-    """spot_check (system INTEGER, disturbance TEXT, clear_s REAL, load REAL, rule TEXT,
-        digest TEXT, held INTEGER NOT NULL,
-        PRIMARY KEY (system, disturbance, clear_s, load, rule, digest)) WITHOUT ROWID""",
-    """power_flow (system INTEGER, load REAL, solution TEXT NOT NULL,
-        PRIMARY KEY (system, load))""",
-    """finding (system INTEGER, kind TEXT, question TEXT, answer TEXT NOT NULL,
-        PRIMARY KEY (system, kind, question))""",
-    """event_tree (system INTEGER, location TEXT, hash TEXT, leaves TEXT NOT NULL,
-        PRIMARY KEY (system, location, hash)) WITHOUT ROWID""",
-)
 
 
 class Store:
     """With no path, nothing outlives the process."""
 
     def __init__(self, path: Path | None, system_hash: str, case_file: str) -> None:
-        self._origin = Origin(str(path or ""))
+        self._db = Database(path)
+        query = "SELECT id, used_on FROM system WHERE hash = ?"
         try:
-            if path:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            self._db = sqlite3.connect(path or ":memory:", timeout=_WAIT_S, isolation_level=None)
-        except (OSError, sqlite3.Error) as error:
-            cause = f"cannot open the knowledge base ({error}): use --kb FILE or --no-kb"
-            raise bad_input(cause, self._origin) from None
-        try:
-            with self._transaction():
-                self._check_or_create()
-                label = case_file.encode(errors="replace").decode()
-                self._insert("system (hash, case_file)", [(system_hash, label)])
-                query = "SELECT id FROM system WHERE hash = ?"
-                (self._system,) = self._db.execute(query, (system_hash,)).fetchone()
+            with self._db.transaction():
+                if not self._db.execute(query, system_hash).fetchall():
+                    label, today = case_file.encode(errors="replace").decode(), str(date.today())
+                    self._db.execute(
+                        "INSERT INTO system VALUES (NULL, ?, ?, ?)", system_hash, label, today
+                    )
+                ((self._system, self._used_on),) = self._db.execute(query, system_hash)
         except BaseException:
-            self.close()
+            self._db.close()
             raise
 
     def close(self) -> None:
-        self._db.close()
+        """The day is noted only now, when the rows have been read and found sound."""
+        with closing(self._db), suppress(StorageError):
+            if self._used_on != (today := str(date.today())) and not self._db.is_damaged:
+                with self._db.transaction():
+                    self._db.execute(
+                        "UPDATE system SET used_on = ? WHERE id = ?", today, self._system
+                    )
 
     def runs(self) -> Iterator[tuple[Run, Outcome, bool]]:
         """Each run, and whether it was made for an event rather than in a CCT search."""
@@ -94,27 +70,20 @@ class Store:
         return [json.loads(solution) for _, solution in self._select("power_flow")]
 
     def add_power_flow(self, load: float, solution: dict[str, Any]) -> None:
-        with self._transaction():
-            self._insert("power_flow", [(self._system, load, json.dumps(solution))])
+        with self._db.transaction():
+            self._db.insert("power_flow", [(self._system, load, json.dumps(solution))])
 
     def finding(self, kind: str, question: str) -> Any:
-        """What a steady-state study found, as plain data, or None."""
-        query = "SELECT answer FROM finding WHERE system = ? AND kind = ? AND question = ?"
-        with self._transaction("DEFERRED"):
-            row = self._db.execute(query, (self._system, kind, question)).fetchone()
-        return row and json.loads(row[0])
+        """What a study found, as plain data, or None."""
+        return next(iter(self._answers(kind, "= ?", question)), None)
 
     def findings(self, kind: str, prefix: str) -> list[Any]:
         """The answers to all the questions that begin so."""
-        query = "SELECT answer FROM finding WHERE system = ? AND kind = ? AND question GLOB ?"
-        with self._transaction("DEFERRED"):
-            rows = self._db.execute(query, (self._system, kind, f"{prefix}*")).fetchall()
-        return [json.loads(answer) for (answer,) in rows]
+        return self._answers(kind, "GLOB ?", f"{prefix}*")
 
     def add_finding(self, kind: str, question: str, answer: object) -> None:
-        with self._transaction():
-            row = (self._system, kind, question, _json(answer))
-            self._insert("finding", [row], "DO UPDATE SET answer = excluded.answer")
+        with self._db.transaction():
+            self._db.insert("finding", [(self._system, kind, question, _json(answer))], True)
 
     def add_runs(
         self, outcomes: Mapping[Run, Outcome], of_event: bool, checks: Sequence[SpotCheck] = ()
@@ -124,9 +93,9 @@ class Store:
             (*self._key(run), status, _json(lost), peak, swing, after and _json(after), of_event)
             for run, (status, lost, peak, swing, after) in outcomes.items()
         ]
-        with self._transaction():
-            self._insert("run", rows, "DO UPDATE SET of_event = max(of_event, excluded.of_event)")
-            self._insert(
+        with self._db.transaction():
+            self._db.insert("run", rows, replace=of_event)
+            self._db.insert(
                 "spot_check", [(*self._key(c.run), c.rule, c.digest, c.held) for c in checks]
             )
 
@@ -144,17 +113,17 @@ class Store:
             )
             for asked, cct in ccts.items()
         ]
-        with self._transaction():
-            self._insert("cct", rows)
+        with self._db.transaction():
+            self._db.insert("cct", rows)
 
     def event_tree(self, location: str, leaves: Iterable[TreeLeaf]) -> list[TreeLeaf]:
         """Keeps a tree under the hash of its content, and gives it back as it is stored."""
         text = json.dumps([asdict(leaf) for leaf in leaves])
         key = (self._system, location, hashlib.sha256(text.encode()).hexdigest())
-        query = "SELECT leaves FROM event_tree WHERE system = ? AND location = ? AND hash = ?"
-        with self._transaction():
-            self._insert("event_tree", [(*key, text)])
-            (stored,) = self._db.execute(query, key).fetchone()
+        with self._db.transaction():
+            self._db.insert("event_tree", [(*key, text)])
+            condition = "system = ? AND location = ? AND hash = ?"
+            ((*_, stored),) = self._db.select("event_tree", condition, *key)
         return [
             TreeLeaf(**leaf | {"states": tuple(map(tuple, leaf["states"]))})
             for leaf in json.loads(stored)
@@ -164,44 +133,12 @@ class Store:
         return self._system, _described(run.disturbance), run.clear_s, run.load
 
     def _select(self, table: str) -> list[tuple[Any, ...]]:
-        with self._transaction("DEFERRED"):
-            rows = self._db.execute(f"SELECT * FROM {table} WHERE system = ?", (self._system,))
-            return [row[1:] for row in rows]
+        return self._db.select(table, "system = ?", self._system)
 
-    def _insert(
-        self, table: str, rows: Sequence[tuple[Any, ...]], clash: str = "DO NOTHING"
-    ) -> None:
-        if rows:
-            marks = ", ".join("?" * len(rows[0]))
-            self._db.executemany(f"INSERT INTO {table} VALUES ({marks}) ON CONFLICT {clash}", rows)
-
-    def _check_or_create(self) -> None:
-        (application,) = self._db.execute("PRAGMA application_id").fetchone()
-        (version,) = self._db.execute("PRAGMA user_version").fetchone()
-        if not application and not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
-            for table in _TABLES:
-                self._db.execute(f"CREATE TABLE {table}")
-            self._db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-            self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-        elif application != _APPLICATION_ID:
-            raise bad_input("this database is not a gridrisk knowledge base", self._origin)
-        elif version > FORMAT_VERSION:
-            cause = f"this knowledge base has format {version}, from a newer gridrisk: upgrade"
-            raise bad_input(cause, self._origin)
-
-    @contextmanager
-    def _transaction(self, kind: str = "IMMEDIATE") -> Iterator[None]:
-        try:
-            self._db.execute(f"BEGIN {kind}")
-            with self._db:
-                yield
-        except sqlite3.OperationalError as error:
-            raise ComputationError(
-                f"{self._origin}: cannot use the knowledge base: {error}"
-            ) from None
-        except sqlite3.DatabaseError as error:
-            cause = f"this is not a knowledge base, or it is damaged ({error}); it is left as it is"
-            raise bad_input(cause, self._origin) from None
+    def _answers(self, kind: str, test: str, question: str) -> list[Any]:
+        condition = f"system = ? AND kind = ? AND question {test}"
+        rows = self._db.select("finding", condition, self._system, kind, question)
+        return [json.loads(answer) for *_, answer in rows]
 
 
 def _json(value: object) -> str:

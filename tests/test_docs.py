@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import gridrisk
-from gridrisk._cli import app
+from gridrisk._commands.root import app
 from tests.support import ROOT, write
 
 DOCS = ROOT / "docs"

@@ -1,6 +1,5 @@
 """The `next` study: rules rank what could be done, from what the knowledge base holds."""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from math import fsum
@@ -15,6 +14,7 @@ from engine.factors.apply import MissingModel
 from engine.factors.candidates import RiskShares, candidates
 from engine.factors.trial import Baseline
 from engine.inference import Reasoner
+from engine.shell import command_line
 from knowledge.facts import Fact, fact
 
 _FACTORS_WEIGHED = 3
@@ -131,7 +131,7 @@ def _judged(
             yield Advice(
                 step.action, step.subject, step.summary, " ".join(reasons[rule] for rule in rules),
                 rules, sum(piece.fact.number("points") or 0.0 for piece in made), step.runs,
-                shlex.join(["gridrisk", *_command(step, arguments)]),
+                command_line(_command(step, arguments)),
             )  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """The `assess` study, from a case to its ranked events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from math import fsum
 from typing import Any
@@ -32,12 +32,20 @@ SEARCH_NOTES = (_STOPPED, TRUSTED)
 
 
 def assess(
-    context: Context, top: int, all_events: bool, exhaustive: bool, budget: int | None
+    context: Context,
+    top: int,
+    all_events: bool,
+    exhaustive: bool,
+    budget: int | None,
+    afterwards: Callable[[Context, Sequence["Study"]], None] = lambda *_: None,
 ) -> Assessment:
     with open_studies(context, budget, exhaustive) as studies:
         for study in studies:
             study.previews = True
-        return conclude(context, studies, top, all_events)
+        result = conclude(context, studies, top, all_events)
+        if result.stopped != "interrupted":
+            afterwards(context, studies)
+        return result
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from engine.assess.result import RuleCheck
 from engine.assess.spot_checks import TRUSTED, new_checker, note_checks
 from engine.context import Context
 from engine.dynamics import new_simulator, shed_mw
+from engine.exhibits import SWINGS_SHOWN, Exhibits, Swing
 from engine.factors.apply import not_in_force, with_factors
 from engine.lab import Lab
 from engine.load.state import State
@@ -27,6 +28,7 @@ from engine.security.harm import Assessor, Harm
 from engine.security.indices import Tally, described
 from engine.security.result import FaultVerdict, Scheme, SecurityStudy
 from engine.security.search import Finding, SecuritySearch
+from engine.simulate import swing
 
 _ROUNDING = 1e-9
 _RUNS_KEPT_TOGETHER = 4096
@@ -57,7 +59,7 @@ def assess_security(context: Context, scope: Scope, compare: bool) -> SecuritySt
         raise bad_input("--compare needs a study with `factors`: each is a planning scheme")
     # Before any work, so that a mistake in one is found at once.
     varied = [with_factors(context, [factor]) for factor in factors]
-    base = _assess(context, scope)
+    base = _assess(context, scope, context.options.exhibits)
     others = [_assess_scheme(context, *pair, scope) for pair in zip(factors, varied, strict=True)]
     schemes = [
         Scheme(name, cost, its.indices, its.unassessed_per_year, its.work.simulations)
@@ -111,11 +113,11 @@ def _check_scope(context: Context, scope: Scope) -> None:
         context.assume(f"Only these fault modes are counted: {listing(scope.modes)}.")
 
 
-def _assess(context: Context, scope: Scope) -> SecurityStudy:
+def _assess(context: Context, scope: Scope, exhibits: Exhibits | None = None) -> SecurityStudy:
     tally, table, checks = Tally(), list[FaultVerdict](), list[RuleCheck]()
     with open_labs(context, None) as opened:
-        for state, lab, levels in opened:
-            study = _StateStudy(state, lab, levels, scope, tally)
+        studies = [_StateStudy(*its, scope, tally) for its in opened]
+        for study in studies:
             if scope.deterministic:
                 table += study.run_each()
             else:
@@ -128,6 +130,9 @@ def _assess(context: Context, scope: Scope) -> SecurityStudy:
     if unsolved > _ROUNDING and not scope.deterministic:
         tally.unassessed_per_year += unsolved * fsum(e.per_year for e in tally.events.values())
     modes, (events, links) = Counter(e.mode for e in tally.events.values()), tally.ranked()
+    if exhibits:
+        for event in events[:SWINGS_SHOWN]:
+            exhibits.swings += studies[0].swings(event.id)
     return SecurityStudy(
         indices=tally.indices(),
         unassessed_per_year=tally.unassessed_per_year,
@@ -185,6 +190,12 @@ class _StateStudy:
         for first in range(0, len(runs), _RUNS_KEPT_TOGETHER):
             outcomes |= lab.outcomes(runs[first : first + _RUNS_KEPT_TOGETHER], of_event=True)
         return [self._row(e, peak, outcomes[r]) for e, r in zip(self._events, runs, strict=True)]
+
+    def swings(self, name: str) -> list[Swing]:
+        """At the highest load. There is none if this state has no such event."""
+        load, title = self._levels.solved[-1].load, f"{name} {self._state.name}".strip()
+        runs = [Run(event.fault, event.clear_s, load) for event in self._events if event.id == name]
+        return [swing(self._lab.simulator, title, run) for run in runs]
 
     def _row(self, event: Event, level: Stakes, outcome: Outcome) -> FaultVerdict:
         after = outcome.aftermath

@@ -1,4 +1,4 @@
-"""A fault's CCT against load, and its risk against clearing time."""
+"""A fault's CCT against load, its risk against clearing time, and its swings."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -6,9 +6,12 @@ from math import fsum
 
 from cases.faults import Disturbance, Run
 from cases.feeders import opening
+from engine.assess.ranking import Entry
 from engine.assess.study import Study
 from engine.cct.bisection import find_ccts, find_moved_ccts
+from engine.exhibits import Swing
 from engine.lab import BudgetSpent
+from engine.simulate import swing
 from engine.why.result import ClearingRisk
 from knowledge.records import Cct, CctQuestion
 
@@ -62,6 +65,14 @@ def risk_by_clearing(
         ClearingRisk(clear_s, per_year * fsum(parts), 100 * fsum(parts) / rated_mw)
         for clear_s, parts in lost_mwh.items()
     ]
+
+
+def swing_of(study: Study, entry: Entry) -> Swing:
+    """At the highest load at which it loses a machine, or failing that at the highest of all."""
+    losing = [load for by_load in entry.finding.modes.values() for load in by_load]
+    load = max(losing, default=study.search.levels.solved[-1].load)
+    run = Run(entry.disturbance, max(entry.leaf.times_s), load)
+    return swing(study.lab.simulator, f"{entry.id} {study.name}".strip(), run)
 
 
 def in_case(study: Study, fault: Disturbance) -> Disturbance:

@@ -10,7 +10,7 @@ from engine.assess.result import CctPoint
 from engine.assess.study import Study, conclude, open_studies, result_fields
 from engine.context import Context
 from engine.why.chain import chain_of
-from engine.why.curves import known_ccts, risk_by_clearing
+from engine.why.curves import known_ccts, risk_by_clearing, swing_of
 from engine.why.result import Explanation, LevelRisk, TreeBranch
 from knowledge.records import CctQuestion
 
@@ -22,34 +22,44 @@ def explain(context: Context, event: str) -> Explanation:
         rankings = [study.rank() for study in studies]
         ranked = merging.ranked_together(rankings)
         index = _find(ranked, event)
-        shares = [(studies[k], entry) for k, entry in ranked[index]]
-        (study, entry), risk_mwh = shares[0], merging.risk_mwh(ranked[index])
-        levels = [level for its, share in shares for level in _levels(its, share)]
-        chain, tree = chain_of(study, entry.finding), _tree(rankings, entry)
-        asked = [CctQuestion(entry.disturbance, x.load) for x in study.search.levels.solved]
-        ccts = known_ccts(study, asked)
-        curve = risk_by_clearing(
-            [its for its, _ in shares], entry.disturbance, entry.per_year, ccts
-        )
-        if len(studies) > 1:
-            context.assume(f"The rules and the CCT function are those of {study.name}.")
-        return Explanation(
-            id=entry.id,
-            rank=index + 1 if risk_mwh > 0 else None,
-            status=next(branch.status for branch in tree if branch.path == entry.leaf.path),
-            risk_mwh_per_year=risk_mwh,
-            path=entry.leaf.path,
-            clear_s=entry.leaf.clear_s,
-            answer=" ".join(
-                _answer(entry, levels, study.search.cut_off.mw(entry.disturbance.opens))
-            ),
-            chain=chain,
-            tree=tree,
-            cct=[CctPoint(question.load, *cct[:3]) for question, cct in ccts.items()],
-            risk_by_load=levels,
-            risk_by_clearing=curve,
-            **result_fields(context, studies),
-        )
+        if exhibits := context.options.exhibits:
+            state, entry = ranked[index][0]
+            exhibits.swings.append(swing_of(studies[state], entry))
+        return explanation(context, studies, rankings, ranked[index], index)
+
+
+def explanation(
+    context: Context,
+    studies: Sequence[Study],
+    rankings: Sequence[Ranking],
+    parts: merging.Shares,
+    index: int,
+) -> Explanation:
+    """Of the event that has these parts in the operating states, and this index in the ranking."""
+    shares = [(studies[k], entry) for k, entry in parts]
+    (study, entry), risk_mwh = shares[0], merging.risk_mwh(parts)
+    levels = [level for its, share in shares for level in _levels(its, share)]
+    chain, tree = chain_of(study, entry.finding), _tree(rankings, entry)
+    asked = [CctQuestion(entry.disturbance, x.load) for x in study.search.levels.solved]
+    ccts = known_ccts(study, asked)
+    curve = risk_by_clearing([its for its, _ in shares], entry.disturbance, entry.per_year, ccts)
+    if len(studies) > 1:
+        context.assume(f"The rules and the CCT function are those of {study.name}.")
+    return Explanation(
+        id=entry.id,
+        rank=index + 1 if risk_mwh > 0 else None,
+        status=next(branch.status for branch in tree if branch.path == entry.leaf.path),
+        risk_mwh_per_year=risk_mwh,
+        path=entry.leaf.path,
+        clear_s=entry.leaf.clear_s,
+        answer=" ".join(_answer(entry, levels, study.search.cut_off.mw(entry.disturbance.opens))),
+        chain=chain,
+        tree=tree,
+        cct=[CctPoint(question.load, *cct[:3]) for question, cct in ccts.items()],
+        risk_by_load=levels,
+        risk_by_clearing=curve,
+        **result_fields(context, studies),
+    )
 
 
 def _find(ranked: Sequence[merging.Shares], event: str) -> int:

@@ -1,1 +1,1 @@
-"""The commands. Importing a module adds its own to `common.app`."""
+"""The commands. Each module adds its own to the `app` of `common`."""

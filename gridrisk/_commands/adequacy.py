@@ -31,7 +31,7 @@ def adequacy(
     top: Annotated[int, Option(metavar="N", help="Rows of each table to show; 0 for all.")] = 10,
     **common: Any,
 ) -> Report:
-    """Find how often, and by how much, generation and network fall short of the load."""
+    """Find how often generation and network fall short of the load."""
     check_ranges(top=top)
     result = gridrisk.adequacy(
         case, level=level, load=load, peak=peak, daily_peak=daily_peak, network=network,

@@ -14,8 +14,9 @@ from rich.console import Console
 import gridrisk
 from cases.problems import ComputationError, InputError, Origin, bad_input
 from engine.advice.result import Advice
+from gridrisk._api.common import EXHIBITS
 from gridrisk._commands.common import Case, Report, parse_settings, study_command
-from gridrisk._report import advice, assessment, factors, parts, why
+from gridrisk._report import advice, assessment, factors, files, parts, why
 
 _HELP = """\
 yes, or Enter      do what is advised
@@ -49,6 +50,7 @@ class _Conversation:
         self._file = Path(common["kb"]).with_suffix(f".consult-{key}.json")
         self._settings, self._skipped = self._recall()
         self._settings |= common.pop("settings")
+        common.pop(EXHIBITS, None)  # its page is that of the advice, which has no curves
         self.result = gridrisk.next(case, **self._options())
 
     def hold(self) -> None:
@@ -91,7 +93,7 @@ class _Conversation:
         elif piece.action == "fix-input":
             self._say(f"Edit the file, or try a value here with: set {piece.subject}=VALUE")
             self._skip("")
-        elif piece.action in ("run-study", "compare-designs"):
+        elif piece.action in ("run-study", "compare-designs", "test-relays"):
             self._say(f"That is a command of its own: {piece.command}")
             self._skip("")
         elif piece.action == "try-factor":
@@ -186,10 +188,9 @@ class _Conversation:
         return {}, set()
 
     def _remember(self) -> None:
-        draft = self._file.with_suffix(".part")
-        said = {"settings": self._settings, "skipped": sorted(self._skipped)}
-        draft.write_text(json.dumps(said), "utf-8")
-        draft.replace(self._file)
+        self._file.parent.mkdir(parents=True, exist_ok=True)
+        with files.written_whole(self._file) as file:
+            json.dump({"settings": self._settings, "skipped": sorted(self._skipped)}, file)
 
 
 def _key(piece: Advice) -> str:

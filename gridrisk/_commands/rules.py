@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from cases.problems import raise_any
 from engine.results import Result
-from gridrisk._commands.common import app
-from gridrisk._report import files, parts
+from gridrisk._commands.common import AsJson, app
+from gridrisk._report import data, parts
 from gridrisk._report import rules as report
 
 if TYPE_CHECKING:
@@ -27,7 +27,6 @@ Names = Annotated[
 ]
 Rules = Annotated[list[str] | None, Option(metavar="PATH", help="A file or folder of your rules.")]
 NoBuiltin = Annotated[bool, Option("--no-builtin-rules", help="Use only your own rules.")]
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 
 @rules_app.command("list")
@@ -79,7 +78,7 @@ def _workbench(names: list[str] | None, rules: list[str] | None, no_builtin: boo
 
 def _print(result: Result, show: Callable[..., None], as_json: bool) -> None:
     if as_json:
-        print(files.to_json(result))
+        print(data.to_json(result))
     else:
         terminal = parts.new_console()
         parts.print_assumptions(terminal, result)

@@ -38,7 +38,7 @@ def security(
     top: Annotated[int, Option(metavar="N", help="Rows of each table to show; 0 for all.")] = 10,
     **common: Any,
 ) -> Report:
-    """Find how often faults lose stability or load, given the stations' layouts."""
+    """Find how often faults lose stability or load."""
     check_ranges(top=top)
     result = gridrisk.security(
         case, deterministic=deterministic, exhaustive=exhaustive, compare=compare,

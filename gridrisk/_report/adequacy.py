@@ -15,10 +15,10 @@ from engine.adequacy.result import (
     ProbabilityArray,
 )
 from engine.results import Index
-from gridrisk._report.parts import add_row, figure, new_table, plain
+from gridrisk._report.parts import add_row, figure, new_table, plain, print_heading
 
 _MOST_COLUMNS = 6
-_INDICES = {
+INDICES = {
     "lolp": ("LOLP", "", "probability of loss of load"),
     "lole_h_per_year": ("LOLE", "h a year", "time with loss of load"),
     "lole_d_per_year": ("LOLE", "d a year", "days whose peak is not met"),
@@ -26,7 +26,7 @@ _INDICES = {
     "eens_mwh_per_year": ("EENS", "MWh a year", "energy not supplied"),
     "lolf_per_year": ("LOLF", "a year", "losses of load"),
 }
-_METHODS = {
+METHODS = {
     "isolated": "isolated",
     "probability_array": "probability array*",
     "assisting_unit": "assisting unit*",
@@ -40,7 +40,9 @@ def print_adequacy(console: Console, result: Adequacy, rows: int | None) -> None
         _print_capacities(console, "Capacity outage table", result.capacity_outage_table, rows)
     for each in result.assistance:
         way = f"area {each.from_area} to {each.to_area}"
-        console.print(plain(f"Help from {way}, by {listing(each.ties)}: {_how(each.method)}\n"))
+        console.print(
+            plain(f"Help from {way}, by {listing(each.ties)}: {method_in_words(each.method)}\n")
+        )
         _print_states(console, each.states, rows)
         for name in ("sfeg", "eag", "teag"):
             _print_capacities(console, f"{name.upper()}, {way}", getattr(each, name), rows)
@@ -49,16 +51,11 @@ def print_adequacy(console: Console, result: Adequacy, rows: int | None) -> None
         _print_comparison(console, result.comparison, rows)
     if result.level != "generation":
         buses = sorted(result.buses, key=lambda bus: -bus.edns_mw.value)
-        _heading(console, "Buses, from the worst", len(buses), rows)
+        print_heading(console, "Buses, from the worst", len(buses), rows)
         _print_places(console, "Bus", [(bus.bus, bus) for bus in buses[:rows]])
     if len(result.areas) > 1:
         _print_places(console, "Area", [(area.area, area) for area in result.areas])
     _print_system(console, result)
-
-
-def _heading(console: Console, title: str, count: int, rows: int | None) -> None:
-    cut = f": the first {rows} of {count:,} (--top)" if rows and rows < count else ""
-    console.print(plain(title + cut, "bold"))
 
 
 def _cells(index: Index) -> tuple[str, str]:
@@ -72,7 +69,7 @@ def _print_capacities(
 ) -> None:
     if not of:
         return
-    _heading(console, title, len(of), rows)
+    print_heading(console, title, len(of), rows)
     table = new_table(
         ">Available, MW",
         ">Out, MW",
@@ -88,7 +85,7 @@ def _print_capacities(
 
 def _print_states(console: Console, states: list[ArrivalState], rows: int | None) -> None:
     if states:
-        _heading(console, "States of the assisting area", len(states), rows)
+        print_heading(console, "States of the assisting area", len(states), rows)
         table = new_table("Out", ">Probability", ">Arriving, MW")
         for state in states[:rows]:
             out = ", ".join(state.out) or "nothing"
@@ -110,7 +107,7 @@ def _print_comparison(console: Console, areas: list[Comparison], rows: int | Non
     for area in areas:
         _print_array(console, area.area, area.array)
         _print_capacities(console, f"SFEG at the load of area {area.area}", area.sfeg, rows)
-        for key, name in _METHODS.items():
+        for key, name in METHODS.items():
             if risk := getattr(area, key):
                 add_row(table, area.area, name, *_cells(risk.lolp), *_cells(risk.edns_mw))
     console.print(plain("Each method, at peak load", "bold"))
@@ -118,8 +115,8 @@ def _print_comparison(console: Console, areas: list[Comparison], rows: int | Non
 
 
 def _print_places(console: Console, kind: str, places: Sequence[tuple[int, Indices]]) -> None:
-    keys = [key for key in _INDICES if any(getattr(place, key) for _, place in places)]
-    table = new_table(f">{kind}", *(">{}\n{}".format(*_INDICES[key]) for key in keys))
+    keys = [key for key in INDICES if any(getattr(place, key) for _, place in places)]
+    table = new_table(f">{kind}", *(">{}\n{}".format(*INDICES[key]) for key in keys))
     for number, place in places:
         add_row(table, number, *(_brief(getattr(place, key)) for key in keys))
     console.print(table, "")
@@ -131,7 +128,7 @@ def _brief(index: Index | None) -> str:
     return figure(index.value) + (f"\n±{index.std_error:.2g}" if index.std_error else "")
 
 
-def _how(method: Method) -> str:
+def method_in_words(method: Method) -> str:
     if method.name == "sampling":
         reached = f", to a variation of {method.variation:.2%} in EDNS" if method.variation else ""
         return f"{counted(method.states, 'state')} sampled{reached}."
@@ -150,12 +147,12 @@ def _print_system(console: Console, result: Adequacy) -> None:
     )
     console.print(plain(title, "bold"))
     table = new_table("Index", ">Value", ">Error", "", "")
-    for key, (name, unit, meaning) in _INDICES.items():
+    for key, (name, unit, meaning) in INDICES.items():
         if index := getattr(result.indices, key):
             add_row(table, name, *_cells(index), unit, meaning)
     console.print(table, "")
     if result.level != "generation":
         method = result.method
         rules = f" ({listing(method.rules)})" if method.rules else ""
-        console.print(plain(f"Method: {_how(method)} {' '.join(method.reasons)}{rules}"))
+        console.print(plain(f"Method: {method_in_words(method)} {' '.join(method.reasons)}{rules}"))
         console.print(f"The network causes {result.network_share:.1%} of the EDNS.")

@@ -4,7 +4,8 @@ from rich.console import Console
 
 from cases.problems import counted, listing
 from engine.cct.result import CctResult, CriticalTime
-from engine.results import CaseCheck, PowerFlowResult, Simulation
+from engine.results import CaseCheck, PowerFlowResult, Simulation, StudyWritten
+from engine.shell import command_line
 from gridrisk._report.parts import add_row, cct_in_words, new_table, plain, print_list
 
 _MOST_PROBLEMS = 40
@@ -26,10 +27,10 @@ def print_cct(console: Console, result: CctResult) -> None:
         add_row(table, *fault, *times, listing(row.machines, 4))
     console.print(table)
     if len(result.results) > 1 and result.shortest:
-        console.print(plain(_clearing_to_meet(result, result.shortest)))
+        console.print(plain(clearing_to_meet(result, result.shortest)))
 
 
-def _clearing_to_meet(result: CctResult, row: CriticalTime) -> str:
+def clearing_to_meet(result: CctResult, row: CriticalTime) -> str:
     about = "an estimated " if result.method == "omib" else ""
     opening = f", opening {listing(row.opens)}" if row.opens else ""
     text = (
@@ -53,6 +54,10 @@ def print_simulation(console: Console, result: Simulation) -> None:
                 table, name, *angles, f"{min(trace.speed_pu):.5f}", f"{max(trace.speed_pu):.5f}"
             )
     console.print(table)
+    console.print(plain(verdict_in_words(result), "bold"))
+
+
+def verdict_in_words(result: Simulation) -> str:
     end_s = result.time_s[-1] if result.time_s else 0
     verdicts = {
         "stable": f"Stable up to {end_s:g} s.",
@@ -62,9 +67,9 @@ def print_simulation(console: Console, result: Simulation) -> None:
     }
     if result.status == "unstable" and not result.out_of_step:
         verdicts["unstable"] = f"Unstable: a voltage stayed too low for {result.low_voltage_s:g} s."
-    console.print(plain(verdicts[result.status], "bold"))
-    if result.lost_load_mw is not None:
-        console.print(f"Load lost: {result.lost_load_mw:,.1f} MW.")
+    if result.lost_load_mw is None:
+        return verdicts[result.status]
+    return f"{verdicts[result.status]} Load lost: {result.lost_load_mw:,.1f} MW."
 
 
 def print_power_flow(console: Console, result: PowerFlowResult) -> None:
@@ -83,13 +88,16 @@ def print_power_flow(console: Console, result: PowerFlowResult) -> None:
     console.print(buses, "", machines)
 
 
-def print_check(console: Console, result: CaseCheck) -> None:
-    size = (
+def size_in_words(result: CaseCheck) -> str:
+    return (
         f"{result.case}: {counted(result.buses, 'bus', 'buses')}, with "
         f"{counted(result.branches, 'branch', 'branches')} and "
         f"{counted(result.machines, 'machine')} in service."
     )
-    console.print(plain(size, "bold"), "", sep="\n")
+
+
+def print_check(console: Console, result: CaseCheck) -> None:
+    console.print(plain(size_in_words(result), "bold"), "", sep="\n")
     if result.models:
         table = new_table("Model", ">Records", "Treated as", "At buses")
         for use in result.models:
@@ -102,3 +110,8 @@ def print_check(console: Console, result: CaseCheck) -> None:
     print_list(console, "Problems", shown, "yellow")
     if not shown:
         console.print("No problems found.")
+
+
+def print_study_written(console: Console, result: StudyWritten) -> None:
+    console.print(plain(f"Wrote {result.file}. Give it your own figures, and then:"))
+    console.print(plain(f"  {command_line(['assess', result.file])}", "cyan"), soft_wrap=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from cases.problems import listing
-from engine.factors.result import Comparison, Design, FactorStudy
+from engine.factors.result import Comparison, Design, FactorResult, FactorStudy, Selection
 from gridrisk._report.parts import add_row, cct_in_words, figure, new_table, plain, print_list
 
 _Named = Sequence[tuple[str, Design]]
@@ -20,13 +20,16 @@ def print_factors(console: Console, result: FactorStudy) -> None:
     print_list(console, "Rules", [f"{rule}: {why}" for rule, why in result.reasons.items()], "dim")
     judged = [f"{f.name}: {f.preference:.0f} points; {', '.join(f.rules)}" for f in result.factors]
     print_list(console, "Preference", judged, "dim")
-    if pick := result.selection:
-        text = (
-            f"For the budget: {listing(pick.factors, 50) or 'nothing'}. Together they cost "
-            f"{pick.cost:,g} and remove {figure(pick.risk_removed_mwh_per_year)} MWh a year, "
-            f"leaving {figure(pick.risk_mwh_per_year)}."
-        )
-        console.print(plain(text, "bold"))
+    if result.selection:
+        console.print(plain(selection_in_words(result.selection), "bold"))
+
+
+def selection_in_words(pick: Selection) -> str:
+    return (
+        f"For the budget: {listing(pick.factors, 50) or 'nothing'}. Together they cost "
+        f"{pick.cost:,g} and remove {figure(pick.risk_removed_mwh_per_year)} MWh a year, "
+        f"leaving {figure(pick.risk_mwh_per_year)}."
+    )
 
 
 def print_ranking(console: Console, result: FactorStudy) -> None:
@@ -34,9 +37,8 @@ def print_ranking(console: Console, result: FactorStudy) -> None:
     table = new_table("Factor", ">Cat.", ">Risk", ">Removed", ">Cost", ">Per cost", ">Runs")
     base = result.base
     add_row(table, "base case", "", figure(base.risk_mwh_per_year), "", "", "", base.simulations)
-    warnings = []
     for factor in result.factors:
-        floor = "at least " * (factor.bound_grew and factor.category == 3 and not factor.proposed)
+        floor = "at least " * _is_a_floor(factor)
         add_row(
             table, factor.name, factor.category, floor + figure(factor.risk_mwh_per_year),
             figure(factor.risk_removed_mwh_per_year),
@@ -44,25 +46,34 @@ def print_ranking(console: Console, result: FactorStudy) -> None:
             "" if factor.removed_per_cost is None else figure(factor.removed_per_cost),
             factor.simulations,
         )  # fmt: skip
+    console.print(table, "")
+    print_list(console, "Take note", factor_warnings(result), "yellow")
+    print_list(console, "Not assessed", [f"{s.name}: {s.reason}." for s in result.skipped])
+
+
+def factor_warnings(result: FactorStudy) -> list[str]:
+    warnings = []
+    for factor in result.factors:
         if factor.raises_risk:
             warnings.append(f"{factor.name} RAISES the risk.")
         if factor.bound_grew:
-            bounds = (figure(d.unassessed_bound_mwh_per_year) for d in (base, factor))
+            bounds = (figure(d.unassessed_bound_mwh_per_year) for d in (result.base, factor))
             hint = " Its risk is only a floor: `assess --factor` makes the missing runs."
             warnings.append(
                 f"With {factor.name}, the bound grows from {' to '.join(bounds)}."
-                + hint * bool(floor)
+                + hint * _is_a_floor(factor)
             )
         warnings += [f"With {factor.name}: {text}" for text in factor.assumptions]
-    console.print(table, "")
-    print_list(console, "Take note", warnings, "yellow")
-    print_list(console, "Not assessed", [f"{s.name}: {s.reason}." for s in result.skipped])
+    return warnings
+
+
+def _is_a_floor(factor: FactorResult) -> bool:
+    return factor.bound_grew and factor.category == 3 and not factor.proposed
 
 
 def print_comparison(console: Console, result: Comparison) -> None:
     console.print(f"Design factors, by {result.risk_is}", style="bold")
     table = new_table("Factor", ">Risk", ">Std. error", ">Removed", ">Cost", ">Per cost")
-    warnings = []
     for its in (result.base, *result.factors):
         add_row(
             table, its.name, figure(its.risk.value), figure(its.risk.std_error),
@@ -70,10 +81,16 @@ def print_comparison(console: Console, result: Comparison) -> None:
             "" if its.cost is None else f"{its.cost:,g}",
             "" if its.removed_per_cost is None else figure(its.removed_per_cost),
         )  # fmt: skip
+    console.print(table, "")
+    print_list(console, "Take note", comparison_warnings(result), "yellow")
+
+
+def comparison_warnings(result: Comparison) -> list[str]:
+    warnings = []
+    for its in (result.base, *result.factors):
         warnings += [f"{its.name} RAISES the risk."] * its.raises_risk
         warnings += [f"With {its.name}: {text}" for text in its.assumptions]
-    console.print(table, "")
-    print_list(console, "Take note", warnings, "yellow")
+    return warnings
 
 
 def _print_ccts(console: Console, designs: _Named) -> None:

@@ -1,197 +1,47 @@
-"""Results as JSON and CSV."""
+"""Output files, which appear whole or not at all."""
 
-import csv
-import json
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import astuple
-from functools import singledispatch
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TextIO
 
-from cases.problems import Origin, bad_input
-from engine.adequacy.result import Adequacy
-from engine.advice.result import Consultation
-from engine.assess.result import Assessment
-from engine.cascade.result import CascadeRisk
-from engine.cct.result import CctResult
-from engine.factors.result import Comparison, FactorStudy
-from engine.results import CaseCheck, PowerFlowResult, Result, Simulation
-from engine.security.result import SecurityStudy
-from engine.static.result import StaticRisk
-from engine.why.result import Explanation
-
-Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
+from cases.problems import InputError, Origin, bad_input
 
 
-def to_json(result: Result) -> str:
-    return json.dumps(result, default=vars, allow_nan=False)
-
-
-def check_destination(path: Path) -> None:
+def check_destination(path: Path, in_use: Iterable[Path | None] = ()) -> None:
     """Before the work, so that none is done for a file that cannot be written."""
-    if path.is_dir() or not path.parent.is_dir():
-        cause = "it is a folder" if path.is_dir() else "its folder does not exist"
-        raise bad_input(f"cannot write the file: {cause}", Origin(str(path)))
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        raise _unwritable(path, "it is a folder")
+    if not os.path.isdir(path.parent):  # noqa: PTH112
+        raise _unwritable(path, "its folder does not exist")
+    if not _is_stream(path) and any(its and its.resolve() == path.resolve() for its in in_use):
+        raise _unwritable(path, "the command uses it for something else")
 
 
-def write_csv(result: Result, path: Path) -> None:
-    """The file appears whole or not at all."""
-    header, rows = _main_table(result)
-    is_stream = path.exists() and not path.is_file()
-    draft = path if is_stream else path.with_name(f".{path.name}.{os.getpid()}.part")
+@contextmanager
+def written_whole(path: Path) -> Iterator[TextIO]:
+    """A link is written through. A pipe or a device can only be written as it goes."""
+    target = path if _is_stream(path) else path.resolve()
+    draft = path if _is_stream(path) else target.with_name(f".gridrisk-{os.getpid()}.part")
     try:
-        with draft.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows(map(_cell, row) for row in (header, *rows))
-        if not is_stream:
-            draft.replace(path)
+        with draft.open("w", newline="", encoding="utf-8", errors="replace") as file:
+            yield file
+        if draft != target:
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
     except OSError as error:
-        raise bad_input(f"cannot write the file: {error.strerror}", Origin(str(path))) from None
+        raise _unwritable(path, error.strerror) from None
     finally:
-        if not is_stream:
+        if draft != target:
             draft.unlink(missing_ok=True)
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, list):
-        value = ("; " if any(" " in str(item) for item in value) else " ").join(map(str, value))
-    # A spreadsheet would run such text as a formula.
-    return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
+def _is_stream(path: Path) -> bool:
+    return os.path.exists(path) and not path.is_file()  # noqa: PTH110
 
 
-def _fields(items: Iterable[Any], names: str) -> Table:
-    return names.split(), ([getattr(item, name) for name in names.split()] for item in items)
-
-
-@singledispatch
-def _main_table(result: Result) -> Table:
-    raise TypeError(type(result))
-
-
-@_main_table.register
-def _(result: Assessment) -> Table:
-    header, rows = _fields(
-        result.events,
-        "id location element bus type path rate_per_year probability clear_s risk_mwh_per_year "
-        "unassessed_bound_mwh_per_year status cut_off_generation_mw cut_off_load_mw rules",
-    )
-    extras = (
-        [
-            "; ".join(" ".join(mode.machines) for mode in event.modes),
-            min(
-                (point.stable_s or 0.0 for point in event.cct if point.unstable_s is not None),
-                default=None,
-            ),
-        ]
-        for event in result.events
-    )
-    return [*header, "modes", "shortest_cct_s"], (
-        [*a, *b] for a, b in zip(rows, extras, strict=True)
-    )
-
-
-@_main_table.register
-def _(result: StaticRisk) -> Table:
-    return _fields(
-        result.contingencies,
-        "element status probability voltage_severity overload_severity voltage_risk overload_risk "
-        "lowest_vm_pu lowest_bus highest_loading most_loaded lost_load_mw lost_generation_mw",
-    )
-
-
-@_main_table.register
-def _(result: Adequacy) -> Table:
-    names = list(vars(result.indices))
-    places = [
-        ("system", "", result.indices),
-        *(("area", area.area, area) for area in result.areas),
-        *(("bus", bus.bus, bus) for bus in result.buses),
-    ]
-    columns = [(name, part) for name in names for part in ("value", "std_error")]
-    header = [name if part == "value" else f"{name}_{part}" for name, part in columns]
-    return ["place", "number", *header], (
-        [kind, number, *(getattr(getattr(of, name), part, None) for name, part in columns)]
-        for kind, number, of in places
-    )
-
-
-@_main_table.register
-def _(result: CascadeRisk) -> Table:
-    header = "line faults_per_year blackout_probability blackout_probability_std_error "
-    header += "expected_lost_mw expected_lost_mw_std_error unexplored_probability rules"
-    return header.split(), (
-        [
-            *(x.line, x.faults_per_year, *astuple(x.blackout_probability)),
-            *(*astuple(x.expected_lost_mw), x.unexplored_probability, x.rules),
-        ]
-        for x in result.lines
-    )
-
-
-@_main_table.register
-def _(result: CctResult) -> Table:
-    header, rows = _fields(
-        result.results, "bus type opens load status stable_s unstable_s machines"
-    )
-    return [*header, "method"], ([*row, result.method] for row in rows)
-
-
-@_main_table.register
-def _(result: PowerFlowResult) -> Table:
-    return _fields(result.buses, "bus name base_kv vm_pu va_deg")
-
-
-@_main_table.register
-def _(result: CaseCheck) -> Table:
-    return _fields(result.models, "name records treated_as buses")
-
-
-@_main_table.register
-def _(result: Simulation) -> Table:
-    columns = {"time_s": result.time_s}
-    columns |= {f"angle_deg_{name}": trace.angle_deg for name, trace in result.machines.items()}
-    columns |= {f"speed_pu_{name}": trace.speed_pu for name, trace in result.machines.items()}
-    columns |= {f"vm_pu_{bus}": trace.vm_pu for bus, trace in result.buses.items()}
-    return list(columns), zip(*columns.values(), strict=True)
-
-
-@_main_table.register
-def _(result: Consultation) -> Table:
-    return _fields(result.advice, "action summary reason rules expected_simulations command")
-
-
-@_main_table.register
-def _(result: Explanation) -> Table:
-    return _fields(
-        result.risk_by_load, "load state probability verdict machines risk_mwh_per_year rules"
-    )
-
-
-@_main_table.register
-def _(result: Comparison) -> Table:
-    header = ["name", "risk", "std_error", "risk_removed", "cost", "removed_per_cost"]
-    return header, (
-        [x.name, x.risk.value, x.risk.std_error, x.risk_removed, x.cost, x.removed_per_cost]
-        for x in (result.base, *result.factors)
-    )
-
-
-@_main_table.register
-def _(result: FactorStudy) -> Table:
-    return _fields(
-        result.factors,
-        "name category preference risk_mwh_per_year unassessed_bound_mwh_per_year "
-        "risk_removed_mwh_per_year cost removed_per_cost raises_risk simulations rules",
-    )
-
-
-@_main_table.register
-def _(result: SecurityStudy) -> Table:
-    fault = "id mode location element bus type clear_s opens per_year"
-    if result.faults:
-        return _fields(
-            result.faults,
-            f"{fault} state load verdict largest_angle_deg lowest_vm_pu lowest_bus low_voltage_s "
-            "lost_load_mw",
-        )
-    return _fields(result.events, f"{fault} lots_per_year pdlc_per_year edens_mwh_per_year")
+def _unwritable(path: Path, cause: str | None) -> InputError:
+    return bad_input(f"cannot write the file: {cause}", Origin(str(path)))

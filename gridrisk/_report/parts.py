@@ -2,6 +2,8 @@
 
 import math
 import re
+import sys
+from typing import Any, TextIO
 
 from rich import box
 from rich.console import Console
@@ -11,16 +13,36 @@ from rich.text import Text
 from cases.problems import counted
 from engine.results import Index, Result
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def new_console(stderr: bool = False) -> Console:
     """Takes nothing in a name for markup."""
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    stream = sys.stderr if stderr else sys.stdout
+    file: Any = _Trimmed(stream) if stream and not stream.isatty() else None
+    return Console(file=file, stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+class _Trimmed:
+    """A stream without the blanks that rich pads lines with."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        *lines, rest = text.split("\n")
+        return self._stream.write("\n".join([*(line.rstrip(" ") for line in lines), rest]))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
 
 
 def plain(text: str, style: str = "") -> Text:
-    return Text(_CONTROL_CHARACTERS.sub("?", text), style)
+    return Text(printable(text), style)
+
+
+def printable(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub("?", text)
 
 
 def new_table(*headings: str) -> Table:
@@ -65,6 +87,11 @@ def print_list(console: Console, heading: str, items: list[str], style: str = ""
             bullets.add_row("-", plain(item, style))
         console.print(bullets)
         console.print()
+
+
+def print_heading(console: Console, title: str, count: int, rows: int | None) -> None:
+    cut = f": the first {rows} of {count:,} (--top)" if rows and rows < count else ""
+    console.print(plain(title + cut, "bold"))
 
 
 def print_assumptions(console: Console, result: Result) -> None:

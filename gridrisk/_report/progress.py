@@ -8,7 +8,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from engine.progress import Progress
-from gridrisk._report.parts import figure, plain
+from gridrisk._report.parts import figure, new_console, plain, printable
 
 _LOG_EVERY_S = 10
 # A long search shows its ranking after this, and again whenever its time has tripled.
@@ -17,7 +17,7 @@ _FIRST_RANKING_S, _RANKING_SPACING = 20, 3
 
 @contextmanager
 def progress_display(wanted: bool) -> Iterator[Progress]:
-    console = Console(stderr=True, markup=False, highlight=False)
+    console = new_console(stderr=True)
     if not (wanted and console.is_terminal):
         yield _Log(console) if wanted else Progress()
         return
@@ -41,7 +41,7 @@ class _Shown(Progress):
         self._ranking_due_s: float = _FIRST_RANKING_S
 
     def say(self, message: str) -> None:
-        self._console.print(message, soft_wrap=True)
+        self._console.print(plain(message), soft_wrap=True)
 
     def wants_ranking(self) -> bool:
         return time.monotonic() - self._began_s >= self._ranking_due_s
@@ -56,11 +56,23 @@ class _Log(_Shown):
     def __init__(self, console: Console) -> None:
         super().__init__(console)
         self._last_s = self._began_s
+        self._stage, self._first = "", (self._began_s, 0.0)  # the stage's first time and share
 
     def show(self, stage: str, done: float, detail: str = "") -> None:
-        if time.monotonic() - self._last_s > _LOG_EVERY_S:
-            self._last_s = time.monotonic()
-            self.say(f"{stage}: {done:.0%}. {detail}")
+        now_s = time.monotonic()
+        if stage != self._stage or done < self._first[1]:
+            self._stage, self._first = stage, (now_s, done)
+        if now_s - self._last_s > _LOG_EVERY_S:
+            self._last_s = now_s
+            left = _time_left(now_s - self._first[0], done - self._first[1], 1 - done)
+            self.say(f"{stage}: {done:.0%}{left}. {detail}".rstrip())
+
+
+def _time_left(spent_s: float, gained: float, left: float) -> str:
+    if gained <= 0 or left <= 0:
+        return ""
+    left_s = spent_s * left / gained
+    return f", about {left_s:.0f} s left" if left_s < 100 else f", about {left_s / 60:.0f} min left"
 
 
 class _Bar(_Shown):
@@ -72,5 +84,5 @@ class _Bar(_Shown):
     def show(self, stage: str, done: float, detail: str = "") -> None:
         if stage != self._stage:
             self._stage = stage
-            self._display.reset(self._task, description=stage, detail=detail)
+            self._display.reset(self._task, description=printable(stage), detail=detail)
         self._display.update(self._task, completed=done, detail=detail)

@@ -6,7 +6,7 @@ from rich.console import Console
 
 from cases.problems import counted
 from engine.security.result import FaultVerdict, SecurityStudy
-from gridrisk._report.parts import add_row, figure, new_table, plain
+from gridrisk._report.parts import add_row, figure, new_table, plain, print_heading
 
 _WORST_FIRST = ("failed", "out_of_step", "low_voltage", "blackout", "stable")
 
@@ -21,21 +21,28 @@ def print_security(console: Console, result: SecurityStudy, rows: int | None) ->
     _print_indices(console, result)
     if result.schemes:
         _print_schemes(console, result)
+    for text in security_warnings(result):
+        console.print(plain(text, "yellow"))
 
 
-def _heading(console: Console, title: str, count: int, rows: int | None) -> None:
-    cut = f": the first {rows} of {count:,} (--top)" if rows and rows < count else ""
-    console.print(plain(title + cut, "bold"))
+def security_warnings(result: SecurityStudy) -> list[str]:
+    counts = {"Not counted:": result.unassessed_per_year}
+    counts |= {f"With {x.name},": x.unassessed_per_year for x in result.schemes[1:]}
+    return [
+        f"{start} {figure(count)} faults a year have no verdict."
+        for start, count in counts.items()
+        if count
+    ]
+
+
+def badness(fault: FaultVerdict) -> tuple[float, ...]:
+    lost_mw, angle_deg = fault.lost_load_mw or 0, fault.largest_angle_deg or 0
+    return _WORST_FIRST.index(fault.verdict), -lost_mw, -angle_deg
 
 
 def _print_verdicts(console: Console, faults: list[FaultVerdict], rows: int | None) -> None:
-    _heading(console, "Faults, from the worst", len(faults), rows)
+    print_heading(console, "Faults, from the worst", len(faults), rows)
     table = new_table("Fault", "Verdict", ">Angle\ndeg", ">Least\npu", ">Low\ns", ">Lost\nMW")
-
-    def badness(fault: FaultVerdict) -> tuple[float, ...]:
-        lost_mw, angle_deg = fault.lost_load_mw or 0, fault.largest_angle_deg or 0
-        return _WORST_FIRST.index(fault.verdict), -lost_mw, -angle_deg
-
     for fault in sorted(faults, key=badness)[:rows]:
         values = (fault.largest_angle_deg, fault.lowest_vm_pu, fault.low_voltage_s)
         cells = zip((*values, fault.lost_load_mw), (".0f", ".2f", ".2f", ",.0f"), strict=True)
@@ -49,7 +56,7 @@ def _print_verdicts(console: Console, faults: list[FaultVerdict], rows: int | No
 
 
 def _print_buses(console: Console, result: SecurityStudy, rows: int | None) -> None:
-    _heading(console, "Buses that lose load", len(result.buses), rows)
+    print_heading(console, "Buses that lose load", len(result.buses), rows)
     table = new_table(">Bus", ">PNDLC, a year", ">NEPNS, MW a year", ">EENNS, MWh a year")
     for bus in result.buses[:rows]:
         indices = (bus.pndlc_per_year, bus.nepns_mw_per_year, bus.eenns_mwh_per_year)
@@ -58,7 +65,7 @@ def _print_buses(console: Console, result: SecurityStudy, rows: int | None) -> N
 
 
 def _print_weak_links(console: Console, result: SecurityStudy, rows: int | None) -> None:
-    _heading(console, "Weak links", len(result.weak_links), rows)
+    print_heading(console, "Weak links", len(result.weak_links), rows)
     table = new_table("Element", ">LOTS", ">EDENS", "Its worst fault")
     for link in result.weak_links[:rows]:
         element = f"{link.location}/{link.element}"  # the two make an id, which would not fit
@@ -82,9 +89,6 @@ def _print_indices(console: Console, result: SecurityStudy) -> None:
     ):
         add_row(table, name, figure(index.value), meaning)
     console.print(table, "")
-    if result.unassessed_per_year:
-        text = f"Not counted: {figure(result.unassessed_per_year)} faults a year have no verdict."
-        console.print(text, style="yellow")
 
 
 def _print_schemes(console: Console, result: SecurityStudy) -> None:
@@ -94,9 +98,3 @@ def _print_schemes(console: Console, result: SecurityStudy) -> None:
         cost = "" if scheme.cost is None else f"{scheme.cost:,g}"
         add_row(table, scheme.name, cost, *(figure(i.value) for i in vars(scheme.indices).values()))
     console.print(table, "")
-    for scheme in result.schemes[1:]:
-        if scheme.unassessed_per_year:
-            text = (
-                f"With {scheme.name}, {figure(scheme.unassessed_per_year)} a year have no verdict."
-            )
-            console.print(plain(text, "yellow"))

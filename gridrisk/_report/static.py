@@ -70,11 +70,11 @@ def _print_indices(console: Console, result: StaticRisk) -> None:
     chance = figure(result.unassessed_probability)
     console.print(f"Multiple outages that were not solved have a probability of {chance}.")
     if sampling:
-        console.print(_stop(sampling))
+        console.print(sampling_in_words(sampling))
     console.print()
 
 
-def _stop(sampling: Sampling) -> str:
+def sampling_in_words(sampling: Sampling) -> str:
     where = "with the target reached" if sampling.stopped == "variation" else "at its cap"
     reached = "no draw carried any risk"
     if sampling.variation is not None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cases.problems import Origin, bad_input, did_you_mean, listing
+from cases.text import read_bytes
 from sim.models.declaration import Function, Kind, Model, Parameters, States, Value, Wires
 from sim.models.library import model_names
 
@@ -31,8 +32,8 @@ def load_models(paths: Sequence[Path]) -> dict[str, Model]:
 
 
 def _load(path: Path) -> Model:
+    digest = hashlib.sha256(read_bytes(path)).hexdigest()
     with _as_bad_input(path):
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()
         model = runpy.run_path(str(path)).get("MODEL")
     if not (isinstance(model, Model) and model.kind in _WIRES and model.equations):
         cause = "the file must set MODEL to a Model of a governor, an exciter or a stabiliser"

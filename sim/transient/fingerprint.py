@@ -14,7 +14,6 @@ SOLVER_VERSION = 3
 def fingerprint(case: Case, assignment: Assignment, *settings: object) -> str:
     elements = (case.buses, case.loads, case.shunts, case.machines, case.branches)
     content = (
-        SOLVER_VERSION,
         settings,
         (case.base_mva, case.frequency_hz, case.sequence),
         [[_deciding_fields(element) for element in kind] for kind in elements],
@@ -27,21 +26,30 @@ def fingerprint(case: Case, assignment: Assignment, *settings: object) -> str:
             for fleet in assignment.fleets
         ],
     )
-    return hashlib.sha256(repr(content).encode()).hexdigest()
+    return _digest(content)
 
 
 def network_fingerprint(case: Case) -> str:
     """For steady-state studies, in which ratings and areas count, and dynamic data do not."""
     elements = (case.buses, case.loads, case.shunts, case.machines, case.branches)
     content = (
-        SOLVER_VERSION,
         case.base_mva,
         [[_deciding_fields(element) for element in kind] for kind in elements],
         [branch.rating_mva for branch in case.branches],
         [bus.area for bus in case.buses],
         case.line_groups,
     )
-    return hashlib.sha256(repr(content).encode()).hexdigest()
+    return _digest(content)
+
+
+def is_current(fingerprint: str) -> bool:
+    """One from a newer solver counts too, as another installation may share the knowledge base."""
+    version = fingerprint.partition("-")[0]
+    return not version.isdecimal() or int(version) >= SOLVER_VERSION
+
+
+def _digest(content: object) -> str:
+    return f"{SOLVER_VERSION}-{hashlib.sha256(repr(content).encode()).hexdigest()}"
 
 
 def _deciding_fields(element: Any) -> list[object]:

@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 import gridrisk
-from gridrisk._cli import app
+from gridrisk._commands.root import app
 from tests.support import problems_of, write
 
 STUDY = "case: wscc9\nfaults: {shares: {lg: 0.9, 3ph: 0.1}}"

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import gridrisk
 from cases.opening import BUNDLED, open_case
 from engine.cascade.exposure import Exposure
-from gridrisk._cli import app
+from gridrisk._commands.root import app
 from sim.transient.scenario import OpenBranch
 from tests.support import problems_of, read_csv, simulator_for, write, write_raw
 

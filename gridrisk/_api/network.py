@@ -1,0 +1,113 @@
+"""The studies that need no dynamic data."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Unpack
+
+from cases import limits
+from cases.problems import bad_input
+from engine.adequacy.result import Adequacy
+from engine.cascade.result import CascadeRisk
+from engine.options import check_ranges
+from engine.results import CaseCheck, PowerFlowResult
+from engine.static.result import StaticRisk
+from gridrisk._api.common import CommonOptions, FileName, open_context, several
+
+if TYPE_CHECKING:
+    pass
+
+
+def powerflow(
+    case: FileName, *, load: float = 1.0, flat: bool = False, **common: Unpack[CommonOptions]
+) -> PowerFlowResult:
+    """Solves the AC power flow. Look at `converged` before the voltages."""
+    from engine.powerflow import power_flow
+
+    check_ranges(load=load)
+    with open_context(case, common, {}) as context:
+        return power_flow(context, load, flat)
+
+
+def check(case: FileName, **common: Unpack[CommonOptions]) -> CaseCheck:
+    """Reads a case, and says how each model would be run and what looks wrong."""
+    from engine.check import check as examine
+
+    with open_context(case, common, {}) as context:
+        return examine(context)
+
+
+def static(
+    case: FileName,
+    *,
+    load: float = 1.0,
+    severity: str = "continuous",
+    window_h: float | None = None,
+    generators: bool = False,
+    doubles: bool = False,
+    curve: bool = True,
+    samples: int | None = None,
+    seed: int = 1,
+    **common: Unpack[CommonOptions],
+) -> StaticRisk:
+    """The risk of low voltage and overload. With `samples`, also by drawing at most that many."""
+    from engine.static.study import Scope, static_risk
+
+    check_ranges(load=load, window=window_h, samples=samples, seed=seed)
+    scope = Scope(float(load), severity, generators, doubles, curve, samples, seed)
+    with open_context(case, common, {"static.window_h": window_h}) as context:
+        return static_risk(context, scope)
+
+
+def adequacy(
+    case: FileName,
+    *,
+    level: str = "generation",
+    load: float = 1.0,
+    peak: bool = False,
+    daily_peak: bool = False,
+    network: str | None = None,
+    depth: int | None = None,
+    sample: bool = False,
+    samples: int | None = None,
+    variation: float | None = None,
+    seed: int | None = None,
+    **common: Unpack[CommonOptions],
+) -> Adequacy:
+    """How often load is lost for want of capacity: at level generation, composite or areas."""
+    from engine.adequacy.study import Scope, assess_adequacy
+
+    check_ranges(load=load, depth=depth, samples=samples, variation=variation, seed=seed)
+    if network not in (None, "dc", "transport"):
+        raise bad_input(f"--network must be dc or transport, not '{network}'")
+    given = {"network": network, "most_samples": samples, "variation": variation, "seed": seed}
+    with open_context(case, common, {f"adequacy.{key}": v for key, v in given.items()}) as context:
+        return assess_adequacy(context, Scope(level, load, peak, daily_peak, depth, sample))
+
+
+def cascade(
+    case: FileName,
+    *,
+    hidden_failure: float | Sequence[float] = (),
+    model: str | None = None,
+    load: float | Sequence[float] = (),
+    lines: str | Sequence[str] = (),
+    blackout_share: float | None = None,
+    samples: int | None = None,
+    seed: int = 1,
+    **common: Unpack[CommonOptions],
+) -> CascadeRisk:
+    """How likely a line fault is to spread into a blackout: by model static, dynamic or both."""
+    from engine.cascade.study import Scope, cascade_risk
+
+    chances, loads = ([float(x) for x in several(given)] for given in (hidden_failure, load))
+    check_ranges(
+        hidden_failure=chances,
+        load=loads,
+        blackout_share=blackout_share,
+        samples=samples,
+        seed=seed,
+    )
+    if samples and samples > limits.CASCADE_SAMPLES:
+        raise bad_input(f"--samples must be at most {limits.CASCADE_SAMPLES:,}, not {samples:,}")
+    given = {"cascade.hidden_failure": chances or None, "cascade.blackout_share": blackout_share}
+    with open_context(case, common, given) as context:
+        return cascade_risk(context, Scope(model, loads, several(lines), samples, seed))

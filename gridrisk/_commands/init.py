@@ -1,0 +1,38 @@
+"""The `init` command."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+from typer import Option
+
+from cases.problems import Origin, bad_input
+from engine.results import StudyWritten
+from gridrisk._api.common import CommonOptions, open_context
+from gridrisk._commands.common import Case, Report, study_command
+from gridrisk._report import files
+from gridrisk._report.console import print_study_written
+
+
+@study_command
+def init(
+    case: Case,
+    out: Annotated[Path, Option(metavar="FILE", help="Where to write it.")] = Path("study.yaml"),
+    force: Annotated[bool, Option("--force", help="Replace a file that is there.")] = False,
+    **common: Any,
+) -> Report:
+    """Write a commented study file for a case."""
+    from engine.starter import starter_study  # here, so that --help stays quick
+
+    files.check_destination(out)
+    if out.suffix.lower() not in (".yaml", ".yml"):
+        raise bad_input("a study file's name must end in .yaml", Origin(str(out)))
+    if os.path.lexists(out) and not force:
+        raise bad_input(
+            "this file exists: name another with --out, or use --force", Origin(str(out))
+        )
+    with open_context(case, cast(CommonOptions, common), {}) as context:
+        text = starter_study(context, out.parent)
+        with files.written_whole(out) as file:
+            file.write(text)
+        return Report(StudyWritten(file=str(out), **context.common()), print_study_written)

@@ -1,0 +1,1 @@
+"""`--html`: a result as one self-contained page."""
