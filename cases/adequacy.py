@@ -4,8 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from cases import limits
 from cases.quantities import Share, Whole
 from cases.yaml_file import Schema
+
+_Samples = Annotated[Whole, Field(ge=2, le=limits.ADEQUACY_SAMPLES)]
 
 
 class Assists(Schema):
@@ -19,7 +22,7 @@ class AdequacySettings(Schema):
     network: Literal["dc", "transport"] | None = None
     assistance: list[Assists] | None = None  # every way, if not given
     variation: Annotated[Share, Field(gt=0)] | None = None
-    least_samples: Annotated[Whole, Field(ge=2)] | None = None
-    most_samples: Annotated[Whole, Field(ge=2)] | None = None
-    table_samples: Annotated[Whole, Field(ge=2)] | None = None
+    least_samples: _Samples | None = None
+    most_samples: _Samples | None = None
+    table_samples: _Samples | None = None
     seed: Whole | None = None

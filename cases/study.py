@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_validator
 
+from cases import limits
 from cases.adequacy import AdequacySettings
 from cases.arrangements import Substation
 from cases.cascade import Cascade
@@ -14,6 +15,8 @@ from cases.quantities import NonNegative, Positive, Seconds, Share, Whole, check
 from cases.security import Security
 from cases.static import Static
 from cases.yaml_file import Schema
+
+_FEW = Field(max_length=limits.LISTED)
 
 
 class Criterion(Schema):
@@ -63,7 +66,7 @@ class History(Schema):
     step: Annotated[Share, Field(ge=0.001)] | None = None
     together_within: Share | None = None
     pattern_step: Annotated[Share, Field(ge=0.001)] | None = None
-    most_patterns: Annotated[Whole, Field(ge=1)] | None = None
+    most_patterns: Annotated[Whole, Field(ge=1, le=limits.LISTED)] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -89,9 +92,9 @@ class LoadModel(Schema):
     composition: Composition | None = None
     reactive_composition: Composition | None = None  # as `composition`, if not given
     impedance_below_pu: Annotated[Share, Field(ge=0.1)] | None = None
-    levels: list[Level] | None = None
+    levels: Annotated[list[Level], _FEW] | None = None
     history: History | None = None
-    snapshots: list[Snapshot] | None = None
+    snapshots: Annotated[list[Snapshot], _FEW] | None = None
     plausible_vm_pu: tuple[NonNegative, Positive] | None = None
 
     @model_validator(mode="after")
@@ -174,7 +177,7 @@ def _summing_to_one(states: dict[str, float]) -> dict[str, float]:
 
 # A Markov model, or just each state's probability.
 Protection = Annotated[
-    Annotated[list[Transition], Field(min_length=1), Tag("<transitions>")]
+    Annotated[list[Transition], Field(min_length=1), _FEW, Tag("<transitions>")]
     | Annotated[dict[str, Share], AfterValidator(_summing_to_one), Tag("<states>")],
     Discriminator(lambda given: "<states>" if isinstance(given, dict) else "<transitions>"),
 ]
@@ -206,7 +209,7 @@ class ClearingTime(Schema):
 
     normal: Normal | None = None
     uniform: Uniform | None = None
-    values: list[ListedTime] | None = None
+    values: Annotated[list[ListedTime], _FEW] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -259,4 +262,4 @@ class Study(Settings):
     dynamics: str | None = None
     sequence: str | None = None
     rules: list[str] = []
-    factors: list[Factor] = []
+    factors: Annotated[list[Factor], _FEW] = []

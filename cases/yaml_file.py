@@ -96,6 +96,7 @@ def read_yaml(path: Path) -> YamlFile:
         data = loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 0
+        line = min(line, text.rstrip().count("\n") + 1)  # the end of the file is not a line
         raise bad_input(f"not valid YAML: {error.problem}", Origin(str(path), line)) from None
     except (ValueError, KeyError, AttributeError):
         raise bad_input(

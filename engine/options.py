@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cases.problems import Problem, raise_any
+from cases import limits
+from cases.problems import Problem, bad_input, raise_any
 from engine.progress import Progress
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ _RANGES = {
     "horizon": (0.001, 600),
     "load": (0.001, 10),
     "min_kv": (0, 2000),
-    "samples": (2, 1e13),
+    "samples": (2, math.inf),
     "seed": (0, math.inf),
     "window": (1e-6, 87600),
     "step": (1e-5, 0.05),
@@ -64,11 +65,19 @@ _RANGES = {
 def check_ranges(**options: float | list[float] | None) -> None:
     problems = []
     for name, given in options.items():
+        if isinstance(given, list) and len(given) > limits.LISTED:
+            raise bad_input(f"--{name.replace('_', '-')} takes at most {limits.LISTED:,} values")
         low, high = _RANGES[name]
         wanted = f"from {low:g} to {high:g}" if high < math.inf else f"{low:g} or more"
         for value in given if isinstance(given, list) else [given]:
-            if value is not None and not low <= value <= high:
+            if value is not None and (not low <= value <= high or value == math.inf):
                 problems.append(
                     Problem(f"--{name.replace('_', '-')} must be {wanted}, not {value}")
                 )
     raise_any(problems)
+
+
+def check_samples(samples: int | None, most: int) -> None:
+    check_ranges(samples=samples)
+    if samples and samples > most:
+        raise bad_input(f"--samples must be at most {most:,}, not {samples:,}")

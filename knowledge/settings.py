@@ -4,9 +4,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from cases import limits
 from cases.faults import FAULT_TYPES, FaultType, Location
 from cases.opening import Inputs
-from cases.problems import Problem, raise_any
+from cases.problems import Problem, bad_input, raise_any
 from cases.security import SecurityLeaf, Source
 from cases.study import Leaf, Level, Settings, VoltageClass
 from cases.yaml_file import Schema, read_yaml
@@ -109,6 +110,9 @@ class StudySettings:
         problems: list[Problem] = []
         origin = partial(self._inputs.origin, *key.split("."))
         leaves = list(TreeReader(self._protection(), origin, problems, form).leaves(self.get(key)))
+        if len(leaves) > limits.TREE_LEAVES:
+            cause = f"{key} has {len(leaves):,} leaves, and the limit is {limits.TREE_LEAVES:,}"
+            raise bad_input(cause, origin())
         if key in self._leant_on:
             # The default tree must then suit the study's own protection models.
             where, name = self._inputs.origin("protection"), key.rpartition(".")[2]

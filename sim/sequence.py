@@ -19,7 +19,7 @@ from sim.admittance import (
 )
 from sim.zero_sequence import series_current, zero_sequence_network
 
-BOLTED_X_PU = 1e-4
+_BOLTED_X_PU, _USUAL_BASE_MVA = 1e-4, 100
 _SAME_DIP_PU = 0.05
 _LEAK_PU = 1e-7  # to ground, where a network has no other path
 
@@ -29,6 +29,11 @@ ASSUMED = (
     "shunts are grounded; loads and machines are open; step-up transformers are delta to grounded "
     "wye, and others pass Z1; a machine on a bus with lines has a hidden step-up of X0 = 0.1 pu."
 )
+
+
+def bolted_x_pu(case: Case) -> float:
+    """A small MVA base must not make a bolted fault a mild one."""
+    return _BOLTED_X_PU * min(case.base_mva / _USUAL_BASE_MVA, 1)
 
 
 class _DrivingPoints:
@@ -74,9 +79,9 @@ class SequenceNetworks:
 
     def fault_admittance(self, bus: int, kind: FaultType, x_pu: float | None) -> complex:
         """What the positive-sequence network sees at the bus with this index."""
-        z_fault = 1j * (x_pu or 0.0)
+        z_fault, z_bolted = 1j * (x_pu or 0.0), 1j * bolted_x_pu(self._case)
         if kind == "3ph":
-            return 1 / (z_fault or 1j * BOLTED_X_PU)
+            return 1 / (z_fault or z_bolted)
         y2 = self._negative.at(bus)
         if kind == "ll":
             y_pu = _in_series(y2, z_fault)
@@ -84,7 +89,7 @@ class SequenceNetworks:
             y0 = _in_series(self._zero.at(bus), 3 * z_fault)
             y_pu = y2 + y0 if kind == "llg" else y2 * y0 / (y2 + y0)
         # At an infinite bus, this would otherwise be harsher than a three-phase fault.
-        return y_pu if abs(y_pu) < 1 / BOLTED_X_PU else 1 / (1j * BOLTED_X_PU)
+        return y_pu if abs(y_pu) < 1 / abs(z_bolted) else 1 / z_bolted
 
     def open_line_admittance(self, line: Branch, conductors: int) -> complex:
         """Its series admittance in the positive sequence, with one or two conductors open."""

@@ -16,7 +16,7 @@ from cases.faults import Spot
 from cases.network import Branch, Bus, Case
 from cases.sequence import Coupling, LineSequence, SequenceData
 from sim.admittance import Array, assemble, branch_ends, branch_stamps
-from sim.sequence import BOLTED_X_PU, SequenceNetworks
+from sim.sequence import SequenceNetworks, bolted_x_pu
 
 _TO_PHASES = np.exp(-2j * np.pi / 3 * np.outer(range(3), range(3)))  # from sequences 0, 1 and 2
 _SOLID_PU = 1 / 1e-7j
@@ -41,7 +41,7 @@ def equivalent_admittance(
     points = list(dict.fromkeys(faulted))
     between_phases = np.zeros((len(points), 3, 3), dtype=complex)
     for spot, point in zip(spots, faulted, strict=True):
-        between_phases[points.index(point)] += _between_phases(spot, x_pu or 0.0)
+        between_phases[points.index(point)] += _between_phases(case, spot, x_pu or 0.0)
     ports = [cut.bus_index[point] for point in points]
     faults_pu = _positive_sequence(between_phases, *networks.of_case(cut).among(ports))
 
@@ -55,10 +55,10 @@ def equivalent_admittance(
     return _reduced(change_pu, len(kept))
 
 
-def _between_phases(spot: Spot, x_pu: float) -> Array:
+def _between_phases(case: Case, spot: Spot, x_pu: float) -> Array:
     """The fault's admittance matrix, over phases a, b and c."""
     if spot.type == "3ph":
-        return np.eye(3) / (1j * (x_pu or BOLTED_X_PU))
+        return np.eye(3) / (1j * (x_pu or bolted_x_pu(case)))
     own, others = np.eye(3)[spot.phase], np.delete(np.eye(3), spot.phase, axis=0)
     y_pu, across = 1 / (1j * x_pu) if x_pu else _SOLID_PU, others[0] - others[1]
     if spot.type == "lg":

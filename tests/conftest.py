@@ -1,7 +1,10 @@
 import os
+import shlex
+import sys
 
 import pytest
 
+from gridrisk._cli import main
 from tests.support import SHARED
 
 
@@ -34,3 +37,16 @@ def watched_runs(monkeypatch):
 
     monkeypatch.setattr(Simulator, "run", watch)
     return seen
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Runs a command line in this process, and gives its status, output and errors."""
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["gridrisk", *shlex.split(line)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return (ended.value.code, *capsys.readouterr())
+
+    return run

@@ -3,6 +3,7 @@
 import cmath
 import csv
 import math
+import os
 import sqlite3
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, Phase, settings
 
 from cases.opening import BUNDLED, open_case
 from cases.problems import InputError
@@ -21,11 +23,34 @@ SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, str(ROOT / "main.py")]
 WSCC9_RAW = (BUNDLED / "wscc9.raw").read_text()
 WSCC9_DYR = (BUNDLED / "wscc9.dyr").read_text()
+ONE_FAULT = """
+case: smib
+load: {levels: [{scale: 1, probability: 1}]}
+faults:
+  shares: {3ph: 1}
+  bus: {per_year: 0.1, at: [2]}
+  line: {per_year: 0}
+  transformer: {per_year: 0}
+protection:
+  relay: [{from: ok, to: dead, per_year: 1}, {from: dead, to: ok, per_year: 9}]
+event_trees:
+  bus: {relay: {ok: {clear_s: 0.02, opens: nothing}, dead: {clear_s: 0.5, opens: nothing}}}
+"""
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs signals or limits")
 
 SECTIONS = (
     "bus", "load", "shunt", "generator", "branch", "transformer", "area", "dc", "vsc",
     "correction", "multi_dc", "multi_section", "zone", "transfer", "owner", "facts", "switched",
 )  # fmt: skip
+
+
+def seeded(examples):
+    """For a property test that draws the same examples every time."""
+    checks = [HealthCheck.function_scoped_fixture, HealthCheck.too_slow]
+    return settings(
+        max_examples=examples, derandomize=True, database=None, deadline=None,
+        suppress_health_check=checks, phases=[Phase.generate],
+    )  # fmt: skip
 
 
 def write(name, text):
@@ -71,6 +96,18 @@ def read_csv(path):
 
 def run_command(*arguments):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
+
+
+def run_capped(resource, most, *arguments):
+    """With one of the system's limits, such as RLIMIT_AS."""
+    script = (
+        f"import resource, sys; sys.path.insert(0, {str(ROOT)!r}); sys.dont_write_bytecode = True;"
+        f"resource.setrlimit(resource.{resource}, ({most}, {most}));"
+        "from gridrisk._cli import main; main()"
+    )
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    alone = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread would reserve memory
+    return subprocess.run(command, capture_output=True, text=True, env=alone)
 
 
 def equal_area_cct_s(p_pu, x_after_pu):

@@ -4,18 +4,21 @@ import csv
 import io
 import re
 import warnings
+import zlib
 from collections import Counter
 from datetime import datetime, time, timedelta
 from pathlib import Path
-from typing import NamedTuple
-from zipfile import BadZipFile
+from typing import Any, NamedTuple
+from zipfile import BadZipFile, ZipFile
 
+from cases import limits
 from cases.problems import Origin, bad_input, did_you_mean, listing
-from cases.text import read_text
+from cases.text import read_bytes, read_text
 
 # The comma comes late, since it may be a decimal mark in a file that another sign divides.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200
+_DAMAGE = (OSError, EOFError, BadZipFile, zlib.error, LookupError, ValueError, SyntaxError)
 
 
 class Stored(str):
@@ -90,19 +93,25 @@ def _workbook_rows(path: Path, name: str | None) -> list[Row]:
 def _worksheets(path: Path) -> dict[str, list[Row]]:
     import openpyxl  # slow to import, and seldom needed
 
+    packed, origin = io.BytesIO(read_bytes(path)), Origin(str(path))
     try:
+        if sum(part.file_size for part in ZipFile(packed).infolist()) > limits.FILE_BYTES:
+            most = f"{limits.FILE_BYTES / 1e6:,.0f} MB"
+            raise bad_input(f"unpacked, the workbook is larger than the limit of {most}", origin)
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), data_only=True)
-    except (OSError, BadZipFile, KeyError, ValueError, SyntaxError) as error:
-        raise bad_input(f"cannot read the workbook: {error}", Origin(str(path))) from None
-    return {
-        sheet.title: [
-            Row(Origin(str(path), number), cells)
-            for number, values in enumerate(sheet.iter_rows(values_only=True), 1)
-            if any(cells := [_as_text(value) for value in values])
-        ]
-        for sheet in book.worksheets
-    }
+            book = openpyxl.load_workbook(packed, read_only=True, data_only=True)
+            return {sheet.title: _sheet_rows(sheet, path) for sheet in book.worksheets}
+    except _DAMAGE as error:
+        raise bad_input(f"cannot read the workbook: {error}", origin) from None
+
+
+def _sheet_rows(sheet: Any, path: Path) -> list[Row]:
+    sheet.reset_dimensions()  # the size that it claims may be wrong, or all of Excel's
+    return [
+        Row(Origin(str(path), number), cells)
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1)
+        if any(cells := [_as_text(value) for value in values])
+    ]
 
 
 def _as_text(value: object) -> str:

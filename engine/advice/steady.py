@@ -15,19 +15,25 @@ _COMPOSITE = ("adequacy", "--level", "composite")
 
 def steady_steps(context: Context) -> Iterator[Step]:
     with open_findings(context) as findings:
-        static, adequacy = findings.headline("static"), findings.headline("adequacy")
-        yield from _cascade_steps(context, findings.headline("cascade"))
+        static, adequacy, cascade = map(findings.headline, ("static", "adequacy", "cascade"))
+    yield _static_step(context, static)
+    yield from _adequacy_steps(context, adequacy)
+    yield from _cascade_steps(context, cascade)
+
+
+def _static_step(context: Context, static: dict[str, Any] | None) -> Step:
     if static:
         summary = (
             f"The static risk at load {static['load']:g} is {static['risk_class']}, and the outage "
             f"of {static['worst']} leads it."
         )
-        yield _comparison(context, "static", summary, ("risk_class", static["risk_class"]))
-    else:
-        summary = "Rank the outages by their risk of low voltage and overload."
-        yield Step(
-            "run-study", summary, runs=len(context.case.legs), subject="static", command=("static",)
-        )
+        return _comparison(context, "static", summary, ("risk_class", static["risk_class"]))
+    summary = "Rank the outages by their risk of low voltage and overload."
+    runs = len(context.case.legs)
+    return Step("run-study", summary, runs=runs, subject="static", command=("static",))
+
+
+def _adequacy_steps(context: Context, adequacy: dict[str, Any] | None) -> Iterator[Step]:
     if not adequacy:
         summary = "Find how often the machines cannot meet the load."
         yield Step("run-study", summary, subject="adequacy", command=("adequacy",))

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
+from cases import limits
 from cases.factors import Change
 from cases.faults import LOCATIONS
 from cases.network import Case
-from cases.problems import Problem, listing, raise_any
+from cases.problems import Problem, bad_input, listing, raise_any
 from engine.assess.places import Place
 from engine.context import Context
 from engine.lab import Lab
@@ -26,6 +27,7 @@ def trees_by_place(
         for location in LOCATIONS
         if any(place.location == location for place in places)
     }
+    check_event_count(context, sum(len(trees[place.location]) for place in places))
     changed = {
         place: with_changes(trees[place.location], place, context.changes) for place in places
     }
@@ -41,6 +43,16 @@ def trees_by_place(
         ]
         for place, tree in changed.items()
     }
+
+
+def check_event_count(context: Context, leaves: int) -> None:
+    """`leaves` is the sum over all places."""
+    if (count := leaves * len(context.settings.shares())) > limits.EVENTS:
+        cause = (
+            f"the study has {count:,} events, and the limit is {limits.EVENTS:,}: use smaller "
+            "event trees, faults.min_kv or `at`"
+        )
+        raise bad_input(cause, context.inputs.origin("event_trees"))
 
 
 def _removals(case: Case, zones: Zones, place: Place, word: str) -> list[Removal]:

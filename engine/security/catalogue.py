@@ -11,7 +11,7 @@ from cases.problems import Problem, collect, raise_any
 from cases.security import Source, Times
 from cases.topology import twin_circuits
 from engine.assess.places import Place, fault_places, for_voltage
-from engine.assess.trees import with_changes
+from engine.assess.trees import check_event_count, with_changes
 from engine.context import Context
 from engine.dynamics import criterion, note_fault_types
 from engine.stations.islands import Topology
@@ -56,6 +56,7 @@ class Catalogue:
         rate = self._get("security.generator_per_year")
         self.places = fault_places(context, simulator, load, rate)
         self._tree = cache(context.settings.security_tree)
+        check_event_count(context, sum(len(self._tree(place.location)) for place in self.places))
         self._parts_machines = cache(self.topology.parts_machines)
         self._times = cache(self._times_at)
 

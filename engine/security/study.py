@@ -131,7 +131,7 @@ def _assess(context: Context, scope: Scope, exhibits: Exhibits | None = None) ->
         tally.unassessed_per_year += unsolved * fsum(e.per_year for e in tally.events.values())
     modes, (events, links) = Counter(e.mode for e in tally.events.values()), tally.ranked()
     if exhibits:
-        for event in events[:SWINGS_SHOWN]:
+        for event in sorted(events, key=lambda its: -its.lots_per_year)[:SWINGS_SHOWN]:
             exhibits.swings += studies[0].swings(event.id)
     return SecurityStudy(
         indices=tally.indices(),

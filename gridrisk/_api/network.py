@@ -7,7 +7,7 @@ from cases import limits
 from cases.problems import bad_input
 from engine.adequacy.result import Adequacy
 from engine.cascade.result import CascadeRisk
-from engine.options import check_ranges
+from engine.options import check_ranges, check_samples
 from engine.results import CaseCheck, PowerFlowResult
 from engine.static.result import StaticRisk
 from gridrisk._api.common import CommonOptions, FileName, open_context, several
@@ -51,7 +51,8 @@ def static(
     """The risk of low voltage and overload. With `samples`, also by drawing at most that many."""
     from engine.static.study import Scope, static_risk
 
-    check_ranges(load=load, window=window_h, samples=samples, seed=seed)
+    check_ranges(load=load, window=window_h, seed=seed)
+    check_samples(samples, limits.STATIC_SAMPLES)
     scope = Scope(float(load), severity, generators, doubles, curve, samples, seed)
     with open_context(case, common, {"static.window_h": window_h}) as context:
         return static_risk(context, scope)
@@ -75,7 +76,8 @@ def adequacy(
     """How often load is lost for want of capacity: at level generation, composite or areas."""
     from engine.adequacy.study import Scope, assess_adequacy
 
-    check_ranges(load=load, depth=depth, samples=samples, variation=variation, seed=seed)
+    check_ranges(load=load, depth=depth, variation=variation, seed=seed)
+    check_samples(samples, limits.ADEQUACY_SAMPLES)
     if network not in (None, "dc", "transport"):
         raise bad_input(f"--network must be dc or transport, not '{network}'")
     given = {"network": network, "most_samples": samples, "variation": variation, "seed": seed}
@@ -99,15 +101,8 @@ def cascade(
     from engine.cascade.study import Scope, cascade_risk
 
     chances, loads = ([float(x) for x in several(given)] for given in (hidden_failure, load))
-    check_ranges(
-        hidden_failure=chances,
-        load=loads,
-        blackout_share=blackout_share,
-        samples=samples,
-        seed=seed,
-    )
-    if samples and samples > limits.CASCADE_SAMPLES:
-        raise bad_input(f"--samples must be at most {limits.CASCADE_SAMPLES:,}, not {samples:,}")
+    check_ranges(hidden_failure=chances, load=loads, blackout_share=blackout_share, seed=seed)
+    check_samples(samples, limits.CASCADE_SAMPLES)
     given = {"cascade.hidden_failure": chances or None, "cascade.blackout_share": blackout_share}
     with open_context(case, common, given) as context:
         return cascade_risk(context, Scope(model, loads, several(lines), samples, seed))

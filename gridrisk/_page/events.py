@@ -40,7 +40,7 @@ def clearing_plot(event: Explanation) -> Plot | None:
 
 def swing_plot(swing: Swing) -> Plot | None:
     verdicts = {
-        "stable": "no machine is lost",
+        "stable": "no machine falls out of step",
         "unstable": f"lost: {listing(swing.lost, 6)}" if swing.lost else "a voltage stays too low",
         "failed": "the numerics failed",
     }
@@ -57,9 +57,13 @@ def angle_plot(
     """Those that are lost come first. The plot ends soon after they have all left it."""
     if not angle_deg or len(time_s) < 2:
         return None
-    kept = [angle for name, angle in angle_deg.items() if name not in lost]
-    middle = np.median(kept or list(angle_deg.values()), axis=0)
-    relative = {name: angle - middle for name, angle in angle_deg.items()}
+    kept = [name for name in angle_deg if name not in lost] or list(angle_deg)
+    reference = sorted(kept, key=lambda name: np.ptp(angle_deg[name]))[(len(kept) - 1) // 2]
+    relative = {name: angle - angle_deg[reference] for name, angle in angle_deg.items()}
+    remarks = {name: " (apart)" for name in kept if np.abs(relative[name]).max() > _SHOWN_DEG}
+    caption += f" Angles are from machine {reference}."
+    caption += " One that drifts apart is switched off, or in another island." * bool(remarks)
+    remarks |= dict.fromkeys(lost, " (lost)")
     names = sorted(relative, key=lambda name: (name not in lost, -np.ptp(relative[name])))
     gone = [np.abs(relative[name]) > _SHOWN_DEG for name in names if name in lost]
     end = len(time_s)
@@ -72,19 +76,18 @@ def angle_plot(
         key = {}
         for k, name in enumerate(names[:_MOST_TRACES]):
             named = k < len(COLOURS) - 1
-            (key[name + " (lost)" * (name in lost) if named else "others"],) = sheet.axes.plot(
+            (key[name + remarks.get(name, "") if named else "others"],) = sheet.axes.plot(
                 time_s[shown], relative[name][shown], color=COLOURS[k] if named else GREY,
                 linewidth=1.3 if named else 0.4, zorder=2 + named,
             )  # fmt: skip
-        low, high = sheet.axes.get_ylim()
+        low, high = np.clip(sheet.axes.dataLim.intervaly, -_SHOWN_DEG, _SHOWN_DEG)
+        margin = 0.05 * (high - low) or 1
         sheet.axes.set(
             xlabel="Time, s", ylabel="Rotor angle, degrees",
-            ylim=(max(low, -_SHOWN_DEG), min(high, _SHOWN_DEG)),
+            ylim=(low - margin, high + margin),
         )  # fmt: skip
         sheet.legend(key, 3)
-        return sheet.plot(
-            title, f"{caption} Angles are from the median of those that stay in step."
-        )
+        return sheet.plot(title, caption.strip())
 
 
 def tree_plot(event: Explanation) -> Plot:

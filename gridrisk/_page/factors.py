@@ -1,13 +1,13 @@
 """The pages of `factors`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from cases.problems import listing
 from engine.exhibits import Exhibits
 from engine.factors.result import Comparison, Design, FactorStudy
 from gridrisk._page import events
 from gridrisk._page.content import Page, Plot, number, table
-from gridrisk._page.plots import GREY, RED, bars, curves
+from gridrisk._page.plots import GREY, RED, Points, bars, curves
 from gridrisk._report.factors import comparison_warnings, factor_warnings, selection_in_words
 from gridrisk._report.parts import figure, with_error
 
@@ -69,10 +69,8 @@ def _curves(designs: dict[str, Design]) -> Iterator[Plot | None]:
             name: events.cct_points([p for x in design.ccts if x.event == event for p in x.points])
             for name, design in designs.items()
         }
-        note = (
-            f"Where a change leaves the CCT as it is, curves lie on each other. {events.CCT_GAPS}"
-        )
-        yield curves(f"CCT against load: {event}", (events.LOAD_AXIS, "CCT, ms"), ccts, note)
+        units = (events.LOAD_AXIS, "CCT, ms")
+        yield _beside_base(f"CCT against load: {event}", units, ccts, events.CCT_GAPS)
         if not rank:
             risks = {
                 name: [(1000 * x.clear_s, x.percent) for x in design.risk_by_clearing]
@@ -80,7 +78,17 @@ def _curves(designs: dict[str, Design]) -> Iterator[Plot | None]:
             }
             units = ("Clearing time, ms", "Risk of one fault, %")
             note = "100% is the whole load lost for an hour."
-            yield curves(f"Risk against clearing time: {event}", units, risks, note)
+            yield _beside_base(f"Risk against clearing time: {event}", units, risks, note)
+
+
+def _beside_base(
+    title: str, units: tuple[str, str], series: Mapping[str, Points], caption: str
+) -> Plot | None:
+    """A curve that is the base case's would hide it."""
+    same = [name for name, points in series.items() if name != _BASE and points == series[_BASE]]
+    if same:
+        caption = f"The curve is the base case's with {listing(same)}. {caption}"
+    return curves(title, units, {k: v for k, v in series.items() if k not in same}, caption)
 
 
 def comparison_page(result: Comparison, _: Exhibits) -> Page:

@@ -46,7 +46,7 @@ def network_plot(
             _name_at_the_sides(sheet.axes, names, spots[:_NAMED])
         sheet.legend(key, 5)
         most = f" The largest {len(marked)} are marked." * (len(totals) > len(marked))
-        sizes = f"A circle's area is its {what}.{most} " * bool(marked)
+        sizes = f"A circle's area shows the {what}.{most} " * bool(marked)
         return sheet.plot("The network", f"{sizes}The layout is schematic, and no map.")
 
 
@@ -60,7 +60,11 @@ def _buses(case: Case, place: _Place) -> list[int]:
 
 
 def _name(case: Case, place: _Place) -> str:
-    return label(f"{place} {case.bus(place).name}" if isinstance(place, int) else place, 22, 1)
+    return label(f"{place} ({name})" if (name := _bus_name(case, place)) else str(place), 28, 1)
+
+
+def _bus_name(case: Case, place: _Place) -> str:
+    return case.bus(place).name if isinstance(place, int) else ""
 
 
 def _draw_grid(axes: Axes, case: Case, at: Mapping[int, complex]) -> dict[str, Any]:
@@ -106,6 +110,7 @@ def _name_at_the_sides(axes: Axes, names: list[str], spots: Array) -> None:
                 names[k], (spots[k].real, spots[k].imag), (side, (row + 1) / (len(half) + 1)),
                 textcoords="axes fraction", ha="left" if side else "right", va="center", zorder=6,
                 arrowprops={
-                    "arrowstyle": "-", "color": RED, "linewidth": 0.5, "relpos": (1 - side, 0.5)
+                    "arrowstyle": "-", "color": RED, "linewidth": 0.7, "linestyle": ":",
+                    "relpos": (1 - side, 0.5),
                 },
             )  # fmt: skip

@@ -65,11 +65,11 @@ def assessment_page(result: Assessment, exhibits: Exhibits) -> Page:
 
 def _assessment_finding(result: Assessment) -> Iterator[str]:
     risky, total = [x for x in result.events if x.risk_mwh_per_year > 0], result.risk_mwh_per_year
-    bound = (
-        f"What was not assessed could add at most {figure(result.unassessed_bound_mwh_per_year)}"
-    )
+    bound = "Nothing is left unassessed"
+    if bound_mwh := result.unassessed_bound_mwh_per_year:
+        bound = f"What was not assessed could add up to {figure(bound_mwh)} MWh a year"
     if not risky:
-        yield f"No fault that was assessed makes a machine fall out of step. {bound} MWh a year."
+        yield f"No fault that was assessed makes a machine fall out of step. {bound}."
     else:
         yield (
             f"Machines that fall out of step after a fault are expected to lose {figure(total)} "

@@ -26,7 +26,7 @@ def static_page(result: StaticRisk, exhibits: Exhibits) -> Page:
         "Overload risk": "overload_risk",
         "Lowest voltage, pu": "lowest_vm_pu",
         "Highest loading": lambda x: number(x.highest_loading, ".0%"),
-        "Load lost, MW": "lost_load_mw",
+        "Load lost, MW": lambda x: None if x.status == "diverged" else x.lost_load_mw,
     }
     risks = (
         (element, x.voltage_risk + x.overload_risk)

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, Strict, ValidationError
 
+from cases import limits
 from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean, raise_any
 from cases.yaml_file import Key, Schema, YamlFile, read_yaml
 from knowledge.facts import BASES, FACT_TYPES, Base, Fact, FieldType
@@ -34,7 +35,7 @@ class _RuleSchema(Schema):
     reason: str = ""
     source: str = ""
     salience: Annotated[int, Strict(), Field(ge=-10_000, le=10_000)] = 0
-    when: list[_Entry] = []
+    when: Annotated[list[_Entry], Field(max_length=limits.RULE_CONDITIONS)] = []
     then: list[_Entry] = []
     tests: list[_ExampleSchema] = []
 
@@ -83,7 +84,12 @@ def is_builtin(origin: Origin) -> bool:
 def _read_all(paths: Sequence[Path], builtin_ids: list[str]) -> Reading:
     reading = Reading()
     origins: dict[str, Origin] = {}
+    count = 0
     for file in _read_files(paths, reading.problems):
+        if (count := count + len(_written(file))) > limits.RULES:
+            raise bad_input(
+                f"there are more rules than the limit of {limits.RULES:,}", file.origin()
+            )
         for index, entry, whole in _entries(file, reading.problems):
             found: list[Problem] = []
             reader = _RuleReader(file, index, entry, found)
@@ -119,14 +125,18 @@ def _read_files(paths: Sequence[Path], problems: list[Problem]) -> Iterator[Yaml
             problems += error.problems
 
 
+def _written(file: YamlFile) -> list[Any]:
+    written = file.data.get("rules") if isinstance(file.data, dict) else None
+    return written if isinstance(written, list) else []
+
+
 def _entries(file: YamlFile, problems: list[Problem]) -> Iterator[tuple[int, _RuleSchema, bool]]:
     """Each rule, and whether it is whole: one that is misshapen does not hide the others."""
     try:
         file.parse(_FileSchema)
     except InputError as error:
         problems += error.problems
-    written = file.data.get("rules") if isinstance(file.data, dict) else None
-    for index, item in enumerate(written if isinstance(written, list) else []):
+    for index, item in enumerate(_written(file)):
         try:
             yield index, _RuleSchema.model_validate(item), True
         except ValidationError as error:

@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import gridrisk
 from tests.cases.test_matpower import CASE as MATPOWER
 from tests.sim.test_sequence import SEQ_33, radial_raw
-from tests.support import ROOT, WSCC9_DYR, WSCC9_RAW, problems_of, write, write_raw
+from tests.support import ROOT, WSCC9_DYR, WSCC9_RAW, problems_of, seeded, write, write_raw
 
 STUDY = re.findall("```yaml\n(.*?)```", (ROOT / "docs/study-file.md").read_text("utf-8"), re.S)[0]
 TOKENS = [
@@ -37,13 +37,6 @@ MUTATIONS = st.lists(
     ),
     min_size=1,
     max_size=3,
-)
-SEEDED = settings(
-    max_examples=150,
-    derandomize=True,
-    database=None,
-    deadline=None,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 
 
@@ -89,7 +82,7 @@ FILES = {"a.raw": WSCC9_RAW, "a.dyr": WSCC9_DYR, "a.m": MATPOWER, "a.seq": SEQ_3
 
 
 @pytest.mark.parametrize("name", [*FILES, "equipped.raw"])
-@SEEDED
+@seeded(150)
 @given(mutations=MUTATIONS)
 def test_mutated_files(name, mutations):
     try:

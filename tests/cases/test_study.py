@@ -43,7 +43,7 @@ def test_every_problem_is_told_at_once_with_its_line():
         ("case: wscc9\noutage_h: .nan", "study.yaml:2: outage_h: input should be a finite number"),
         ("\n\ncase: lost.raw", "study.yaml:1: there is no file lost.raw"),
         ("case: !!python/name:os.system", "study.yaml:1: not valid YAML"),
-        ("case: wscc9\nload: &a [*a]", "study.yaml: the YAML nests without end"),
+        ("case: wscc9\nload: &a [*a]", "study.yaml:2: the YAML nests more than 64 deep"),
     ],
 )
 def test_bad_files_are_refused(text, expected):

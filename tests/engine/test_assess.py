@@ -165,6 +165,7 @@ def test_changing_a_rule_changes_the_runs_that_are_made(watched_runs, monkeypatc
             reason: mine
             when: [{place: {bus: 5}}]
             then: [{sign: {of: weak place}}]
+          - {id: short-estimate, enabled: false}
         """
     monkeypatch.setattr(search, "LEAST_BATCH_RUNS", 2)
     assert first_buses() <= {7, 9}

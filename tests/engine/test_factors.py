@@ -3,22 +3,9 @@
 import pytest
 
 import gridrisk
-from tests.support import ROOT, WSCC9_DYR, WSCC9_RAW, problems_of, write
+from tests.support import ONE_FAULT, ROOT, WSCC9_DYR, WSCC9_RAW, problems_of, write
 
 FAST = "{TA/TB: 0.1, TB: 10, K: 200, TE: 0.02, EMIN: -6, EMAX: 7, CSWITCH: 1, rc/rfd: 10}"
-ONE_FAULT = """
-case: smib
-load: {levels: [{scale: 1, probability: 1}]}
-faults:
-  shares: {3ph: 1}
-  bus: {per_year: 0.1, at: [2]}
-  line: {per_year: 0}
-  transformer: {per_year: 0}
-protection:
-  relay: [{from: ok, to: dead, per_year: 1}, {from: dead, to: ok, per_year: 9}]
-event_trees:
-  bus: {relay: {ok: {clear_s: 0.02, opens: nothing}, dead: {clear_s: 0.5, opens: nothing}}}
-"""
 
 
 def study(*changes, head="case: wscc9\n", costs=None):

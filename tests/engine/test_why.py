@@ -1,8 +1,7 @@
 import pytest
 
 import gridrisk
-from tests.engine.test_factors import ONE_FAULT
-from tests.support import equal_area_cct_s, problems_of, write
+from tests.support import ONE_FAULT, equal_area_cct_s, problems_of, write
 
 FAVOUR = """
     rules:

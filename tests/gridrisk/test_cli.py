@@ -7,29 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from gridrisk._cli import main
 from tests.support import (
     COMMAND,
     ROOT,
     WSCC9_DYR,
     WSCC9_RAW,
+    posix_only,
     read_csv,
     run_command,
     stored_runs,
     write,
 )
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["gridrisk", *line.split()])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return (ended.value.code, *capsys.readouterr())
-
-    return run
-
 
 STUDIES = {
     "assess wscc9 --top 2": ("events", "id location element bus type path rate_per_year "
@@ -140,7 +128,7 @@ def test_the_first_use_says_that_it_compiles_and_the_second_does_not(monkeypatch
     assert json.loads(first.stdout)["status"] == "stable"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="a child cannot be sent Ctrl-C alone")
+@posix_only
 def test_ctrl_c_prints_the_ranking_so_far():
     study = write("study.yaml", "case: wscc9\ncriterion: {horizon_s: 200}")
     with subprocess.Popen(

@@ -2,8 +2,7 @@ import json
 import subprocess
 
 import gridrisk
-from tests.engine.test_factors import ONE_FAULT
-from tests.support import COMMAND, write
+from tests.support import COMMAND, ONE_FAULT, write
 
 
 def talk(said, *options):
