@@ -71,6 +71,7 @@ def timed_command(
     *arguments: object, program: Sequence[str] = (str(ROOT / "main.py"),), **environment: str
 ) -> Timed:
     """Runs gridrisk as a user would. Peak memory is as Linux reports it."""
+    environment["PYTHONDONTWRITEBYTECODE"] = ""  # an install has its bytecode
     command, began_s = [sys.executable, *program, *map(str, arguments)], time.perf_counter()
     with tempfile.TemporaryFile() as output:
         child = subprocess.Popen(

@@ -51,7 +51,7 @@ def dyr(count: int) -> str:
 
 
 def study(count: int) -> str:
-    rows = (f"    - {{arrangement: ring, at: [{k + 1}]}}\n" for k in range(count))
+    rows = (f"    - {{arrangement: ring, buses: [{k + 1}]}}\n" for k in range(count))
     return "case: wscc9\nsubstations:\n" + "".join(rows)
 
 

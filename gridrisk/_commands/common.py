@@ -11,7 +11,6 @@ from typer import Argument, Option
 
 from cases.problems import ComputationError, bad_input
 from cases.text import recorded_files
-from cases.yaml_file import parse_value
 from engine.exhibits import Exhibits
 from engine.results import Result
 from engine.shell import command_line
@@ -104,6 +103,8 @@ def _common(
 
 
 def parse_settings(texts: list[str]) -> dict[str, Any]:
+    from cases.yaml_file import parse_value  # here, so that --help stays quick
+
     settings = {}
     for text in texts:
         key, equals, value = text.partition("=")

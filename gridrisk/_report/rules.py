@@ -9,7 +9,6 @@ from rich.table import Table
 from cases.problems import Origin, Problem, counted
 from engine.authoring.result import FactEntry, FieldEntry, Finding, RuleCheck, RuleList, RuleTests
 from gridrisk._report import parts
-from knowledge.facts import BASES
 
 _TYPE_WORDS = {"number": "number", "string": "text", "boolean": "true/false"}
 
@@ -32,6 +31,8 @@ def show_list(console: Console, result: RuleList) -> None:
 
 
 def _bases(bases: list[str]) -> str:
+    from knowledge.facts import BASES  # here, so that --help stays quick
+
     return "any base" if len(bases) == len(BASES) else ", ".join(bases)
 
 

@@ -1,6 +1,8 @@
 """A pool of this process's threads, with no more work in hand than the memory holds."""
 
+import math
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -22,6 +24,7 @@ class Threads:
     ) -> None:
         self._count, self._announce = count or _usable_cores(), announce
         self._told_of_memory = False
+        self._free, self._free_until_s = 0, -math.inf
 
     def chunk_size(self, count: int, each_s: float) -> float:
         return min(_LONGEST_CHUNK_S / each_s, count / (_CHUNKS_PER_THREAD * self._count))
@@ -39,7 +42,7 @@ class Threads:
             for shared, chunk in jobs:
                 value = shared.value
                 if shared is not last:  # building it has taken memory
-                    last, free_bytes = shared, memory.available_bytes()
+                    last, free_bytes = shared, self._free_bytes()
                 most = self._most_in_hand(free_bytes, working_bytes(value, chunk))
                 while len(in_hand) >= most:
                     yield in_hand.popleft().result()
@@ -48,6 +51,12 @@ class Threads:
                 yield in_hand.popleft().result()
         finally:
             executor.shutdown(cancel_futures=True)
+
+    def _free_bytes(self) -> int:
+        """Asking the system can take longer than a small grid's whole chunk."""
+        if (now_s := time.monotonic()) > self._free_until_s:
+            self._free, self._free_until_s = memory.available_bytes(), now_s + _LONGEST_CHUNK_S
+        return self._free
 
     def _most_in_hand(self, free_bytes: int, each_bytes: int) -> int:
         fitting = max(1, int(_MEMORY_SHARE * free_bytes / max(each_bytes, 1)))

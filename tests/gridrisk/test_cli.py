@@ -149,4 +149,6 @@ def test_ctrl_c_prints_the_ranking_so_far():
 def test_help_waits_for_no_large_library():
     script = "import sys, gridrisk._commands.root; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
-    assert not {"networkx", "numpy", "scipy", "numba", "experta"} & set(loaded)
+    assert not {"networkx", "numpy", "scipy", "numba", "experta", "pydantic", "matplotlib"} & set(
+        loaded
+    )
