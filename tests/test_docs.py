@@ -2,45 +2,62 @@
 
 import re
 import runpy
-import shlex
 
 import pytest
-from typer.testing import CliRunner
 
 import gridrisk
-from gridrisk._commands.root import app
-from tests.support import ROOT, write
+from tests.support import ROOT, WSCC9_DYR, WSCC9_RAW, write
 
 DOCS = ROOT / "docs"
+PAGES = {x.name: x.read_text("utf-8") for x in [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]}
+RUNNABLE = re.compile("```(sh|python)")
 
 
 def blocks(page, language):
-    return re.findall(f"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    return re.findall(f"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+def as_words(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if RUNNABLE.search(text)])
+def test_a_page_can_be_followed_and_its_output_is_real(command, page):
+    """A YAML block that begins with a file's name is saved. `...` stands for lines left out."""
+    write("grid.raw", WSCC9_RAW)
+    write("grid.dyr", WSCC9_DYR)
+    out = ""
+    for language, block in re.findall("```(\\w+)\n(.*?)```", PAGES[page], re.DOTALL):
+        if language == "sh":
+            for line in block.splitlines():
+                status, out, errors = command(re.split(" [#>] ", line)[0].removeprefix("gridrisk"))
+                assert status == 0, (line, errors)
+        elif language == "text":
+            assert [x for x in block.split("...") if as_words(x) not in as_words(out)] == [], out
+        elif language == "python":
+            runpy.run_path(write("example.py", block))
+        elif named := re.match(r"# (\S+\.yaml)\n", block):
+            write(named[1], block)
 
 
 @pytest.mark.parametrize(
-    "line",
+    ("page", "line"),
     [
-        line
-        for page in (
-            "commands.md",
-            "adequacy.md",
-            "advice.md",
-            "cascade.md",
-            "security.md",
-            "static.md",
-        )
-        for block in blocks(page, "sh")
-        for line in block.splitlines()
+        ("static.md", "static"),
+        ("adequacy.md", "adequacy --level areas --peak"),
+        ("cascade.md", "cascade --model static --line 14-16 --load 1 --samples 20"),
+        ("outages.md", "adequacy"),
     ],
 )
-def test_commands(line):
-    assert CliRunner().invoke(app, shlex.split(line)[1:]).exit_code == 0
+def test_each_studys_example_file(command, page, line):
+    assert command(f"{line} {write('study.yaml', blocks(page, 'yaml')[0])}")[0] == 0
 
 
-def test_python_example(capsys):
-    runpy.run_path(write("example.py", blocks("commands.md", "python")[0]))
-    assert capsys.readouterr().out.startswith("line/")
+def test_the_outage_table_says_what_the_study_keys_do():
+    write("outages.csv", blocks("outages.md", "csv")[0])
+    table = {"outages": {"file": "outages.csv", "machine": {"unavailability": 0.02}}}
+    by_keys = gridrisk.adequacy(write("study.yaml", blocks("outages.md", "yaml")[0]))
+    assert gridrisk.adequacy("wscc9", settings=table).indices == by_keys.indices
 
 
 def test_study_file_and_rule_file():
@@ -72,5 +89,9 @@ def test_model_pages_are_current():
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *DOCS.rglob("*.md")]:
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / link).exists(), (page, link)
+        for link, part in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+            target = page.parent / (link or page.name)
+            assert target.exists(), (page, link)
+            if part:
+                headings = re.findall("(?m)^#+ (.*)", target.read_text("utf-8").lower())
+                assert part in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in headings], link
