@@ -20,6 +20,7 @@ class BranchData(Schema):
     x_pu: Positive | None = None
     b_pu: NonNegative | None = None
     ratio: Positive | None = None
+    rating_mva: Positive | None = None
 
 
 class NewBranch(BranchData):

@@ -16,6 +16,7 @@ from cases.sequence import SequenceData
 BranchKind = Literal["line", "transformer", "switch"]
 # A tie of no impedance gets this reactance, PSS/E's threshold for such lines.
 TIE_X_PU = 1e-4
+NO_LIMIT = 9999  # MW or Mvar: what PSS/E writes where none was given
 
 
 def _label(default: Any) -> Any:
@@ -73,7 +74,7 @@ class Shunt:
     bus: int
     y_pu: complex
     switched: bool = False
-    id: str = _label("1")
+    id: str = "1"
     origin: Origin = _label(Origin())
 
     @property
@@ -108,6 +109,10 @@ class Machine:
     def feeder(self) -> str:
         return f"machine {self.name}"
 
+    @property
+    def has_p_max(self) -> bool:
+        return self.p_max_mw < NO_LIMIT
+
 
 @dataclass(frozen=True)
 class Branch:
@@ -126,6 +131,7 @@ class Branch:
     winding_mva: float = _label(0.0)  # a transformer's own base, and its ratio at the to end,
     to_ratio: float = _label(1.0)  # which sequence data may refer to
     length: float = _label(0.0)  # in the file's own unit, which it does not name
+    route_x_pu: float = _label(0.0)  # its reactance before a design factor, which tells its length
     origin: Origin = _label(Origin())
 
     @property
@@ -173,6 +179,7 @@ class Case:
     sequence: SequenceData | None = None
     # The sections of each multi-section line, by the line's name.
     line_groups: tuple[tuple[str, tuple[str, ...]], ...] = _label(())
+    dynamics_as_read: tuple[ModelRecord, ...] = _label(())  # if a design factor has changed them
     stations: tuple[Station, ...] = _label(())
     has_source_impedances: bool = _label(True)
     file: str = _label("")

@@ -7,6 +7,7 @@ import networkx as nx
 
 from cases.network import Branch, Case, Machine
 from cases.problems import Note, Origin, bad_input, counted, listing
+from cases.sequence import SequenceData
 
 
 def graph(case: Case) -> nx.MultiGraph:
@@ -71,9 +72,15 @@ def _regulating_live_buses(case: Case, dead: Collection[int]) -> Iterator[Machin
 
 def twin_circuits(case: Case) -> dict[str, str]:
     """For each branch, the first that is just like it: the grid is the same without either."""
-    firsts: dict[Branch, str] = {}
+    data, firsts = case.sequence or SequenceData(), dict[object, str]()
+    coupled = {name for coupling in data.couplings for name in coupling[:2]}
+
+    def likeness(branch: Branch) -> object:
+        zero = data.lines.get(branch.name), tuple(data.transformers.get(branch.name, ()))
+        return branch.name if branch.name in coupled else (replace(branch, name=""), zero)
+
     return {
-        branch.name: firsts.setdefault(replace(branch, name=""), branch.name)
+        branch.name: firsts.setdefault(likeness(branch), branch.name)
         for branch in case.branches
         if len(case.legs[branch.name]) == 1
     }

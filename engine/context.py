@@ -39,6 +39,7 @@ class Context:
         self.substitutions: tuple[tuple[str, float | None], ...] = ()  # each with its load level
         self.flows: FlowCache = {}  # shared with every variation
         self.changes: tuple[Change, ...] = ()  # of the design factors in force
+        self.factors_in_force: frozenset[str] = frozenset()
         self.on_trial = False  # it is only compared with the base case, so `next` is not told
         self.for_security = False  # runs then have that study's criterion and relays
         self._loads_by_note: dict[str, list[float]] = {}

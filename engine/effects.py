@@ -6,11 +6,11 @@ from typing import Any
 from cases.problems import counted
 from engine.context import Context
 from engine.findings import Findings
-from sim.outages.effect import Effect, Loss, Settings, Stress
+from sim.outages.effect import Effect, OutageState, Settings, Stress
 from sim.pool import Threads
 from sim.powerflow.cache import cached_power_flow
 
-INTACT = Loss(())
+INTACT = OutageState(())
 _KEPT_TOGETHER = 8192
 
 
@@ -27,15 +27,15 @@ class Effects:
         self._advance = advance
         options = context.options
         self._pool = options.pool or Threads(options.workers, options.progress.say)
-        self._known: dict[float, dict[Loss, Effect]] = {}
-        self._used: set[tuple[float, Loss]] = set()
+        self._known: dict[float, dict[OutageState, Effect]] = {}
+        self._used: set[tuple[float, OutageState]] = set()
         self.solved = 0
 
     @property
     def reused(self) -> int:
         return len(self._used) - self.solved
 
-    def at(self, load: float, outages: Sequence[Loss]) -> list[Effect]:
+    def at(self, load: float, outages: Sequence[OutageState]) -> list[Effect]:
         """Raises ComputationError if the intact grid has no power flow at this load."""
         context, question = self._context, (load, self._settings)
         if load not in self._known:
@@ -53,7 +53,9 @@ class Effects:
         self._used.update((load, out) for out in outages)
         return [known[out] for out in outages]
 
-    def _solve(self, load: float, outages: Sequence[Loss], done: int, count: int) -> list[Effect]:
+    def _solve(
+        self, load: float, outages: Sequence[OutageState], done: int, count: int
+    ) -> list[Effect]:
         # Imported here because numba is slow to load, and stored results do not need it.
         from sim.outages.solved import as_solved
         from sim.outages.sweep import sweep
@@ -72,11 +74,11 @@ class Effects:
         return sweep(as_solved(context.case, flow), self._settings, outages, self._pool, advance)
 
 
-def _from_plain(item: list[Any]) -> tuple[Loss, Effect]:
+def _from_plain(item: list[Any]) -> tuple[OutageState, Effect]:
     (out, shed), (status, stress, *rest, collapsed) = item
     if stress:
         voltage, overload, vm_pu, bus, loaded = stress
         stress = Stress(tuple(voltage), tuple(overload), vm_pu, bus, tuple(map(tuple, loaded)))
-    return Loss(tuple(out), tuple(map(tuple, shed))), Effect._make(
+    return OutageState(tuple(out), tuple(map(tuple, shed))), Effect._make(
         [status, stress, *rest, tuple(collapsed)]
     )

@@ -20,11 +20,6 @@ class Outage(NamedTuple):
     # Of a machine with its own: each capacity in MW and its probability, from the largest.
     states: tuple[tuple[float, float], ...] = ()
 
-    @property
-    def repairs_per_year(self) -> float:
-        """While it is out: the rate that balances its failures."""
-        return self.per_year * (1 - self.unavailability) / (self.unavailability or 1)
-
 
 NEVER = Outage(0.0, 0.0)
 

@@ -1,9 +1,9 @@
 """Machine data for a case that has none, and controls for one that has only rotors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from cases.network import Case, Machine, ModelRecord
+from cases.network import NO_LIMIT, Case, Machine, ModelRecord
 from cases.problems import Note
 from cases.psse.fields import to_number
 from cases.security import TypicalGovernor
@@ -11,8 +11,6 @@ from cases.study import TypicalMachine
 from knowledge.settings import StudySettings
 from sim.models.declaration import Kind, Model
 from sim.models.library import find_model
-
-_UNLIMITED = 9999
 
 
 def with_typical_machines(case: Case, typical: TypicalMachine) -> tuple[Case, Note]:
@@ -38,21 +36,33 @@ def with_typical_machines(case: Case, typical: TypicalMachine) -> tuple[Case, No
 def with_typical_controls(
     case: Case, settings: StudySettings, own: Mapping[str, Model]
 ) -> tuple[Case, list[Note]]:
-    """Frequency needs governors and damping. If any machine has one, the case is left as it is."""
-    records = [r for r in case.dynamics if r.machine in case.machine_index]
-    kinds = {r: model.kind for r in records if (model := own.get(r.model) or find_model(r.model))}
-    rotors = [r for r, kind in kinds.items() if kind is Kind.MACHINE and not _is_zero(r, "H")]
-    dynamics, notes = list(case.dynamics), []
-    if rotors and all(_is_zero(record, "D") for record in rotors):
+    """Frequency needs governors and damping. If any machine has one, the case is left as it is.
+
+    That is judged before design factors, so that one new governor takes no typical one away.
+    """
+
+    def of_kind(kind: Kind, records: Iterable[ModelRecord]) -> list[ModelRecord]:
+        live = (r for r in records if r.machine in case.machine_index and not _is_zero(r, "H"))
+        return [
+            r for r in live if (m := own.get(r.model) or find_model(r.model)) and m.kind is kind
+        ]
+
+    as_read, dynamics, notes = case.dynamics_as_read or case.dynamics, list(case.dynamics), []
+    rotors = of_kind(Kind.MACHINE, dynamics)
+    if rotors and all(_is_zero(record, "D") for record in of_kind(Kind.MACHINE, as_read)):
         damping = repr(float(settings.get("security.typical_damping_pu")))
+        undamped = {record for record in rotors if _is_zero(record, "D")}
         dynamics = [
-            replace(r, values=(r.values[0], damping)) if r in rotors else r for r in dynamics
+            replace(r, values=(r.values[0], damping)) if r in undamped else r for r in dynamics
         ]
         notes.append(Note("The machines are classical and undamped, so each gets typical damping."))
-    if rotors and Kind.GOVERNOR not in kinds.values():
+    if rotors and not of_kind(Kind.GOVERNOR, as_read):
         typical = settings.get("security.typical_governor")
+        governed = {record.machine for record in of_kind(Kind.GOVERNOR, dynamics)}
         machines = [case.machines[case.machine_index[record.machine]] for record in rotors]
-        dynamics += [_governor(machine, typical) for machine in machines if machine.p_max_mw > 0]
+        dynamics += [
+            _governor(m, typical) for m in machines if m.p_max_mw > 0 and m.name not in governed
+        ]
         notes.append(Note("No machine has a governor, so each gets a typical one, up to its Pmax."))
     return replace(case, dynamics=tuple(dynamics)), notes
 
@@ -64,7 +74,7 @@ def _is_zero(record: ModelRecord, parameter: str) -> bool:
 
 
 def _governor(machine: Machine, typical: TypicalGovernor) -> ModelRecord:
-    most_pu = machine.p_max_mw / machine.base_mva if machine.p_max_mw < _UNLIMITED else 1.0
+    most_pu = machine.p_max_mw / machine.base_mva if machine.has_p_max else 1.0
     prompt_s = typical.prompt_share * typical.reheat_s
     values = (typical.droop, typical.valve_s, most_pu, 0, prompt_s, typical.reheat_s, 0)
     return ModelRecord(machine.bus, "TGOV1", machine.id, tuple(map(repr, values)), machine.origin)
@@ -72,6 +82,6 @@ def _governor(machine: Machine, typical: TypicalGovernor) -> ModelRecord:
 
 def _rating_mva(machine: Machine, typical: TypicalMachine) -> float:
     """MBASE is often a mere 100 in such files. A condenser goes by its reactive limit."""
-    p_mw = max(machine.p_max_mw if machine.p_max_mw < _UNLIMITED else 0, abs(machine.p_mw))
-    q_mvar = machine.q_max_mvar if not p_mw and machine.q_max_mvar < _UNLIMITED else 0
+    p_mw = max(machine.p_max_mw if machine.has_p_max else 0, abs(machine.p_mw))
+    q_mvar = machine.q_max_mvar if not p_mw and machine.q_max_mvar < NO_LIMIT else 0
     return max(p_mw / typical.power_factor, q_mvar, abs(machine.q_mvar)) or machine.base_mva

@@ -172,6 +172,7 @@ sources:
   load.levels: >-
     the case is taken as the peak, with the hourly shape of the IEEE Reliability Test System;
     lighter hours count at 0.7
+  load.history.step: the width of a load level; an assumption
   load.history.together_within: an assumption; the rms difference of two loads, each over its mean
   load.history.pattern_step: an assumption
   faults.shares: He et al., Table I, short circuits only
@@ -221,6 +222,7 @@ sources:
   static.pickup: the swing bus takes up whatever an outage loses
   static.collapse_vm_pu: an assumption
   static.from_load: the load from which the classes are counted
+  static.most_load: up to which the largest permissible load is looked for
   static.load_step: Marsadek et al.
   static.variation: Marsadek et al.
   cascade.hidden_failure: the three cases of Othman et al.

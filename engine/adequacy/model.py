@@ -12,8 +12,6 @@ from knowledge.adequacy import published_assistance
 from sim.adequacy.capacity import decimals_that_fit
 from sim.adequacy.system import Component, Demand, Lines, System, component
 
-_NOT_GIVEN_MW = 9999  # PSS/E's default Pmax
-
 
 def build_system(context: Context, level: str, demand: Demand) -> System:
     case, networked = context.case, level != "generation"
@@ -39,7 +37,7 @@ def _two_states(mw: float, outage: Outage) -> Component:
 
 
 def _capacity_mw(machine: Machine) -> float:
-    return max(machine.p_mw if machine.p_max_mw >= _NOT_GIVEN_MW else machine.p_max_mw, 0)
+    return max(machine.p_max_mw if machine.has_p_max else machine.p_mw, 0)
 
 
 def _units(context: Context, outages: dict[str, Outage]) -> tuple[tuple[Component, ...], list[int]]:
@@ -50,7 +48,7 @@ def _units(context: Context, outages: dict[str, Outage]) -> tuple[tuple[Componen
         unit = own or _two_states(_capacity_mw(machine), outage)
         units.append(unit._replace(name=machine.feeder))
     stated = {name for name, outage in outages.items() if outage.states}
-    unknown = [m for m in case.machines if m.p_max_mw >= _NOT_GIVEN_MW and m.feeder not in stated]
+    unknown = [m for m in case.machines if not m.has_p_max and m.feeder not in stated]
     if unknown:
         text = (
             "A Pmax of 9999 MW or more means none was given, so the MW in the case are taken as "

@@ -50,15 +50,12 @@ def assess_adequacy(context: Context, scope: Scope = Scope()) -> Adequacy:
         )
         edns_mw = indices.edns_mw.value
         network_share = max(1 - float(pooled[1, 0]) / edns_mw, 0.0) if edns_mw else 0.0
-        if indices.lole_h_per_year and indices.eens_mwh_per_year:
+        if indices.lole_h_per_year:
             headline = {
                 "level": scope.level,
                 "load": scope.load,
                 "load_model": load.name,
-                "lolp": indices.lolp.value,
                 "lole_h_per_year": indices.lole_h_per_year.value,
-                "eens_mwh_per_year": indices.eens_mwh_per_year.value,
-                "network_share": network_share,
             }
             kept.keep_headline("adequacy", headline)
     return Adequacy(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cases.problems import bad_input, counted, did_you_mean, listing
 from engine.assess import merging
 from engine.assess.ledger import Ledger
-from engine.assess.study import Study, conclude
+from engine.assess.study import Study, finish
 from engine.context import Context
 from knowledge.facts import Scalar
 
@@ -73,7 +73,7 @@ def carry_out(context: Context, studies: list[Study], action: str) -> None:
             while runs := study.rank().wanted_runs:
                 study.lab.outcomes(runs)
     elif action in (last := {"check-rules": 0, "find-ccts": TOP_EVENTS}):
-        conclude(context, studies, last[action], False)
+        finish(context, studies, last[action])
     else:
         known = ("assess-faults", "refine-load", *last)
         raise bad_input(f"--do: unknown action '{action}'{did_you_mean(action, known)}")

@@ -33,14 +33,14 @@ class Verdict(NamedTuple):
     simulated: bool = True  # by the event's own runs or CCT function
 
 
-class Findings(NamedTuple):
+class PlaceFindings(NamedTuple):
     """What the runs at a site have shown so far."""
 
     tried: bool = False
     losing: int = 0  # curves with an unstable run
 
 
-class Ranking(NamedTuple):
+class Priority(NamedTuple):
     points: float
     loads: tuple[float, ...]  # the levels that a fault rule asks for, if one does
     rules: RuleIds
@@ -85,11 +85,11 @@ class Expert:
             answer = self._answers[key] = ask()
         return answer
 
-    def rank(self, site: Site, curve: int, findings: Findings) -> Ranking:
-        def ask() -> Ranking:
+    def rank(self, site: Site, curve: int, findings: PlaceFindings) -> Priority:
+        def ask() -> Priority:
             inference = self._faults.infer(*_situation(site, curve, findings))
             points, runs, checks = map(inference.of_kind, ("priority", "simulate", "verify"))
-            return Ranking(
+            return Priority(
                 sum(made.fact.number("points") or 0.0 for made in points),
                 tuple(made.fact.number("load") or 0.0 for made in runs),
                 tuple(
@@ -99,7 +99,7 @@ class Expert:
 
         return self.once(("rank", self.look(site), curve, findings), ask)
 
-    def verified(self, site: Site, findings: Findings) -> int:
+    def verified(self, site: Site, findings: PlaceFindings) -> int:
         """The cells that must have a run of their own to count as stable."""
 
         def ask() -> int:
@@ -207,7 +207,7 @@ class Expert:
         ]
 
 
-def _situation(site: Site, curve: int, findings: Findings) -> tuple[Fact, ...]:
+def _situation(site: Site, curve: int, findings: PlaceFindings) -> tuple[Fact, ...]:
     """What the fault rules are given."""
     kind, clear_s, course = site.layout.curves[curve]
     event = fact(

@@ -11,7 +11,7 @@ from cases.faults import Outcome, Run
 from engine.assess.expert import (
     Claim,
     Expert,
-    Findings,
+    PlaceFindings,
     Refinement,
     RuleIds,
     Verdict,
@@ -45,7 +45,7 @@ class Ledger:
         self._ccts: dict[CctQuestion, Cct] = {}
         self._ran = self._unstable = self._past_cct = 0
         self._claims: dict[tuple[RuleIds, bool], int] = {}
-        self.findings = Findings()
+        self.findings = PlaceFindings()
         self._look = expert.look(site)
         self._curves: dict[int, tuple[Hashable, Refinement]] = {}
         self._covers: list[Claim] | None = None
@@ -60,7 +60,7 @@ class Ledger:
             unstable, curve = outcome.status == "unstable", cell // len(self._levels)
             first_loss = unstable and not self.site.layout.levels_in(self._unstable, curve)
             self._unstable |= unstable << cell
-            self.findings = Findings(True, self.findings.losing + first_loss)
+            self.findings = PlaceFindings(True, self.findings.losing + first_loss)
             self._covers = self._standing = None
         self._add(self._expert.claims_of_run(self.site, run, outcome))
 
@@ -148,7 +148,7 @@ class Ledger:
 
     def picked_by(self, curve: int) -> RuleIds:
         """The fault rules that speak for this curve, before its site's first run and now."""
-        before = self._expert.rank(self.site, curve, Findings())
+        before = self._expert.rank(self.site, curve, PlaceFindings())
         now = self._expert.rank(self.site, curve, self.findings)
         return tuple(sorted({*before.rules, *now.rules}, key=self._expert.order.__getitem__))
 

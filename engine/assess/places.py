@@ -154,7 +154,8 @@ def _length_km(context: Context, line: Branch, kv: float) -> float:
     if kv <= 1:
         context.assume("Lines with no real base kV count as of zero length in their fault rates.")
     ohm_per_km = for_voltage(context.settings.get("faults.line_reactance"), kv).ohm_per_km
-    return float(max(line.z_pu.imag, 0) * kv**2 / context.case.base_mva / ohm_per_km)
+    x_pu = line.route_x_pu or line.z_pu.imag
+    return float(max(x_pu, 0) * kv**2 / context.case.base_mva / ohm_per_km)
 
 
 def _bus_features(case: Case, energy_mj: Array) -> dict[int, dict[str, str | float]]:

@@ -93,6 +93,14 @@ def conclude(context: Context, studies: list["Study"], top: int, all_events: boo
     )
 
 
+def finish(context: Context, studies: list["Study"], top: int = 0) -> Assessment:
+    """For work that builds on an assessment, and so must not go on from an interrupted one."""
+    assessment = conclude(context, studies, top, False)
+    if assessment.stopped == "interrupted":
+        raise KeyboardInterrupt
+    return assessment
+
+
 def _pursue(studies: Sequence["Study"], top: int) -> tuple[str, list[Ranking]]:
     """Works until the joint ranking stands, and says why it stopped."""
     try:

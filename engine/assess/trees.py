@@ -14,7 +14,7 @@ from engine.assess.places import Place
 from engine.context import Context
 from engine.lab import Lab
 from engine.stations.layouts import stations_of
-from engine.stations.zones import Removal, Zones
+from engine.stations.zones import ProtectionZones, Removal
 from knowledge.event_trees import TreeLeaf
 
 
@@ -34,7 +34,7 @@ def trees_by_place(
     leaves = dict.fromkeys((at.location, leaf) for at, tree in changed.items() for leaf in tree)
     _check_horizon(context, leaves)
     _note_trees(context, [leaf for _, leaf in leaves])
-    zones = Zones(context.case, stations_of(context))
+    zones = ProtectionZones(context.case, stations_of(context))
     return {
         place: [
             replace(leaf, probability=leaf.probability * share, at=at, removes=opens)
@@ -55,7 +55,7 @@ def check_event_count(context: Context, leaves: int) -> None:
         raise bad_input(cause, context.inputs.origin("event_trees"))
 
 
-def _removals(case: Case, zones: Zones, place: Place, word: str) -> list[Removal]:
+def _removals(case: Case, zones: ProtectionZones, place: Place, word: str) -> list[Removal]:
     is_bus = place.location == "bus"
     if word == "faulted":
         word = "bus" if is_bus and place.bus not in zones.stations else "zone"

@@ -10,7 +10,7 @@ from engine.cascade.tree import Question, Settled, Trips
 from engine.context import Context
 from engine.effects import Effects
 from engine.findings import Findings
-from sim.outages.effect import Effect, Loss
+from sim.outages.effect import Effect, OutageState
 from sim.transient.scenario import Disconnect, OpenBranch, Scenario
 from sim.transient.simulator import Simulator
 
@@ -31,11 +31,11 @@ class StaticModel:
     def settle(self, questions: Sequence[Question]) -> list[Settled]:
         return self.solve([self.loss(trips) for _, trips in questions])
 
-    def loss(self, trips: Trips, more: Iterable[str] = ()) -> Loss:
+    def loss(self, trips: Trips, more: Iterable[str] = ()) -> OutageState:
         out = {name for stage in trips for its in stage for name in self.exposure.feeders(its)}
-        return Loss(tuple(sorted(out.union(more))))
+        return OutageState(tuple(sorted(out.union(more))))
 
-    def solve(self, losses: Sequence[Loss]) -> list[Settled]:
+    def solve(self, losses: Sequence[OutageState]) -> list[Settled]:
         return list(map(self._settled, self._effects.at(self.load, losses)))
 
     def _settled(self, effect: Effect) -> Settled:
@@ -80,7 +80,7 @@ class DynamicModel:
         courses = [(root.bus or 0, trips) for root, trips in questions]
         self._run(course for course in dict.fromkeys(courses) if course not in self._known)
         self._used.update(courses)
-        left: dict[_Course, tuple[Loss, tuple[str, ...]]] = {}
+        left: dict[_Course, tuple[OutageState, tuple[str, ...]]] = {}
         for course in courses:
             if after := self._known[course].aftermath:
                 off = tuple(f"machine {name}" for name in after.off)

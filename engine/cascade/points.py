@@ -30,7 +30,6 @@ from sim.powerflow import PowerFlow
 from sim.powerflow.cache import cached_power_flow
 
 _UNUSED_LIMITS = Limits(0.95, 1.0, 0.9)  # of severities, which play no part in a cascade
-_UNLIMITED_MW = 9999
 _ROUNDING = 1e-6
 
 
@@ -142,7 +141,7 @@ class Grid:
         if unrated := list(dict.fromkeys(b.name for b in case.branches if not b.rating_mva)):
             count = counted(len(unrated), "branch", "branches")
             assume(f"With no rating, {count} cannot trip on overload: {listing(unrated, 5)}.")
-        if boundless := [m.name for m in case.machines if m.p_max_mw >= _UNLIMITED_MW]:
+        if boundless := [m.name for m in case.machines if not m.has_p_max]:
             assume(f"With no real Pmax, machine {listing(boundless, 5)} can take up any load.")
         if not any(self.lines.values()):
             self.lines = dict.fromkeys(self.lines, 1.0)

@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 
-from cases.factors import BranchData, Change, Factor, ModelChange, NewBranch
+from cases.factors import Change, Factor, ModelChange
 from cases.faults import LOCATIONS
-from cases.network import Branch, Case, ModelRecord
+from cases.network import Case, ModelRecord
 from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean, listing
-from cases.topology import energised
 from engine.context import Context
+from engine.factors import branches
 from engine.factors.overlay import STUDY_KEYS, overlaid
 from engine.stations.layouts import stations_of
 from sim.models.declaration import Kind, Model
@@ -36,6 +35,7 @@ def with_factors(context: Context, factors: Sequence[Factor]) -> Context:
                 elif change.duplicate:
                     _check_system(varied, change.duplicate.system)
             varied.changes = (*context.changes, *factor.changes)
+            varied.factors_in_force = context.factors_in_force | {factor.name}
             if any(change.substations for change in factor.changes):
                 stations_of(varied.varied())
         except InputError as error:
@@ -64,8 +64,7 @@ def _check_system(context: Context, name: str) -> None:
 
 def not_in_force(context: Context) -> list[Factor]:
     """Of the study's own. One that is in force is a part of the base case."""
-    factors = context.inputs.study.factors
-    return [f for f in factors if not all(any(c is d for d in context.changes) for c in f.changes)]
+    return [f for f in context.inputs.study.factors if f.name not in context.factors_in_force]
 
 
 def named_factors(known: Sequence[Factor], names: Sequence[str]) -> list[Factor]:
@@ -81,13 +80,11 @@ def changed_case(
 ) -> Case:
     for change in changes:
         if change.add_branch:
-            case = replace(case, branches=(*case.branches, _new_branch(case, change.add_branch)))
+            case = branches.added(case, change.add_branch)
         elif change.remove_branch:
-            case = _without(case, case.switched_together([case.find_branch(change.remove_branch)]))
+            case = branches.removed(case, change.remove_branch)
         elif change.change_branch:
-            leg, branches = _only_leg(case, change.change_branch.branch), list(case.branches)
-            branches[leg] = _with_data(branches[leg], change.change_branch)
-            case = replace(case, branches=tuple(branches))
+            case = branches.changed(case, change.change_branch)
         elif change.kind in MODEL_KINDS:
             models = _Models(Kind(change.kind), own_models or {})
             case = models.changed(case, getattr(change, change.kind))
@@ -96,46 +93,6 @@ def changed_case(
         for bus in getattr(getattr(change, change.kind), "at", None) or ():
             case.find_bus(bus)
     return case
-
-
-def _only_leg(case: Case, text: str) -> int:
-    leg, *others = case.legs[case.find_branch(text)]
-    if others:
-        raise bad_input(f"{text} has three windings: change it in a copy of the network file")
-    return leg
-
-
-def _new_branch(case: Case, new: NewBranch) -> Branch:
-    if new.between:
-        start, end = map(case.find_bus, new.between)
-        if start is end:
-            raise bad_input("the new branch joins a bus to itself")
-        is_line = start.base_kv == end.base_kv and new.ratio is None
-        branch = Branch("", "line" if is_line else "transformer", start.number, end.number, 0j)
-    else:
-        branch = case.branches[_only_leg(case, new.like or "")]
-    taken = {b.name.partition(":")[2] for b in case.branches if set(b.ends) == set(branch.ends)}
-    circuit = next(k for k in count(1) if str(k) not in taken)
-    return _with_data(replace(branch, name=f"{branch.from_bus}-{branch.to_bus}:{circuit}"), new)
-
-
-def _with_data(branch: Branch, data: BranchData) -> Branch:
-    r_pu = branch.z_pu.real if data.r_pu is None else data.r_pu
-    return replace(
-        branch,
-        z_pu=complex(r_pu, data.x_pu or branch.z_pu.imag),
-        charging_pu=branch.charging_pu if data.b_pu is None else data.b_pu,
-        tap=branch.tap * data.ratio / abs(branch.tap) if data.ratio else branch.tap,
-    )
-
-
-def _without(case: Case, names: Sequence[str]) -> Case:
-    branches = tuple(branch for branch in case.branches if branch.name not in names)
-    groups = tuple(group for group in case.line_groups if group[1][0] not in names)
-    rest = energised(replace(case, branches=branches, line_groups=groups))
-    if rest.buses != case.buses:
-        raise bad_input(f"without {listing(names)} the grid falls apart, so no risk compares")
-    return rest
 
 
 def _check_machine(case: Case, name: str) -> None:
@@ -168,7 +125,8 @@ class _Models:
             if wanted != _NO_MODEL:
                 values = self._values(self._model(wanted), old, change.values)
                 records.append(ModelRecord(machine.bus, wanted, machine.id, values, machine.origin))
-        return replace(case, dynamics=tuple(records))
+        as_read = case.dynamics_as_read or case.dynamics
+        return replace(case, dynamics=tuple(records), dynamics_as_read=as_read)
 
     def _kind_of(self, record: ModelRecord) -> Kind | None:
         model = self._own.get(record.model) or find_model(record.model)

@@ -7,7 +7,7 @@ from typing import Any
 from cases.problems import ComputationError, listing
 from engine.assess.study import SEARCH_NOTES, open_studies
 from engine.context import Context
-from engine.factors.apply import MissingModel, named_factors, with_factors
+from engine.factors.apply import MissingModel, named_factors, not_in_force, with_factors
 from engine.factors.candidates import Candidate, RiskShares, candidates
 from engine.factors.result import Design, FactorResult, FactorStudy, Selection, Skipped
 from engine.factors.trial import Baseline, Trial
@@ -42,7 +42,7 @@ def assess_factors(
 def _check_own_factors(context: Context) -> dict[str, str]:
     """Before any work. Gives the reason for each whose model is not at hand."""
     unusable = {}
-    for factor in context.inputs.study.factors:
+    for factor in not_in_force(context):
         try:
             with_factors(context, [factor])
         except MissingModel as error:
@@ -145,8 +145,6 @@ class _Comparison:
 
     def _attempt(self, chosen: Sequence[Candidate], curves: bool) -> Trial:
         self._trials.append(self._baseline.attempt(chosen, curves))
-        if self._trials[-1].assessment.stopped == "interrupted":
-            raise KeyboardInterrupt
         return self._trials[-1]
 
     def _removed_mwh(self, design: Design) -> float:

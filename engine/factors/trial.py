@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cases.study import Level
 from engine.assess import merging
 from engine.assess.result import Assessment, CctPoint
-from engine.assess.study import Study, conclude, open_studies
+from engine.assess.study import Study, finish, open_studies
 from engine.context import Context
 from engine.factors.apply import with_factors
 from engine.factors.candidates import Candidate
@@ -28,7 +28,7 @@ class Baseline:
 
     def __init__(self, context: Context, studies: list[Study], top: int) -> None:
         self._context = context
-        assessment = conclude(context, studies, 0, False)
+        assessment = finish(context, studies)
         ranked = merging.ranked_together([study.rank() for study in studies], only_risky=True)[:top]
         self._state = studies[ranked[0][0][0] if ranked else 0].name
         entries = [shares[0][1] for shares in ranked]
@@ -51,7 +51,7 @@ class Baseline:
         if category == _REWEIGHED:
             context, budget = self._with_base_levels(context), 0
         with open_studies(context, budget) as studies:
-            assessment = conclude(context, studies, 0, False)
+            assessment = finish(context, studies)
             design = self._design(studies, assessment, curves, category == _FROM_OLD_CCTS)
             return Trial(design, assessment)
 

@@ -106,10 +106,6 @@ class _Examiner(Reasoner):
         return rules
 
 
-def failed_examples(rules: Sequence[Rule]) -> list[str]:
-    return [f"{test.origin}: rule {rule.id} {cause}" for rule, test, cause in failures(rules)]
-
-
 def failures(
     rules: Sequence[Rule], tested: Sequence[Rule] | None = None
 ) -> Iterator[tuple[Rule, Example, str]]:

@@ -16,7 +16,7 @@ from engine.context import Context
 from engine.dynamics import criterion, note_fault_types
 from engine.stations.islands import Topology
 from engine.stations.layouts import line_ends, stations_of
-from engine.stations.zones import Zones
+from engine.stations.zones import ProtectionZones
 from knowledge.event_trees import TreeLeaf
 from sim.transient.simulator import Simulator
 
@@ -49,7 +49,7 @@ class Catalogue:
         self._context, self._case, self._get = context, context.case, context.settings.get
         energy_mj = simulator.assignment.stored_energy_mj(self._case)
         self.topology = Topology(self._case, energy_mj)
-        self._zones = Zones(self._case, stations_of(context, with_default=True))
+        self._zones = ProtectionZones(self._case, stations_of(context, with_default=True))
         self._twins = twin_circuits(self._case)
         self._shares = context.settings.shares()
         note_fault_types(context, self._shares)

@@ -27,7 +27,7 @@ from engine.static.result import (
 )
 from knowledge.facts import RISK_CLASSES
 from sim.admittance import Array
-from sim.outages.effect import MEASURES, Effect, Limits, Loss, Out, Settings
+from sim.outages.effect import MEASURES, Effect, Limits, Out, OutageState, Settings
 
 _VIOLATIONS = MEASURES.index("discrete")
 
@@ -124,7 +124,9 @@ class _Study:
         self._context.assume(f"Rules chose {len(pairs):,} of the {every:,} double outages.")
 
     def _effects_at(self, load: float) -> list[Effect]:
-        return self._effects.at(load, [Loss(tuple(chain(*elements))) for elements in self._rules])
+        return self._effects.at(
+            load, [OutageState(tuple(chain(*elements))) for elements in self._rules]
+        )
 
     def _values(self, effects: Sequence[Effect]) -> Array:
         """What `StaticIndices` holds the means of, by outage. None is worse than a collapse."""

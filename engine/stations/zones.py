@@ -30,7 +30,7 @@ class Removal(NamedTuple):
     opens: tuple[str, ...]
 
 
-class Zones:
+class ProtectionZones:
     def __init__(self, case: Case, stations: Mapping[int, Station]) -> None:
         self._case, self.stations, self._joints = case, stations, line_joints(case)
         solid: nx.Graph = nx.Graph()

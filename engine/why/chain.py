@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-from engine.assess.expert import Expert, Findings, Verdict
+from engine.assess.expert import Expert, PlaceFindings, Verdict
 from engine.assess.ledger import Ledger
 from engine.assess.ranking import Finding
 from engine.assess.sites import Site
@@ -62,7 +62,7 @@ def chain_of(study: Study, finding: Finding) -> list[Step]:
     if not finding.source:
         return []
     (ledger, curve), witness = finding.source, _Witness(study)
-    witness.rank(ledger.site, curve, Findings())
+    witness.rank(ledger.site, curve, PlaceFindings())
     witness.rank(ledger.site, curve, ledger.findings)
     steps = witness.take() + _covering(study, witness, ledger, curve)
     if not ledger.site.layout.spans(ledger.covered, curve):

@@ -7,7 +7,7 @@ from cases.problems import bad_input, counted, did_you_mean, listing
 from engine.assess import merging
 from engine.assess.ranking import Entry, Ranking
 from engine.assess.result import CctPoint
-from engine.assess.study import Study, conclude, open_studies, result_fields
+from engine.assess.study import Study, finish, open_studies, result_fields
 from engine.context import Context
 from engine.why.chain import chain_of
 from engine.why.curves import known_ccts, risk_by_clearing, swing_of
@@ -18,7 +18,7 @@ from knowledge.records import CctQuestion
 def explain(context: Context, event: str) -> Explanation:
     with open_studies(context, None) as studies:
         if not any(ledger.outcomes for study in studies for ledger in study.search.ledgers):
-            conclude(context, studies, 0, False)
+            finish(context, studies)
         rankings = [study.rank() for study in studies]
         ranked = merging.ranked_together(rankings)
         index = _find(ranked, event)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from os import fspath
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 from cases.problems import bad_input
 from engine.advice.result import Consultation
@@ -19,9 +19,6 @@ from gridrisk._api.common import (
     open_context,
     several,
 )
-
-if TYPE_CHECKING:
-    pass
 
 
 def next(case: FileName, *, do: str | None = None, **common: Unpack[CommonOptions]) -> Consultation:

@@ -44,7 +44,7 @@ def several(given: Any) -> list[Any]:
 @contextmanager
 def lasting_kb(common: CommonOptions) -> Iterator[CommonOptions]:
     """The assessments of one call share their runs, even where none are to be kept."""
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         yield {**common, "kb": common.get("kb", DEFAULT_KB) or Path(folder, "knowledge.db")}
 
 

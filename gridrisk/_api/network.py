@@ -1,7 +1,7 @@
 """The studies that need no dynamic data."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 from cases import limits
 from cases.problems import bad_input
@@ -11,9 +11,6 @@ from engine.options import check_ranges, check_samples
 from engine.results import CaseCheck, PowerFlowResult
 from engine.static.result import StaticRisk
 from gridrisk._api.common import CommonOptions, FileName, open_context, several
-
-if TYPE_CHECKING:
-    pass
 
 
 def powerflow(

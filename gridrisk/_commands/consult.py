@@ -34,7 +34,9 @@ quit               leave; the same command resumes"""
 @study_command
 def consult(case: Case, as_json: bool, **common: Any) -> Report:
     """Talk it through: take advice, ask why, change assumptions. Reads standard input."""
-    with TemporaryDirectory() as folder:
+    if not sys.stdin.isatty():  # Windows would read a script in its own code page
+        getattr(sys.stdin, "reconfigure", lambda **_: None)(encoding="utf-8", errors="replace")
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         kb = common["kb"] or Path(folder, "knowledge.db")
         # With --json, the talk stays apart from the result.
         talk = _Conversation(case, common | {"kb": kb}, parts.new_console(stderr=as_json))

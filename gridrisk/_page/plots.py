@@ -17,7 +17,7 @@ from gridrisk._report.parts import figure, printable
 
 # Okabe and Ito's, which stay apart for the colour-blind. Markers keep them apart in print.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-BLUE, RED, GREEN, GREY = *COLOURS[:3], "#8a939b"
+BLUE, RED, GREY = *COLOURS[:2], "#8a939b"
 HALF_IN, WHOLE_IN = 4.7, 9.6  # widths
 _MARKERS = "os^Dv<>Ph"
 _MOST_CURVES, _MOST_BARS, _MOST_MARKED = 10, 20, 30
@@ -135,14 +135,12 @@ def bars(
     title: str,
     unit: str,
     values: Mapping[str, float],
-    caption: str = "",
     colours: Mapping[str, str] | None = None,
 ) -> Plot | None:
     shown = dict(list(values.items())[:_MOST_BARS])
     if not any(shown.values()):
         return None
-    if len(values) > len(shown):
-        caption += f" The first {len(shown)} of {len(values):,} are drawn."
+    caption = f"The first {len(shown)} of {len(values):,} are drawn." * (len(values) > len(shown))
     with canvas(height_in=max(0.8 + 0.3 * len(shown), 1.8)) as sheet:
         rows, fills = range(len(shown)), [(colours or {}).get(name, BLUE) for name in shown]
         drawn = sheet.axes.barh(rows, list(shown.values()), color=fills, height=0.65)
@@ -152,4 +150,4 @@ def bars(
         sheet.axes.locator_params(axis="x", nbins=4)
         sheet.axes.invert_yaxis()
         sheet.axes.grid(False, axis="y")
-        return sheet.plot(title, caption.strip())
+        return sheet.plot(title, caption)

@@ -18,6 +18,11 @@ def check_destination(path: Path, in_use: Iterable[Path | None] = ()) -> None:
         raise _unwritable(path, "its folder does not exist")
     if not _is_stream(path) and any(its and its.resolve() == path.resolve() for its in in_use):
         raise _unwritable(path, "the command uses it for something else")
+    if os.path.isfile(path):  # noqa: PTH113
+        try:
+            path.open("a").close()  # it may be read-only, or open in a spreadsheet
+        except OSError as error:
+            raise _unwritable(path, error.strerror) from None
 
 
 @contextmanager

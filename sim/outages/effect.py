@@ -15,7 +15,7 @@ _AT_LIMIT = 1e-9
 _DIGITS = 7  # as far as the solutions are good
 
 
-class Loss(NamedTuple):
+class OutageState(NamedTuple):
     """What a power flow is to do without."""
 
     out: Out
@@ -66,7 +66,7 @@ class Effect(NamedTuple):
     collapsed: tuple[int, ...] = ()  # the buses whose load had to go, for there to be a solution
 
 
-class Gauge:
+class LimitCheck:
     def __init__(self, case: Case, limits: Limits) -> None:
         self._limits = limits
         self.rated = np.flatnonzero([bool(branch.rating_mva) for branch in case.branches])

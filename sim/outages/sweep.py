@@ -16,7 +16,7 @@ from cases.topology import graph
 from sim.admittance import Array
 from sim.kernels import LANES
 from sim.outages.alone import balanced, pickup_mw, sagging_buses, solve_island
-from sim.outages.effect import Effect, Gauge, Loss, Settings
+from sim.outages.effect import Effect, LimitCheck, OutageState, Settings
 from sim.outages.intact import Intact
 from sim.outages.pack import Pack, Removal
 from sim.outages.solved import with_less_load
@@ -34,7 +34,7 @@ _MOST_COLLAPSES = 8  # in turn, before the whole island is given up
 class _Parts(NamedTuple):
     """What an outage leaves."""
 
-    loss: Loss
+    loss: OutageState
     legs: list[int]
     running: Array  # by machine
     island: Array  # by bus
@@ -46,7 +46,7 @@ class _Parts(NamedTuple):
 def sweep(
     case: Case,
     settings: Settings,
-    outages: Sequence[Loss],
+    outages: Sequence[OutageState],
     pool: Pool,
     advance: Callable[[int], None] = lambda count: None,
 ) -> list[Effect]:
@@ -68,7 +68,10 @@ def sweep(
 class Sweeper:
     def __init__(self, case: Case, settings: Settings) -> None:
         self._case, self._settings = case, settings
-        self._intact, self._gauge = Intact(case, settings.q_limits), Gauge(case, settings.limits)
+        self._intact, self._gauge = (
+            Intact(case, settings.q_limits),
+            LimitCheck(case, settings.limits),
+        )
         self._bridges = {frozenset(ends) for ends in nx.bridges(graph(case))}
         self._units = {machine.feeder: unit for unit, machine in enumerate(case.machines)}
         self._numbers = np.array([bus.number for bus in case.buses])
@@ -80,17 +83,17 @@ class Sweeper:
         )
         self._output_mw = self._intact.output_mva.real
         self._most_mw = np.maximum([m.p_max_mw for m in case.machines], self._output_mw)
-        self.solve([Loss(())])  # compiles or loads the kernels, before any thread needs them
+        self.solve([OutageState(())])  # compiles or loads the kernels, before any thread needs them
 
-    def working_bytes(self, outages: Sequence[Loss]) -> int:
+    def working_bytes(self, outages: Sequence[OutageState]) -> int:
         return _BYTES_PER_BUS * len(self._numbers)
 
-    def solve(self, outages: Sequence[Loss]) -> list[Effect]:
+    def solve(self, outages: Sequence[OutageState]) -> list[Effect]:
         with np.errstate(all="ignore"):
             packs = (outages[first : first + LANES] for first in range(0, len(outages), LANES))
             return [effect for pack in packs for effect in self._solve_pack(pack)]
 
-    def _solve_pack(self, outages: Sequence[Loss], collapses: int = 0) -> Iterator[Effect]:
+    def _solve_pack(self, outages: Sequence[OutageState], collapses: int = 0) -> Iterator[Effect]:
         every = [self._rebalanced(self._parts(loss)) for loss in outages]
         removals = {k: r for k, parts in enumerate(every) if (r := self._removal(parts))}
         solutions = Pack(self._intact, list(removals.values())).solve() if removals else []
@@ -100,12 +103,12 @@ class Sweeper:
             if stricken and collapses < _MOST_COLLAPSES:
                 shed = dict(parts.loss.shed) | dict.fromkeys(stricken, 1.0)
                 (rest,) = self._solve_pack(
-                    [Loss(parts.loss.out, tuple(shed.items()))], collapses + 1
+                    [OutageState(parts.loss.out, tuple(shed.items()))], collapses + 1
                 )
                 effect = rest._replace(collapsed=(*stricken, *rest.collapsed))
             yield effect
 
-    def _parts(self, loss: Loss) -> _Parts:
+    def _parts(self, loss: OutageState) -> _Parts:
         case, intact, out = self._case, self._intact, loss.out
         legs = [leg for name in out for leg in case.legs.get(name, ())]
         running = np.ones(len(case.machines), dtype=bool)

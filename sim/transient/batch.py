@@ -16,7 +16,7 @@ from sim.kernels.tables import Results, Schedule, System, new_pack
 from sim.transient import scenario as steps
 from sim.transient.network import build_grid, build_loads, shunt_admittances
 from sim.transient.program import Memory, build_followers, build_program, build_rotors
-from sim.transient.relays import RelaySettings, Surveyor, relay_table
+from sim.transient.relays import RelayReader, RelaySettings, relay_table
 from sim.transient.start import Start
 from sim.transient.wiring import Wiring
 
@@ -51,7 +51,7 @@ class Batcher:
             wiring.elimination.pattern(bool(traced or relays), bool(wiring.symmetric)),
             build_grid(start, wiring), rotors, followers, loads, relay_table(relays, tested),
         )  # fmt: skip
-        self._surveyor = Surveyor(case, relays, loads, buses, self.units) if relays else None
+        self._surveyor = RelayReader(case, relays, loads, buses, self.units) if relays else None
         self.traced_rows: dict[str, Array] = {}
         if traced:
             every_bus = np.arange(len(case.buses))

@@ -7,7 +7,8 @@ from typing import Any
 from cases.network import Case
 from sim.transient.assignment import Assignment
 
-# Raise this with any change to the power flow, a model or the integrator that can move a result.
+# Raise this with any change that can move a stored answer: of a run, a power flow, an outage or an
+# estimate. Settings enter the keys by their repr, so renaming one of their fields counts too.
 SOLVER_VERSION = 3
 
 

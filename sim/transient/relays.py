@@ -40,7 +40,7 @@ def relay_table(settings: RelaySettings | None, tested: Array) -> Relays:
     )  # fmt: skip
 
 
-class Surveyor:
+class RelayReader:
     """Turns the kernels' nodes and load records back into the case's buses."""
 
     def __init__(

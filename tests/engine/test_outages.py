@@ -27,7 +27,8 @@ def test_two_figures_give_the_third():
     assert found["5-7:1"][:2] == pytest.approx((1.2, 9.6 / 8769.6))
     assert found["machine 2:1"][:2] == pytest.approx((8760 / 40 * 0.06 / 0.94, 0.06))
     assert found["machine 1:1"].unavailability == pytest.approx(0.1)
-    assert found["machine 3:1"].repairs_per_year == pytest.approx(8760 / 50)
+    per_year, share, _ = found["machine 3:1"]
+    assert per_year * (1 - share) == pytest.approx(share * 8760 / 50)  # repairs balance failures
     assert found["1-4:1"][:2] == pytest.approx((0.02, 15.36 / 8775.36))
 
 

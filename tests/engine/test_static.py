@@ -8,7 +8,7 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from sim.outages.effect import Gauge, Limits
+from sim.outages.effect import LimitCheck, Limits
 from sim.outages.solved import as_solved, island_case
 from sim.powerflow import solve_power_flow
 from tests.support import problems_of, read_csv, write, write_raw
@@ -131,7 +131,7 @@ def test_the_batch_agrees_with_one_power_flow_at_a_time(name, q_limits, request)
         left = island_case(case, case.bus_index, [row.element])
         if [b.swing for b in left.buses] == [b.swing for b in case.buses]:
             flow = solve_power_flow(left, 1.0, q_limits, remedied=False)
-            stress = Gauge(left, Limits(0.95, 1, 0.9)).stress(flow.voltage_pu, [])
+            stress = LimitCheck(left, Limits(0.95, 1, 0.9)).stress(flow.voltage_pu, [])
             ours = (row.voltage_severity, row.overload_severity)
             assert ours == pytest.approx((stress.voltage[0], stress.overload[0]), abs=1e-4)
     assert len(whole) > 8

@@ -8,7 +8,7 @@ import gridrisk
 from engine.context import Context
 from engine.options import Options
 from engine.stations.layouts import stations_of
-from engine.stations.zones import Zones
+from engine.stations.zones import ProtectionZones
 from tests.support import problems_of, two_bus_raw, write, write_raw
 
 # Bus 1 is a hub with six lines, which the tables below call a to f.
@@ -18,7 +18,7 @@ RAW_14 = "public/grids/powsybl/IEEE_14_bus_nodeBreaker_rev35.raw"
 
 def zones_of(path):
     context = Context(Options(str(path)))
-    return Zones(context.case, stations_of(context))
+    return ProtectionZones(context.case, stations_of(context))
 
 
 def hub(layout):

@@ -114,7 +114,12 @@ def test_format_1_opens_whole(command):
 
 def test_format_1_is_reused_until_the_solver_changes():
     current = all(is_current(row[1]) for row in rows_of(shutil.copy(FORMAT_1, "kb"))["system"])
-    assert (gridrisk.assess("smib", top=1, kb="kb").work.simulations == 0) == current
+    results = [
+        gridrisk.assess("smib", top=1, kb="kb"),
+        gridrisk.static("smib", curve=False, kb="kb"),
+        gridrisk.security("smib", modes=["stuck-breaker", "permanent", "cross-circuit"], kb="kb"),
+    ]
+    assert [result.work.simulations == 0 for result in results] == [current] * 3
 
 
 def test_prune_removes_only_what_is_named(command):

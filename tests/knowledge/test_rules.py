@@ -4,10 +4,14 @@ from pathlib import Path
 import pytest
 
 from engine.inference import Reasoner
-from engine.inference.reasoner import failed_examples
+from engine.inference.reasoner import failures
 from knowledge.facts import fact
 from knowledge.rules.reader import load_rules
 from tests.support import problems_of, write
+
+
+def failed_examples(rules):
+    return [f"{test.origin}: rule {rule.id} {cause}" for rule, test, cause in failures(rules)]
 
 
 def rules_from(*texts):
