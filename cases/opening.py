@@ -83,5 +83,10 @@ def _read(network: Path, dyr: Path | None, seq: Path | None) -> Case:
         case = with_sequence_data(case, seq) if seq else case
     except InputError as error:
         raise InputError([*error.problems, *problems]) from None
+    problems += [
+        Problem(f"machine {m.name} makes {m.p_mw:g} MW, but its Pmax is {m.p_max_mw:g}", m.origin)
+        for m in case.machines
+        if m.p_max_mw < 0 < m.p_mw
+    ]
     raise_any(problems)
     return replace(case, dynamics=dynamics)

@@ -64,17 +64,19 @@ def _check_dynamics(context: Context, models: list[ModelUse], problems: list[Pro
 
 
 def _load_problems(context: Context) -> list[Problem]:
-    """Reads the history or the snapshots, and solves each state at its heaviest load."""
+    """Reads the history or the snapshots, and solves each state at each of its levels."""
     load = context.inputs.study.load
-    if not (load.history or load.snapshots):
+    if not (load.levels or load.history or load.snapshots):
         return []
     states = operating_states(context)
     problems = [_as_problem(note) for note in states.notes if note.substitutes]
-    return problems + [problem for state in states.assessed for problem in _state_problems(state)]
+    for state in states.assessed:
+        problems += [x for level in state.levels for x in _level_problems(state, level.scale)]
+    return problems
 
 
-def _state_problems(state: State) -> list[Problem]:
-    context, scale = state.context, state.levels[-1].scale
+def _level_problems(state: State, scale: float) -> list[Problem]:
+    context = state.context
     try:
         if context.inputs.study.load.snapshots and context.case.dynamics:
             simulator = new_simulator(context)

@@ -75,6 +75,11 @@ class Context:
     def assume(self, text: str) -> None:
         self.note([Note(text)])
 
+    def note_one_state(self) -> None:
+        """For the studies that take the case itself, at one scale."""
+        if self.inputs.study.load.snapshots:
+            self.assume(f"The study's load.snapshots are not used: this is {self.case.file}.")
+
     def note_flow(self, flow: PowerFlow) -> None:
         if not self.settings.get("q_limits"):
             self.assume("Power flows are solved without reactive limits.")

@@ -51,7 +51,7 @@ def prune(
             gone = [system for system in systems if not is_current(system.hash)]
         if not dry_run:
             upkeep.remove(database, [system.id for system in gone])
-        return _described(path, [system for system in systems if system not in gone], gone)
+        return _described(path, upkeep.systems_in(database), gone)
 
 
 def _names(system: System) -> set[str]:

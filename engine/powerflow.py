@@ -9,6 +9,7 @@ from sim.powerflow import solve_power_flow
 
 
 def power_flow(context: Context, load: float, flat: bool) -> PowerFlowResult:
+    context.note_one_state()
     case = context.case
     try:
         flow = solve_power_flow(case, load, context.settings.get("q_limits"), flat)

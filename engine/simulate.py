@@ -26,6 +26,7 @@ def simulate(
     clear_s: float | None,
     step_s: float | None,
 ) -> Simulation:
+    context.note_one_state()
     fault, own_s = named_disturbance(context, given, load)
     bus, opens, clear_s = fault.bus, fault.opens, own_s if clear_s is None else clear_s
     if bus is None and clear_s is not None:

@@ -19,12 +19,16 @@ from cases.psse.transformers import read_transformers
 
 _GENERATOR_BUS, _SWING_BUS, _ISOLATED_BUS = 2, 3, 4
 _LIMITS_FROM_POWER_FACTOR, _FIXED_POWER_FACTOR = 2, 3
+_LOWEST_HZ, _HIGHEST_HZ = 15, 400  # from railways to aircraft
 
 
 def read_raw(path: Path) -> Case:
     raw = split_raw(path)
     header = raw.header
-    case = CaseBuilder(str(path), header.positive("SBASE", 100), header.positive("BASFRQ", 60))
+    frequency_hz = header.positive("BASFRQ", 60)
+    if not _LOWEST_HZ <= frequency_hz <= _HIGHEST_HZ:
+        raise header.error(f"BASFRQ must be {_LOWEST_HZ} to {_HIGHEST_HZ} Hz, not {frequency_hz:g}")
+    case = CaseBuilder(str(path), header.positive("SBASE", 100), frequency_hz)
     _read_section(raw, case, "bus", _bus)
     raise_any(case.problems)  # a bad bus would be reported again by all that is on it
     _read_section(raw, case, "load", _load)

@@ -44,9 +44,8 @@ class Solver:
         """`most` lowers the study's cap on samples."""
         method = self._choose(system)
         how = self._sampling(most) if method.depth is None else method.depth
-        due = min(how.least, how.most) if isinstance(how, Sampling) else depths(system)[how].states
 
-        def tell(done: int) -> None:
+        def tell(done: int, due: float) -> None:
             self._context.options.progress.show("Solving states", min(done / due, 1), f"{done:,}")
 
         def work() -> tuple[int, Sequence[Any]]:

@@ -28,7 +28,7 @@ class Campaigns:
     ) -> None:
         """With `samples`, just that many are drawn."""
         self._get, self._points, self._show = context.settings.get, points, show
-        self._samples, self._seed = samples, seed
+        self._samples, self._seed, self._stage = samples, seed, ""
         grids = list({id(point.grid): point.grid for point in points}.values())
         self._relays = [name for grid in grids for name in grid.relays]
         self._own = {name: its for grid in grids for name, its in grid.own_relays().items()}
@@ -39,7 +39,7 @@ class Campaigns:
         """Also says why the sampling stopped."""
         design = hidden_failure and max(hidden_failure, _LEAST_DESIGN)
         if (model, design) not in self._done:
-            self._show(f"Enumerating {model} cascades", 0)
+            self._begin(f"Enumerating {model} cascades")
             self._done[model, design] = (
                 self._explorer(model, design),
                 np.random.default_rng(self._seed),
@@ -50,6 +50,10 @@ class Campaigns:
         stopped = self._sample(explorer, random, ends, f"Sampling {model} cascades")
         return self._tallies(explorer, [self._chances(hidden_failure) | self._own])[0], stopped
 
+    def _begin(self, stage: str) -> None:
+        self._stage = stage
+        self._show(stage, 0)
+
     def _chances(self, hidden_failure: float) -> dict[str, float]:
         return dict.fromkeys(self._relays, hidden_failure) | self._forced
 
@@ -59,7 +63,8 @@ class Campaigns:
             for name, chance in self._chances(hidden_failure).items()
             if (largest := max(chance, self._own.get(name, 0)))
         }
-        forest = Forest([(x.grid.exposure, x.settle(model)) for x in self._points], design)
+        models = [(x.grid.exposure, x.settle(model)) for x in self._points]
+        forest = Forest(models, design, lambda done: self._show(self._stage, done))
         roots = [root for k, point in enumerate(self._points) for root in point.roots(k, model)]
         return Explorer(forest, roots, design, self._get("cascade.enumerate_above"))
 
@@ -74,7 +79,7 @@ class Campaigns:
             return "exact"
         most = self._samples or self._get("cascade.most_samples")
         if not explorer.samples:
-            self._show(stage, 0)
+            self._begin(stage)
             explorer.sample(self._samples or min(self._get("cascade.least_samples"), most), random)
         while not self._samples:
             excess = max(map(_variation, self._tallies(explorer, judged))) / self._get(
@@ -84,7 +89,8 @@ class Campaigns:
                 return "variation"
             if explorer.samples >= most:
                 break
-            self._show(stage, max(explorer.samples / most, 1 / excess**2))
+            needed = min(round(explorer.samples * excess**2, -2), most)
+            self._begin(f"{stage}, past {explorer.samples:,} of about {needed:,.0f}")
             explorer.sample(min(round(_GROWTH * explorer.samples), most - explorer.samples), random)
         return "samples"
 

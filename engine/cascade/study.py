@@ -52,6 +52,7 @@ def _headline(result: CascadeRisk) -> dict[str, Any]:
 
 def _states(context: Context, loads: Sequence[float]) -> list[State]:
     if loads:
+        context.note_one_state()
         scales = sorted(set(loads))
         if scales[1:]:
             context.assume("The load levels count as equally likely.")
@@ -127,7 +128,7 @@ class _Study:
         return Estimate(
             model=model,
             hidden_failure=hidden_failure,
-            indices=tally.indices(),
+            indices=tally.indices(cautious=True),
             unexplored_probability=tally.unexplored,
             failed_probability=tally.failed,
             loads=self._judge.levels(loads),

@@ -33,13 +33,20 @@ class Tally:
         self._lost_mw = np.array([path.lost_mw for path in paths])
         self._lost_share = self._lost_mw / [loads_mw[path.root.point] for path in paths]
         self._status = np.array([path.status for path in paths])
+        self._blackout_mw = blackout_share * max(loads_mw)
         self.is_blackout = self._reaches(blackout_share)
 
-    def indices(self) -> CascadeIndices:
-        blackout, per_year = self._mean(self.is_blackout), self._faults_per_year
+    def indices(self, cautious: bool = False) -> CascadeIndices:
+        """If no sample added to an index, `cautious` gives it the error of one that might have."""
+        blackout, lost = self._mean(self.is_blackout), self._mean(self._lost_mw)
+        per_year = self._faults_per_year
+        if cautious and self.evidence.samples:
+            unseen = self.unexplored / (self.evidence.samples + 1)
+            blackout = Index(blackout.value, blackout.std_error or unseen)
+            lost = Index(lost.value, lost.std_error or unseen * self._blackout_mw)
         return CascadeIndices(
             blackout,
-            self._mean(self._lost_mw),
+            lost,
             self._mean(self._status == "collapsed"),
             Index(blackout.value * per_year, blackout.std_error * per_year),
         )

@@ -6,7 +6,7 @@ Then the grid settles.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from engine.cascade.exposure import Exposure
@@ -63,32 +63,38 @@ class Forest:
     """The trees of all the roots. Only elements with a chance to fail make them branch."""
 
     def __init__(
-        self, points: Sequence[tuple[Exposure, Settle]], chances: Mapping[str, float]
+        self,
+        points: Sequence[tuple[Exposure, Settle]],
+        chances: Mapping[str, float],
+        tell: Callable[[float], None],
     ) -> None:
-        self._points, self._chances = points, chances
+        """`tell` is given the share of a batch of paths that has been followed."""
+        self._points, self._chances, self._tell = points, chances, tell
 
     def follow(self, starts: Sequence[tuple[Root, Collection[str]]]) -> list[Path]:
         """Each root with the elements that would fail. All go a stage at a time, in batches."""
         walks = [self._walk(root, failing) for root, failing in starts]
         asking, paths = {k: next(walk) for k, walk in enumerate(walks)}, dict[int, Path]()
+        left = [1.0] * len(walks)  # a path that goes on is taken to be half way
         while asking:
-            for k, settled in self._settle(asking).items():
-                try:
-                    asking[k] = walks[k].send(settled)
-                except StopIteration as end:
-                    paths[k] = end.value
-                    del asking[k]
+            for answers in self._settle(dict(asking)):
+                for k, settled in answers:
+                    try:
+                        asking[k], left[k] = walks[k].send(settled), left[k] / 2
+                    except StopIteration as end:
+                        paths[k], left[k] = end.value, 0.0
+                        del asking[k]
+                self._tell(1 - sum(left) / len(left))
         return [paths[k] for k in range(len(walks))]
 
-    def _settle(self, asking: Mapping[int, Question]) -> dict[int, Settled]:
+    def _settle(self, asking: Mapping[int, Question]) -> Iterator[Iterable[tuple[int, Settled]]]:
+        """One operating point at a time."""
         by_point = defaultdict(list)
         for k, (root, _) in asking.items():
             by_point[root.point].append(k)
-        answers: dict[int, Settled] = {}
         for point, walks in by_point.items():
             settle = self._points[point][1]
-            answers.update(zip(walks, settle([asking[k] for k in walks]), strict=True))
-        return answers
+            yield zip(walks, settle([asking[k] for k in walks]), strict=True)
 
     def _walk(self, root: Root, failing: Collection[str]) -> _Walk:
         exposure = self._points[root.point][0]

@@ -30,6 +30,7 @@ def critical_times(context: Context, given: FaultOptions, scope: Scope) -> CctRe
     if scope.method not in METHODS:
         hint = did_you_mean(scope.method, METHODS)
         raise bad_input(f"--method must be simulation or omib, not '{scope.method}'{hint}")
+    context.note_one_state()
     faults = _faults(context, given, scope)
     questions = [
         CctQuestion(fault, load, tol_s=scope.tol_s)

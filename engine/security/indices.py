@@ -71,6 +71,11 @@ class Tally:
         totals = (fsum(getattr(sums, name) for sums in self._by_event.values()) for name in names)
         return SystemIndices(*map(Index, totals))
 
+    def least_stable(self, count: int) -> list[str]:
+        """The events that most often lose stability, other than by switching a station off."""
+        per_year = {name: sums.lots - sums.blackouts for name, sums in self._by_event.items()}
+        return sorted((x for x in per_year if per_year[x] > 0), key=lambda x: -per_year[x])[:count]
+
     def buses(self) -> list[BusIndices]:
         return [
             BusIndices(bus, Index(sums.curtailments), Index(sums.mw), Index(sums.mwh))

@@ -131,8 +131,8 @@ def _assess(context: Context, scope: Scope, exhibits: Exhibits | None = None) ->
         tally.unassessed_per_year += unsolved * fsum(e.per_year for e in tally.events.values())
     modes, (events, links) = Counter(e.mode for e in tally.events.values()), tally.ranked()
     if exhibits:
-        for event in sorted(events, key=lambda its: -its.lots_per_year)[:SWINGS_SHOWN]:
-            exhibits.swings += studies[0].swings(event.id)
+        for name in tally.least_stable(SWINGS_SHOWN):
+            exhibits.swings += studies[0].swings(name)
     return SecurityStudy(
         indices=tally.indices(),
         unassessed_per_year=tally.unassessed_per_year,

@@ -44,7 +44,12 @@ def classify(context: Context, limit: str, point: LoadRisk, curve: Sequence[Load
     secure = getattr(point, f"{limit}_secure")
     cuts: dict[str, Scalar] = {}
     if permitted:
-        at = np.interp(np.linspace(loads[0], loads[-1], 4)[1:3], loads, risks).tolist()
+        if (highest := np.maximum.accumulate(risks)).tolist() != risks:
+            context.assume(
+                f"The {limit} risk does not always rise with load, so its classes are cut at the "
+                "highest risk up to each load."
+            )
+        at = np.interp(np.linspace(loads[0], loads[-1], 4)[1:3], loads, highest).tolist()
         cuts = {"first_cut_risk": at[0], "second_cut_risk": at[1]}
     largest = loads[-1] if permitted else None
     margin = round(largest - point.load, 9) if secure and largest else 0.0

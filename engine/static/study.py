@@ -47,6 +47,7 @@ def static_risk(context: Context, scope: Scope) -> StaticRisk:
     if scope.severity not in MEASURES:
         hint = did_you_mean(scope.severity, MEASURES)
         raise bad_input(f"--severity: unknown kind '{scope.severity}'{hint}")
+    context.note_one_state()
     with open_findings(context) as findings:
         result = _Study(context, scope, findings).result()
         names = [its.name for its in result.classes if its.name]

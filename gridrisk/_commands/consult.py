@@ -12,7 +12,7 @@ from typing import Any
 from rich.console import Console
 
 import gridrisk
-from cases.problems import ComputationError, InputError, Origin, bad_input
+from cases.problems import ComputationError, InputError, Origin, bad_input, did_you_mean
 from engine.advice.result import Advice
 from gridrisk._api.common import EXHIBITS
 from gridrisk._commands.common import Case, Report, parse_settings, study_command
@@ -84,7 +84,7 @@ class _Conversation:
             "list": lambda _: advice.print_advice(self._console, self.result),
             "top": self._top,
             "set": lambda text: self._keep(self._settings | parse_settings([text])),
-            "unset": lambda key: self._keep({k: v for k, v in self._settings.items() if k != key}),
+            "unset": self._unset,
         }
         word, _, rest = line.replace("what if", "what-if", 1).partition(" ")
         words.get(word.lower(), lambda _: self._say(_HELP))(rest.strip())
@@ -106,6 +106,11 @@ class _Conversation:
             self._skipped -= {"assess-faults ", "refine-load "}
             parts.print_work(self._console, self.result)
             self._advise()
+
+    def _unset(self, key: str) -> None:
+        if key not in self._settings:
+            raise bad_input(f"'{key}' is not set{did_you_mean(key, self._settings)}")
+        self._keep({k: v for k, v in self._settings.items() if k != key})
 
     def _skip(self, _: str) -> None:
         if piece := self._current():

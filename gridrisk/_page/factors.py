@@ -1,5 +1,6 @@
 """The pages of `factors`."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from cases.problems import listing
@@ -53,8 +54,8 @@ def _finding(result: FactorStudy) -> Iterator[str]:
     best = helpful[0]
     share = best.risk_removed_mwh_per_year / base_mwh
     yield f"{risk} The change that removes most is “{best.name}”, with {share:.0%} of it."
-    if priced := [factor for factor in helpful if factor.removed_per_cost]:
-        cheapest = max(priced, key=lambda factor: factor.removed_per_cost or 0)
+    if priced := [factor for factor in helpful if factor.cost is not None]:
+        cheapest = max(priced, key=lambda factor: factor.removed_per_cost or math.inf)  # free
         yield (
             f"The best value is “{cheapest.name}”, which removes "
             f"{figure(cheapest.risk_removed_mwh_per_year)} MWh a year for {cheapest.cost:,g}."
@@ -87,7 +88,7 @@ def _beside_base(
     """A curve that is the base case's would hide it."""
     same = [name for name, points in series.items() if name != _BASE and points == series[_BASE]]
     if same:
-        caption = f"The curve is the base case's with {listing(same)}. {caption}"
+        caption = f"These each leave it as in the base case: {'; '.join(same)}. {caption}"
     return curves(title, units, {k: v for k, v in series.items() if k not in same}, caption)
 
 

@@ -35,11 +35,12 @@ def network_plot(
     marked = sorted(totals, key=lambda place: -totals[place])[:_MOST_MARKS]
     spots = np.array([np.mean([at[bus] for bus in _buses(case, place)]) for place in marked])
     with canvas(WHOLE_IN, 4.2 if len(at) < 20 else 6.2) as sheet:
+        sheet.fix_axes((0.2, 0.08, 0.6, 0.91))  # the sides are for names
         key = _draw_grid(sheet.axes, case, at)
         if marked:
             values = np.array([totals[place] for place in marked])
             sheet.axes.scatter(
-                spots.real, spots.imag, (_LARGEST_AREA_PT * values / values[0]).clip(5), RED,
+                spots.real, spots.imag, (_LARGEST_AREA_PT * values / values[0]).clip(8), RED,
                 alpha=0.55, edgecolors="white", linewidths=0.6, zorder=4,
             )  # fmt: skip
             names = [f"{_name(case, place)}: {figure(totals[place])}" for place in marked[:_NAMED]]
@@ -53,14 +54,14 @@ def network_plot(
 def _buses(case: Case, place: _Place) -> list[int]:
     if isinstance(place, int):
         return [place] if place in case.bus_index else []
-    if place in case.legs:
-        return [bus for leg in case.legs[place] for bus in case.branches[leg].ends]
+    if (names := dict(case.line_groups).get(place, [place]))[0] in case.legs:
+        return [bus for name in names for k in case.legs[name] for bus in case.branches[k].ends]
     index = case.machine_index.get(place.removeprefix("machine "))
     return [] if index is None else [case.machines[index].bus]
 
 
 def _name(case: Case, place: _Place) -> str:
-    return label(f"{place} ({name})" if (name := _bus_name(case, place)) else str(place), 28, 1)
+    return label(f"{place} ({name})" if (name := _bus_name(case, place)) else str(place), 21, 1)
 
 
 def _bus_name(case: Case, place: _Place) -> str:
@@ -82,7 +83,7 @@ def _draw_grid(axes: Axes, case: Case, at: Mapping[int, complex]) -> dict[str, A
         name += " and below" * (rank == len(_LINE_STYLES) - 1 < len(levels) - 1)
         (key[name],) = axes.plot(
             points.real, points.imag, color=colour, zorder=2 - rank / 10,
-            linewidth=width * (1.4 if small else 0.6),
+            linewidth=width * (1.4 if small else 0.7),
         )  # fmt: skip
     plants = np.array([at[bus] for bus in {machine.bus for machine in case.machines}])
     (key["plant"],) = axes.plot(
@@ -93,10 +94,10 @@ def _draw_grid(axes: Axes, case: Case, at: Mapping[int, complex]) -> dict[str, A
             axes.plot(spot.real, spot.imag, ".", color="#24425c", markersize=5, zorder=3)
             axes.annotate(
                 str(number), (spot.real, spot.imag), (4, 4), textcoords="offset points",
-                fontsize=7, zorder=5,
+                fontsize=7, zorder=5, bbox={"color": "white", "alpha": 0.7, "pad": 0.3},
             )  # fmt: skip
     axes.set(aspect="equal", adjustable="datalim")
-    axes.margins(0.04, 0.08)
+    axes.margins(0.04)
     axes.axis("off")
     return key
 
@@ -109,6 +110,7 @@ def _name_at_the_sides(axes: Axes, names: list[str], spots: Array) -> None:
             axes.annotate(
                 names[k], (spots[k].real, spots[k].imag), (side, (row + 1) / (len(half) + 1)),
                 textcoords="axes fraction", ha="left" if side else "right", va="center", zorder=6,
+                fontsize=8,
                 arrowprops={
                     "arrowstyle": "-", "color": RED, "linewidth": 0.7, "linestyle": ":",
                     "relpos": (1 - side, 0.5),

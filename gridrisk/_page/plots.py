@@ -44,6 +44,11 @@ class Canvas:
         self._figure = Figure((width_in, height_in), layout="constrained")
         self.axes: Axes = self._figure.subplots()
 
+    def fix_axes(self, shares: tuple[float, float, float, float]) -> None:
+        """Left, bottom, width and height, in place of the automatic layout."""
+        self._figure.set_layout_engine("none")
+        self.axes.set_position(shares)
+
     def legend(self, artists: Mapping[str, Any], columns: int = 2) -> None:
         """Under the axes, where it can hide no data."""
         width_in, height_in = self._figure.get_size_inches()

@@ -12,8 +12,9 @@ from engine.why.result import Explanation
 from gridrisk._page import events
 from gridrisk._page.content import Page, Plot, milliseconds, number, table
 from gridrisk._page.network import network_plot
-from gridrisk._page.plots import curves
+from gridrisk._page.plots import bars, curves
 from gridrisk._report.advice import headline
+from gridrisk._report.assessment import assessment_warnings
 from gridrisk._report.parts import figure
 
 _CCTS_DRAWN, _LEADING = 5, 10
@@ -34,10 +35,7 @@ def assessment_page(result: Assessment, exhibits: Exhibits) -> Page:
         "Least CCT, ms": lambda x: number(
             min((ms for _, ms in events.cct_points(x.cct) if ms is not None), default=None)
         ),
-        "Machines lost": lambda x: (
-            " or ".join(listing(m.machines, 4) for m in x.modes[:2])
-            + " or others" * (len(x.modes) > 2)
-        ),
+        "Machines lost": _machines_lost,
         "Status": "status",
     }
     by_bus = ((x.bus, x.risk_mwh_per_year) for x in result.events)
@@ -58,9 +56,14 @@ def assessment_page(result: Assessment, exhibits: Exhibits) -> Page:
             *map(events.swing_plot, exhibits.swings),
             events.tree_plot(worst) if worst else None,
         ],
-        warnings=["The search was stopped early: this is the ranking so far."]
-        * (result.stopped in ("budget", "interrupted")),
+        warnings=list(assessment_warnings(result)),
     )
+
+
+def _machines_lost(event: Event) -> str:
+    """In the mode with most risk."""
+    first = "".join(listing(mode.machines, 4) for mode in event.modes[:1])
+    return first + f" (1 of {len(event.modes)} modes)" * (len(event.modes) > 1)
 
 
 def _assessment_finding(result: Assessment) -> Iterator[str]:
@@ -68,7 +71,9 @@ def _assessment_finding(result: Assessment) -> Iterator[str]:
     bound = "Nothing is left unassessed"
     if bound_mwh := result.unassessed_bound_mwh_per_year:
         bound = f"What was not assessed could add up to {figure(bound_mwh)} MWh a year"
-    if not risky:
+    if not (risky or result.event_counts["simulated"] or result.event_counts["covered"]):
+        yield f"No event has been assessed in full, so the risk is not known. {bound}."
+    elif not risky:
         yield f"No fault that was assessed makes a machine fall out of step. {bound}."
     else:
         yield (
@@ -103,6 +108,11 @@ def _worst_in_words(event: Event, total_mwh: float) -> str:
 
 
 def _load_plot(risk_mwh: Mapping[str, Mapping[float, float]]) -> Plot | None:
+    if not any(any(by_load.values()) for by_load in risk_mwh.values()):
+        return None
+    if len(risk_mwh) > 1 and len({load for by_load in risk_mwh.values() for load in by_load}) == 1:
+        by_state = {state: sum(by_load.values()) for state, by_load in risk_mwh.items()}
+        return bars("Risk in each state of the load", "Risk, MWh a year", by_state)
     return curves(
         "Risk against load",
         (events.LOAD_AXIS, "Risk, MWh a year"),

@@ -33,8 +33,8 @@ def security_page(result: SecurityStudy, exhibits: Exhibits) -> Page:
         list(_finding(result)),
         table("Weak links, from the weakest", result.weak_links, links, ranks=True),
         [
-            network_plot(exhibits.case, "faults a year that lose stability", by_bus),
-            bars("Loss of stability by fault mode", "Faults a year", dict(by_mode.most_common())),
+            network_plot(exhibits.case, "faults a year that count in LOTS", by_bus),
+            bars("LOTS by fault mode", "Faults a year", dict((+by_mode).most_common())),
             bars("Planning schemes", "Faults a year that lose stability", schemes),
             *map(swing_plot, exhibits.swings),
         ],
@@ -47,7 +47,8 @@ def _finding(result: SecurityStudy) -> Iterator[str]:
     of = {name: figure(index.value) for name, index in vars(result.indices).items()}
     yield (
         f"Faults are expected to lose stability {of['lots_per_year']} times a year (LOTS), of "
-        f"which {of['lots_blackout_per_year']} by switching off a whole station."
+        f"which {of['lots_blackout_per_year']} only count so because "
+        "switching leaves a whole station dead, whether or not it has load."
     )
     yield (
         f"They lose load {of['pdlc_per_year']} times a year (PDLC). In a year that comes to "

@@ -1,5 +1,7 @@
 """The ranking of events, on the console."""
 
+from collections.abc import Iterator
+
 from rich.console import Console
 from rich.padding import Padding
 from rich.rule import Rule
@@ -29,8 +31,8 @@ def print_assessment(console: Console, result: Assessment, rows: int) -> None:
         if shared:
             console.print(f"Rules behind all of these: {', '.join(shared)}.", style="dim")
         console.print()
-    if result.stopped in _STOPS:
-        console.print(f"{_STOPS[result.stopped]}: this is the ranking so far.", style="yellow")
+    for text in assessment_warnings(result):
+        console.print(text, style="yellow")
     risky = sum(event.risk_mwh_per_year > 0 for event in result.events)
     console.print(
         f"Risk: {figure(result.risk_mwh_per_year)} MWh a year, from {counted(risky, 'event')}. "
@@ -43,6 +45,13 @@ def print_assessment(console: Console, result: Assessment, rows: int) -> None:
     )
     counts = ", ".join(f"{count:,} {status}" for status, count in result.event_counts.items())
     console.print(f"Events: {counts}.")
+
+
+def assessment_warnings(result: Assessment) -> Iterator[str]:
+    if result.stopped in _STOPS:
+        yield f"{_STOPS[result.stopped]}: this is the ranking so far. CCTs may be missing."
+    elif result.unassessed_bound_mwh_per_year > result.risk_mwh_per_year:
+        yield "What is unassessed could be more than what was found: the assumptions say why."
 
 
 def _shared_rules(events: list[Event]) -> list[str]:

@@ -40,7 +40,9 @@ def clearing_to_meet(result: CctResult, row: CriticalTime) -> str:
     for status, words in (("always_unstable", "unstable at any speed"), ("failed", "that failed")):
         if count := sum(its.status == status for its in result.results):
             text += f" That leaves out {count} {words}."
-    return text
+    return text + " An estimate can be far off, and name the wrong fault: simulate it." * bool(
+        about
+    )
 
 
 def print_simulation(console: Console, result: Simulation) -> None:

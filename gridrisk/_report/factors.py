@@ -25,9 +25,11 @@ def print_factors(console: Console, result: FactorStudy) -> None:
 
 
 def selection_in_words(pick: Selection) -> str:
+    if not pick.factors:
+        return "Nothing within the budget is known to lower the risk."
     return (
-        f"For the budget: {listing(pick.factors, 50) or 'nothing'}. Together they cost "
-        f"{pick.cost:,g} and remove {figure(pick.risk_removed_mwh_per_year)} MWh a year, "
+        f"For the budget: {listing(pick.factors, 50)}. That costs "
+        f"{pick.cost:,g} and removes {figure(pick.risk_removed_mwh_per_year)} MWh a year, "
         f"leaving {figure(pick.risk_mwh_per_year)}."
     )
 

@@ -73,7 +73,7 @@ def with_error(index: Index) -> str:
 
 def cct_in_words(status: str, stable_s: float | None) -> str:
     if stable_s is None:
-        return "failed" if status == "failed" else "none"
+        return "failed" if status == "failed" else "0 ms"  # unstable however soon it is cleared
     return f"{'> ' if status == 'always_stable' else ''}{1000 * stable_s:g} ms"
 
 

@@ -55,13 +55,14 @@ class _Shown(Progress):
 class _Log(_Shown):
     def __init__(self, console: Console) -> None:
         super().__init__(console)
-        self._last_s = self._began_s
+        self._last_s, self._done = self._began_s, 0.0
         self._stage, self._first = "", (self._began_s, 0.0)  # the stage's first time and share
 
     def show(self, stage: str, done: float, detail: str = "") -> None:
         now_s = time.monotonic()
-        if stage != self._stage or done < self._first[1]:
+        if stage != self._stage or done < self._done / 2:  # it has begun again
             self._stage, self._first = stage, (now_s, done)
+        self._done = done
         if now_s - self._last_s > _LOG_EVERY_S:
             self._last_s = now_s
             left = _time_left(now_s - self._first[0], done - self._first[1], 1 - done)

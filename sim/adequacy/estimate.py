@@ -8,13 +8,13 @@ import numpy as np
 
 from sim.adequacy.capacity import convolve, generation_indices
 from sim.adequacy.curtailment import Sums, controlled, evaluate
-from sim.adequacy.enumeration import enumerated
+from sim.adequacy.enumeration import depths, enumerated
 from sim.adequacy.sampling import Sampler
 from sim.adequacy.system import Floats, States, System
 from sim.pool.base import Pool, Shared
 
 Answer = TypeVar("Answer")
-Tell = Callable[[int], None]  # how many states are done
+Tell = Callable[[int, float], None]  # how many states are done, and how many seem to be needed
 _BUSES_A_BATCH, _MOST_ROWS = 40_000, 1000
 _BYTES_A_BUS = 2000
 
@@ -66,10 +66,11 @@ def _start(system: System) -> Floats:
 
 def by_enumeration(pool: Pool, system: System, depth: int, tell: Tell) -> Estimate:
     values, states, programmes = _start(system), 0, 0
+    due = depths(system)[depth].states
     for sums in over_batches(pool, evaluate, system, enumerated(system, depth, batch_rows(system))):
         values += sums.terms
         states, programmes = states + sums.states, programmes + sums.programmes
-        tell(states)
+        tell(states, due)
     return Estimate(values, np.zeros_like(values), states, programmes)
 
 
@@ -81,7 +82,8 @@ def by_sampling(pool: Pool, system: System, how: Sampling, tell: Tell) -> Estima
             total = total.plus(sums) if total else sums
             values = start + total.terms / total.states
             found = Estimate(values, _errors(system, total), total.states, total.programmes)
-            tell(total.states)
+            needed = total.states * ((found.variation or np.inf) / how.variation) ** 2
+            tell(total.states, min(max(needed, how.least), how.most))
             if total.states >= how.least and (found.variation or np.inf) <= how.variation:
                 break
     return found

@@ -105,3 +105,12 @@ def test_indents_of_both_tabs_and_blanks():
     study = write("a.yaml", "case: wscc9\ncriterion:\n  horizon_s: 3\n\tangle_limit_deg: 180\n")
     (problem,) = problems_of(gridrisk.check, study)
     assert problem.startswith("a.yaml:4: this line is indented with a tab, and others with blanks")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [("60.0", "6000", "a.raw:1: "), ("100, 192.0", "100, -192.0", "a.raw:20: machine 2:1")],
+)
+def test_absurd_values(old, new, expected):
+    (problem,) = problems_of(gridrisk.check, write("a.raw", WSCC9_RAW.replace(old, new)))
+    assert problem.startswith(expected)

@@ -337,3 +337,9 @@ def test_the_command():
 )
 def test_bad_options(options, words):
     assert words in problems_of(gridrisk.cascade, ring(), **options)[0]
+
+
+def test_samples_that_find_nothing_do_not_make_a_figure_exact():
+    result = gridrisk.cascade("rts79", model="static", load=0.7, lines="1-2", samples=2)
+    assert result.estimates[0].unexplored_probability > 0
+    assert result.indices.blackout_probability.std_error > 0

@@ -131,3 +131,16 @@ def test_a_distribution_scales_with_its_mean():
 )
 def test_bad_distributions(clear_s, expected):
     assert expected in problems_of(gridrisk.assess, study("smib", "{}", clear_s, [2]))[0]
+
+
+def test_check_names_a_level_that_does_not_solve():
+    levels = [{"scale": 1, "probability": 0.5}, {"scale": 5, "probability": 0.5}]
+    (problem,) = gridrisk.check("wscc9", settings={"load.levels": levels}).problems
+    assert "load 5" in problem
+
+
+@pytest.mark.parametrize("study", [gridrisk.powerflow, gridrisk.simulate, gridrisk.static])
+def test_a_study_of_the_case_alone_says_that_it_leaves_the_snapshots(study):
+    snapshots = [{"name": "winter", "case": "wscc9", "probability": 1}]
+    result = study("wscc9", settings={"load.snapshots": snapshots})
+    assert any("load.snapshots are not used" in text for text in result.assumptions)

@@ -8,6 +8,10 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
+from engine.context import Context
+from engine.options import Options
+from engine.static.classes import classify
+from engine.static.result import LoadRisk
 from sim.outages.effect import LimitCheck, Limits
 from sim.outages.solved import as_solved, island_case
 from sim.powerflow import solve_power_flow
@@ -200,3 +204,8 @@ def test_next_and_factors_go_by_what_static_found():
 
 def test_an_unknown_severity_is_refused():
     assert "did you mean 'discrete'" in problems_of(gridrisk.static, "rbts", severity="discret")[0]
+
+
+def test_risk_that_falls_with_load_does_not_turn_the_classes_round():
+    curve = [LoadRisk(1 + k / 20, 0, risk, True, True) for k, risk in enumerate((4, 3, 2, 1))]
+    assert classify(Context(Options("rbts")), "overload", curve[0], curve).name == "low"

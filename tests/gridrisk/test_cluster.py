@@ -111,6 +111,11 @@ def test_security_with_its_split_buses_and_static_are_the_same(address):
     same_on_both(address, gridrisk.static, "rbts", generators=True)
 
 
+def test_cascade_and_adequacy_are_the_same(address):
+    same_on_both(address, gridrisk.cascade, "wscc9", load=1, samples=50)
+    same_on_both(address, gridrisk.adequacy, "rbts", level="composite", peak=True, sample=True)
+
+
 def test_an_emergency_control_acts_on_workers(address):
     trip = "{trip: {machine: '3:1', at: [9], after_s: 0.05}}"
     study = write("study.yaml", f"case: wscc9\nfactors: [{{name: trip, changes: [{trip}]}}]")

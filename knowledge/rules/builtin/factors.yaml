@@ -58,7 +58,7 @@ rules:
       - {given: [{factor: {available: true}}], fires: false}
 
   - id: prefer-cheap
-    reason: A factor that costs less than the others is assessed sooner.
+    reason: The less a factor costs beside the others, the sooner it is assessed.
     source: *miki
     when:
       - factor: {relative_cost: $cost}

@@ -31,7 +31,7 @@ rules:
       - {given: [{pair: {rank: 40}}], fires: false}
 
   - id: class-low
-    reason: The risk is no higher than a third of the way to the largest permissible load.
+    reason: The risk is no higher than it is a third of the way to the largest permissible load.
     source: &marsadek >-
       Marsadek, Mohamed and Norpiah, Risk of Static Security Assessment of a Power System using
       Non-sequential Monte Carlo Simulation
@@ -45,7 +45,7 @@ rules:
       - {given: [{operating_point: {margin: 0.2, risk: 3, first_cut_risk: 2}}], fires: false}
 
   - id: class-medium
-    reason: The risk is higher than a third of the way to the largest permissible load.
+    reason: The risk is higher than it is a third of the way to the largest permissible load.
     source: *marsadek
     when:
       - operating_point: {margin: {above: 0}, first_cut_risk: $cut}
@@ -57,7 +57,7 @@ rules:
       - {given: [{operating_point: {margin: 0.2, risk: 1, first_cut_risk: 2}}], fires: false}
 
   - id: class-high
-    reason: The risk is higher than two thirds of the way to the largest permissible load.
+    reason: The risk is higher than it is two thirds of the way to the largest permissible load.
     source: *marsadek
     when:
       - operating_point: {margin: {above: 0}, first_cut_risk: $first, second_cut_risk: $second}
@@ -72,11 +72,21 @@ rules:
         fires: false
 
   - id: class-no-margin
-    reason: The intact grid breaks the limit at this load, or one step above it.
+    reason: The intact grid keeps to the limit, but this load is the largest permissible, or above it.
     when:
-      - operating_point: {margin: {at_most: 0}}
+      - operating_point: {secure: true, margin: {at_most: 0}}
     then:
       - risk_class: {name: high}
     tests:
-      - {given: [{operating_point: {margin: 0}}], fires: true}
-      - {given: [{operating_point: {margin: 0.05}}], fires: false}
+      - {given: [{operating_point: {secure: true, margin: 0}}], fires: true}
+      - {given: [{operating_point: {secure: true, margin: 0.05}}], fires: false}
+
+  - id: class-insecure
+    reason: The intact grid already breaks the limit at this load.
+    when:
+      - operating_point: {secure: false}
+    then:
+      - risk_class: {name: high}
+    tests:
+      - {given: [{operating_point: {secure: false}}], fires: true}
+      - {given: [{operating_point: {secure: true}}], fires: false}
