@@ -35,11 +35,11 @@ class Lab:
         self.on_advance: Callable[[], None] = lambda: None
         self.budget = budget if isinstance(budget, Budget) else Budget(budget)
         self._outcomes: dict[Run, Outcome] = {}
-        self._of_events: set[Run] = set()
+        self._of_events: dict[Run, Outcome] = {}
         for run, outcome, of_event in chain(self._untripped_runs(context), self.store.runs()):
             self._outcomes[run] = outcome
             if of_event:
-                self._of_events.add(run)
+                self._of_events[run] = outcome
         self._stored_loads = self._recall_power_flows()
         self._stored = frozenset(self._outcomes)
         self._used: set[Run] = set()
@@ -71,7 +71,7 @@ class Lab:
 
     def recall_event_runs(self, loads: Sequence[float]) -> dict[Run, Outcome]:
         """Without the probes of CCT searches, which a search that was killed may have left."""
-        return {run: self._outcomes[run] for run in self._of_events if run.load in loads}
+        return {run: outcome for run, outcome in self._of_events.items() if run.load in loads}
 
     def known(self, run: Run) -> Outcome | None:
         """Never simulates."""

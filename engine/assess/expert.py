@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -70,6 +71,7 @@ class Expert:
         self._answers: dict[Hashable, Any] = {}
         self._looks: dict[Site, int] = {}
         self._kinds: dict[Hashable, int] = {}
+        self._margins_of = lru_cache(1)(self._run_margins)  # a run goes to several sites in turn
 
     def look(self, site: Site) -> int:
         """The same for all sites that no rule can tell apart."""
@@ -117,7 +119,7 @@ class Expert:
         return self.once(("place", self.look(site)), lambda: self._claims(site))
 
     def claims_of_run(self, site: Site, run: Run, outcome: Outcome) -> list[Claim]:
-        fault, margins = run.disturbance, self._margins(outcome.swing_deg, outcome.peak_deg)
+        fault, (margins, seen) = run.disturbance, self._margins_of(outcome)
         fields: dict[str, Scalar] = {
             "type": fault.type,
             "course": fault.course,
@@ -127,11 +129,16 @@ class Expert:
             "splits": self._cut_off.splits(fault.opens),
             "verdict": outcome.status,
         }
+        key = ("run", self.look(site), *fields.values(), *seen)
+        return self.once(key, lambda: self._claims(site, fact("run", **fields, **margins)))
+
+    def _run_margins(self, outcome: Outcome) -> tuple[dict[str, float], list[int]]:
+        """Also what the rules can see of them."""
+        margins = self._margins(outcome.swing_deg, outcome.peak_deg)
         if after := outcome.aftermath:
             margins["lowest_vm_pu"] = math.floor(100 * after.lowest_vm_pu) / 100
             margins["lowest_frequency_pu"] = math.floor(1000 * after.lowest_frequency_pu) / 1000
-        key = ("run", self.look(site), *fields.values(), *_seen(self._covering, "run", margins))
-        return self.once(key, lambda: self._claims(site, fact("run", **fields, **margins)))
+        return margins, _seen(self._covering, "run", margins)
 
     def claims_of_cct(self, site: Site, question: CctQuestion, cct: Cct) -> list[Claim]:
         if cct.stable_s is None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import TypeVar
 
 import networkx as nx
@@ -15,6 +14,7 @@ from cases.study import Reactance, VoltageClass
 from cases.topology import graph
 from engine.context import Context
 from knowledge.facts import Fact, fact
+from knowledge.store import Store
 from sim.admittance import Array
 from sim.transient.simulator import Simulator
 
@@ -49,11 +49,11 @@ def fault_places(
     peak_load: float,
     generator_per_year: float = 0,
     estimates_s: Mapping[int, float] | None = None,
+    store: Store | None = None,
 ) -> list[Place]:
     case, least_kv = context.case, context.settings.get("faults.min_kv")
-    networks = simulator.point(peak_load).networks
     features = _bus_features(case, simulator.assignment.stored_energy_mj(case))
-    in_order = cache(lambda number: networks.types_in_order(case.bus_index[number]))
+    resonant = _resonant_buses(simulator, peak_load, store)
     rated: list[tuple[Element, str, int, float]] = [
         (location, *its) for location in LOCATIONS for its in _rates(context, location)
     ]
@@ -65,10 +65,10 @@ def fault_places(
     for location, element, number, rate in rated:
         given = fact(
             "place", location=location, element=element, per_year=rate,
-            types_in_order=in_order(number), **features[number],
+            types_in_order=number not in resonant, **features[number],
         )  # fmt: skip
         places.append(Place(location, element, number, rate, given))
-    if odd := sorted({place.bus for place in places if not in_order(place.bus)}):
+    if odd := sorted(resonant & {place.bus for place in places}):
         context.assume(
             f"The zero-sequence network is near resonance at bus {listing(odd)}, so ground faults "
             "there lean heavily on its data."
@@ -79,6 +79,17 @@ def fault_places(
         cause = "there is no fault to assess: check the fault rates, `at` and the least kV"
         raise bad_input(cause, context.inputs.origin("faults"))
     return places
+
+
+def _resonant_buses(simulator: Simulator, load: float, store: Store | None) -> set[int]:
+    """Where the fault types are not in their usual order of severity. It takes a solve a bus."""
+    question = "resonant buses", repr(load)
+    if (found := store.finding(*question) if store else None) is None:
+        in_order, buses = simulator.point(load).networks.types_in_order, simulator.case.buses
+        found = [bus.number for k, bus in enumerate(buses) if not (bus.internal or in_order(k))]
+        if store:
+            store.add_finding(*question, found)
+    return set(found)
 
 
 def _rates(context: Context, location: Location) -> Iterator[tuple[str, int, float]]:

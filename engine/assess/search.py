@@ -145,11 +145,16 @@ class Search:
 
     def _take_runs(self, outcomes: Mapping[Run, Outcome]) -> None:
         self.lessons += len(outcomes)
+        learners: dict[object, list[Ledger]] = {}
+        used = []
         for run, outcome in self._judged(outcomes).items():
-            for ledger in self._ledgers_at(run.disturbance.bus):
-                if ledger.site.learns_from(run):
-                    ledger.take_run(run, outcome)
-                    self._lab.count_as_used([run])
+            fault = run.disturbance
+            if (key := fault if fault.is_plain else run) not in learners:
+                learners[key] = [x for x in self._ledgers_at(fault.bus) if x.site.learns_from(run)]
+            for ledger in learners[key]:
+                ledger.take_run(run, outcome)
+            used += [run] * bool(learners[key])
+        self._lab.count_as_used(used)
 
     def _judged(self, outcomes: Mapping[Run, Outcome]) -> Mapping[Run, Outcome]:
         """As the rules and ledgers are to see them."""

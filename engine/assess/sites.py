@@ -32,6 +32,7 @@ class Layout:
     def __init__(self, curves: Sequence[Curve], loads: Sequence[float]) -> None:
         self.curves, self.loads = curves, loads
         self.cells = {(*curve, load): k for k, (curve, load) in enumerate(product(curves, loads))}
+        self.region = cache(self._region)
         self._whole_curve = (1 << len(loads)) - 1
 
     def cell(self, curve: int, level: int) -> int:
@@ -44,7 +45,7 @@ class Layout:
     def spans(self, cells: int, curve: int) -> bool:
         return self.levels_in(cells, curve) == self._whole_curve
 
-    def region(self, stable: Fact, course: str | None) -> int:
+    def _region(self, stable: Fact, course: str | None) -> int:
         """The cells that a `stable` fact speaks of. `course` is that of its evidence."""
         course = stable.text("course") or course
         return sum(

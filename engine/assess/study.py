@@ -160,7 +160,9 @@ class Study:
         self.weight = fsum(level.probability for level in levels.solved)
         peak_load = levels.solved[-1].load
         estimates_s = {} if exhaustive else estimates_for_rules_s(context, lab, peak_load)
-        places = fault_places(context, lab.simulator, peak_load, estimates_s=estimates_s)
+        places = fault_places(
+            context, lab.simulator, peak_load, estimates_s=estimates_s, store=lab.store
+        )
         self.trees = trees = trees_by_place(context, lab, places)
         least = 0.0 if exhaustive else settings.get("search.cut_probability")
         self._cut = [

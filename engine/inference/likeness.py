@@ -12,6 +12,12 @@ class Likeness:
         self._patterns: dict[str, list[Pattern]] = defaultdict(list)
         for pattern in (pattern for rule in rules for pattern in rule.when):
             self._patterns[pattern.kind].append(pattern)
+        self._read = {
+            (kind, constraint.field)
+            for kind, patterns in self._patterns.items()
+            for pattern in patterns
+            for constraint in pattern.constraints
+        }
         self._numbers: dict[Hashable, int] = {}
         self._facts: dict[Fact, int] = {}
         self._values: dict[tuple[str, str, Scalar], int] = {}
@@ -19,9 +25,11 @@ class Likeness:
     def of_fact(self, fact: Fact) -> int:
         """The same for two facts that match the same patterns, and give them the same values."""
         if (number := self._facts.get(fact)) is None:
-            fields = dict(fact.fields)
-            matches = tuple(_match(pattern, fields) for pattern in self._patterns[fact.kind])
-            number = self._facts[fact] = self._number((fact.kind, matches))
+            read = tuple(pair for pair in fact.fields if (fact.kind, pair[0]) in self._read)
+            if (number := self._facts.get(brief := Fact(fact.kind, read))) is None:
+                matches = tuple(_match(its, dict(read)) for its in self._patterns[fact.kind])
+                number = self._facts[brief] = self._number((fact.kind, matches))
+            self._facts[fact] = number
         return number
 
     def of_value(self, kind: str, field: str, value: Scalar) -> int:

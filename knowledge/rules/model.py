@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from cases.problems import Origin
@@ -24,7 +25,7 @@ class Test:
     comparison: str
     against: tuple[Expression, ...]  # with several: `is` any of them, or `not` any of them
 
-    @property
+    @cached_property
     def variables(self) -> frozenset[str]:
         return frozenset().union(*(expression.variables for expression in self.against))
 
