@@ -1,6 +1,7 @@
 """CCTs by the one-machine equivalent. None is stored as a CCT, where it could pass for a run's."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import groupby
 from operator import attrgetter
 
@@ -23,9 +24,12 @@ ASSUMED = (
 )
 _DIGITS = 4
 _LOAD = attrgetter("load")
+_Tell = Callable[[float], None]  # the share that is done
 
 
-def first_guesses_s(lab: Lab, questions: Iterable[CctQuestion]) -> dict[CctQuestion, float | None]:
+def first_guesses_s(
+    lab: Lab, questions: Iterable[CctQuestion], tell: _Tell = lambda done: None
+) -> dict[CctQuestion, float | None]:
     """To order the search and start bisections. None where equal areas do not apply."""
     guesses: dict[CctQuestion, float | None] = dict.fromkeys(questions)
     estimable = sorted((q for q in guesses if _is_estimable(q.disturbance)), key=_LOAD)
@@ -33,7 +37,7 @@ def first_guesses_s(lab: Lab, questions: Iterable[CctQuestion]) -> dict[CctQuest
         keys = {question: repr(question.disturbance[:4]) for question in at_load}
         known = lab.store.finding("first guesses", repr(load)) or {}
         if new := {key: question for question, key in keys.items() if key not in known}:
-            found = estimate_ccts(lab.simulator, new.values())
+            found = estimate_ccts(lab.simulator, list(new.values()), tell)
             known |= {key: found[question].stable_s or 0.0 for key, question in new.items()}
             lab.store.add_finding("first guesses", repr(load), known)
         guesses |= {question: known[key] for question, key in keys.items()}
@@ -45,11 +49,15 @@ def estimates_for_rules_s(context: Context, lab: Lab, load: float) -> dict[int, 
     patterns = (pattern for rule in context.rules for pattern in rule.when)
     if not any(its.field == "estimated_cct_s" for p in patterns for its in p.constraints):
         return {}
-    context.options.progress.show("Estimating clearing times", 0)
     least_kv = context.settings.get("faults.min_kv")
     buses = [b.number for b in context.case.buses if not b.internal and b.base_kv >= least_kv]
-    found = first_guesses_s(lab, (CctQuestion(Disturbance(bus, "3ph"), load) for bus in buses))
+    asked = (CctQuestion(Disturbance(bus, "3ph"), load) for bus in buses)
+    found = first_guesses_s(lab, asked, shown_on(context))
     return {bus: cct_s or 0.0 for bus, cct_s in zip(buses, found.values(), strict=True)}
+
+
+def shown_on(context: Context) -> _Tell:
+    return partial(context.options.progress.show, "Estimating clearing times")
 
 
 def _is_estimable(fault: Disturbance) -> bool:
@@ -67,13 +75,17 @@ def check_estimable(simulator: Simulator, fault: Disturbance) -> None:
         raise bad_input("--method omib cannot follow a unit trip: use --method simulation")
 
 
-def estimate_ccts(simulator: Simulator, questions: Iterable[CctQuestion]) -> dict[CctQuestion, Cct]:
+def estimate_ccts(
+    simulator: Simulator, questions: Sequence[CctQuestion], tell: _Tell
+) -> dict[CctQuestion, Cct]:
     found: dict[CctQuestion, Cct] = {}
     for load, at_load in groupby(sorted(questions, key=_LOAD), _LOAD):
         grid = ClassicalGrid(simulator.point(load).start)
         for opens, alike in groupby(at_load, lambda question: question.disturbance.opens):
             cleared = grid.opened(opens)
-            found |= {asked: _estimate(simulator, grid, asked, cleared) for asked in alike}
+            for asked in alike:
+                found[asked] = _estimate(simulator, grid, asked, cleared)
+                tell(len(found) / len(questions))
     return found
 
 

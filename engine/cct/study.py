@@ -43,7 +43,7 @@ def critical_times(context: Context, given: FaultOptions, scope: Scope) -> CctRe
         if scope.method == "omib":
             estimates.check_estimable(lab.simulator, faults[0])
             context.note([Note(estimates.ASSUMED)], first=True)
-            found = estimates.estimate_ccts(lab.simulator, asked)
+            found = estimates.estimate_ccts(lab.simulator, asked, estimates.shown_on(context))
         else:
             show = context.options.progress.show
             found = find_ccts(

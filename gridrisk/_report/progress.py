@@ -72,7 +72,7 @@ class _Log(_Shown):
 def _time_left(spent_s: float, gained: float, left: float) -> str:
     if gained <= 0 or left <= 0:
         return ""
-    left_s = spent_s * left / gained
+    left_s = max(spent_s * left / gained, 1)
     return f", about {left_s:.0f} s left" if left_s < 100 else f", about {left_s / 60:.0f} min left"
 
 
