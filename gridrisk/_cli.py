@@ -1,15 +1,19 @@
 """How the `gridrisk` command starts and ends. It imports little, so that Ctrl-C is soon caught."""
 
+import _thread
 import gc
 import os
 import sys
+import threading
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _MOST_PROBLEMS = 200
+_AGAIN_AFTER_S = 0.05
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def main() -> None:
+    sys.unraisablehook = _interrupt_again
     # A large study keeps millions of small objects, which the collector would scan over and over.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # A name that the terminal's code page lacks must not end the report.
@@ -31,6 +35,14 @@ def main() -> None:
         _exit(_FAILED, f"failed: {error}")
     finally:
         gc.freeze()  # or it would scan them all once more, on the way out
+
+
+def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a callback from C, as the compiler makes many of."""
+    if lost.exc_type is KeyboardInterrupt:
+        threading.Timer(_AGAIN_AFTER_S, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def _run() -> None:

@@ -44,6 +44,7 @@ def command(monkeypatch, capsys):
     """Runs a command line in this process, and gives its status, output and errors."""
 
     def run(line):
+        monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)  # which `main` replaces
         monkeypatch.setattr(sys, "argv", ["gridrisk", *shlex.split(line)])
         with pytest.raises(SystemExit) as ended:
             main()

@@ -7,6 +7,7 @@ import shlex
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,7 +17,16 @@ import typer
 from engine.shell import command_line
 from gridrisk._commands.root import app
 from gridrisk._report import progress
-from tests.support import COMMAND, ONE_FAULT, WSCC9_RAW, posix_only, read_csv, run_capped, write
+from tests.support import (
+    COMMAND,
+    ONE_FAULT,
+    ROOT,
+    WSCC9_RAW,
+    posix_only,
+    read_csv,
+    run_capped,
+    write,
+)
 
 NUMBERS = [
     (name, option.opts[0])
@@ -110,9 +120,30 @@ def test_ctrl_c_prints_no_traceback(after_s):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         time.sleep(after_s)
-        process.send_signal(signal.SIGINT)
+        while process.poll() is None:  # as a user would, if a library's import swallows one
+            process.send_signal(signal.SIGINT)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(20)
         errors = process.communicate()[1]
     assert process.returncode != 0 and b"Traceback" not in errors
+
+
+def test_ctrl_c_within_a_callback_from_c_is_not_lost():
+    script = """
+import ctypes, signal, time
+from gridrisk import _cli
+
+def work():
+    ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+    for _ in range(3000):
+        time.sleep(0.01)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+_cli._run = work
+_cli.main()
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
 
 
 @pytest.mark.parametrize(
