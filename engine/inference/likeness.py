@@ -27,7 +27,8 @@ class Likeness:
         if (number := self._facts.get(fact)) is None:
             read = tuple(pair for pair in fact.fields if (fact.kind, pair[0]) in self._read)
             if (number := self._facts.get(brief := Fact(fact.kind, read))) is None:
-                matches = tuple(_match(its, dict(read)) for its in self._patterns[fact.kind])
+                fields = dict(read)
+                matches = tuple(_match(its, fields) for its in self._patterns[fact.kind])
                 number = self._facts[brief] = self._number((fact.kind, matches))
             self._facts[fact] = number
         return number

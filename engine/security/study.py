@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from math import fsum
 
 from cases.factors import Factor
@@ -116,8 +117,8 @@ def _check_scope(context: Context, scope: Scope) -> None:
 def _assess(context: Context, scope: Scope, exhibits: Exhibits | None = None) -> SecurityStudy:
     tally, table, checks = Tally(), list[FaultVerdict](), list[RuleCheck]()
     with open_labs(context, None) as opened:
-        studies = [_StateStudy(*its, scope, tally) for its in opened]
-        for study in studies:
+        first = _StateStudy(*opened[0], scope, tally)  # only its events are kept, for the swings
+        for study in chain([first], (_StateStudy(*its, scope, tally) for its in opened[1:])):
             if scope.deterministic:
                 table += study.run_each()
             else:
@@ -132,7 +133,7 @@ def _assess(context: Context, scope: Scope, exhibits: Exhibits | None = None) ->
     modes, (events, links) = Counter(e.mode for e in tally.events.values()), tally.ranked()
     if exhibits:
         for name in tally.least_stable(SWINGS_SHOWN):
-            exhibits.swings += studies[0].swings(name)
+            exhibits.swings += first.swings(name)
     return SecurityStudy(
         indices=tally.indices(),
         unassessed_per_year=tally.unassessed_per_year,

@@ -6,15 +6,14 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, cast
 
 from rich.console import Console
 
 import gridrisk
 from cases.problems import ComputationError, InputError, Origin, bad_input, did_you_mean
 from engine.advice.result import Advice
-from gridrisk._api.common import EXHIBITS
+from gridrisk._api.common import EXHIBITS, CommonOptions, lasting_kb
 from gridrisk._commands.common import Case, Report, parse_settings, study_command
 from gridrisk._report import advice, assessment, factors, files, parts, why
 
@@ -36,10 +35,9 @@ def consult(case: Case, as_json: bool, **common: Any) -> Report:
     """Talk it through: take advice, ask why, change assumptions. Reads standard input."""
     if not sys.stdin.isatty():  # Windows would read a script in its own code page
         getattr(sys.stdin, "reconfigure", lambda **_: None)(encoding="utf-8", errors="replace")
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        kb = common["kb"] or Path(folder, "knowledge.db")
+    with lasting_kb(cast(CommonOptions, common)) as lasting:
         # With --json, the talk stays apart from the result.
-        talk = _Conversation(case, common | {"kb": kb}, parts.new_console(stderr=as_json))
+        talk = _Conversation(case, dict(lasting), parts.new_console(stderr=as_json))
         talk.hold()
         return Report(talk.result, advice.print_standing)
 

@@ -61,11 +61,8 @@ def _buses(case: Case, place: _Place) -> list[int]:
 
 
 def _name(case: Case, place: _Place) -> str:
-    return label(f"{place} ({name})" if (name := _bus_name(case, place)) else str(place), 21, 1)
-
-
-def _bus_name(case: Case, place: _Place) -> str:
-    return case.bus(place).name if isinstance(place, int) else ""
+    name = case.bus(place).name if isinstance(place, int) else ""
+    return label(f"{place} ({name})" if name else str(place), 21, 1)
 
 
 def _draw_grid(axes: Axes, case: Case, at: Mapping[int, complex]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from gridrisk._page.content import Page, Plot, milliseconds, number, table
 from gridrisk._page.network import network_plot
 from gridrisk._page.plots import bars, curves
 from gridrisk._report.advice import headline
-from gridrisk._report.assessment import assessment_warnings
+from gridrisk._report.assessment import abnormal_steps, assessment_warnings
 from gridrisk._report.parts import figure
 
 _CCTS_DRAWN, _LEADING = 5, 10
@@ -97,7 +97,7 @@ def _assessment_finding(result: Assessment) -> Iterator[str]:
 
 def _worst_in_words(event: Event, total_mwh: float) -> str:
     on = "" if event.location == "bus" else f"on {event.location} {event.element} "
-    steps = [x for x in event.path.split(",") if x and not x.endswith("=normal")]
+    steps = abnormal_steps(event)
     how = f" ({listing(x.replace('=', ': ').replace('_', ' ') for x in steps)})" * bool(steps)
     return (
         f"The riskiest, with {event.risk_mwh_per_year / total_mwh:.0%} of that, is "

@@ -11,7 +11,7 @@ from gridrisk._page.events import LOAD_AXIS
 from gridrisk._page.network import network_plot
 from gridrisk._page.plots import BLUE, canvas
 from gridrisk._report.parts import figure
-from gridrisk._report.static import sampling_in_words
+from gridrisk._report.static import class_grounds, sampling_in_words
 
 _BANDS = {"low": "#dcefe4", "medium": "#fbf0cd", "high": "#f8dcd0"}
 
@@ -57,11 +57,8 @@ def _finding(result: StaticRisk) -> Iterator[str]:
         f"Risk is probability times {result.severity} severity."
     )
     for its in result.classes:
-        largest = f" The largest permissible load is {its.largest_load or 0:g}."
-        yield (
-            f"By {its.limit}, the class is {its.name or 'not given by any rule'}. {its.reason}"
-            + largest * bool(its.largest_load)
-        )
+        name = its.name or "not given by any rule"
+        yield f"By {its.limit}, the class is {name}. {class_grounds(its)}"
     worst = max(result.contingencies, key=lambda x: x.voltage_risk + x.overload_risk, default=None)
     if worst and worst.voltage_risk + worst.overload_risk:
         yield f"Of {counted(len(result.contingencies), 'outage')}, {worst.element} risks most."

@@ -101,12 +101,15 @@ def _cells(rank: int, event: Event) -> list[Text]:
     ]
 
 
+def abnormal_steps(event: Event) -> list[str]:
+    return [step for step in event.path.split(",") if step and not step.endswith("=normal")]
+
+
 def _described(event: Event) -> Text:
     lines = [plain(f"{event.type} at bus {event.bus}", "bold")]
     if event.location != "bus":
         lines.append(plain(f"{event.location} {event.element}"))
-    abnormal = [step for step in event.path.split(",") if step and not step.endswith("=normal")]
-    return Text("\n").join([*lines, *map(plain, abnormal or ["normal clearing"])])
+    return Text("\n").join([*lines, *map(plain, abnormal_steps(event) or ["normal clearing"])])
 
 
 def _cct_function(event: Event) -> Text:

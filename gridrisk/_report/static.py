@@ -5,7 +5,7 @@ from collections import Counter
 from rich.console import Console
 
 from cases.problems import counted
-from engine.static.result import Sampling, StaticRisk
+from engine.static.result import RiskClass, Sampling, StaticRisk
 from gridrisk._report.parts import add_row, figure, new_table, plain
 
 _INDICES = {
@@ -30,9 +30,14 @@ def print_static(console: Console, result: StaticRisk, rows: int | None) -> None
         console.print(table, "")
     _print_indices(console, result)
     for its in result.classes:
-        largest = f" The largest permissible load is {its.largest_load or 0:g}."
         console.print(plain(f"Class by {its.limit}: {its.name or 'no rule gives one'}.", "bold"))
-        console.print(plain(f"{its.reason}{largest * bool(its.largest_load)}".strip()))
+        console.print(plain(class_grounds(its)))
+
+
+def class_grounds(its: RiskClass) -> str:
+    if not its.largest_load:
+        return its.reason
+    return f"{its.reason} The largest permissible load is {its.largest_load:g}.".strip()
 
 
 def _print_outages(console: Console, result: StaticRisk, rows: int | None) -> None:
