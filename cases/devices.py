@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
+from cases.keys import keyed
 
+
+@keyed("Regulator", "v_set_pu regulated_bus q_min_mvar q_max_mvar most_current_mva q_share q_mvar")
 @dataclass(frozen=True)
 class Regulator:
     """A STATCOM or a voltage-source converter, which gives the Mvar that hold a voltage."""
@@ -17,6 +20,7 @@ class Regulator:
     q_mvar: float = 0.0  # what it gives in the case as stored
 
 
+@keyed("Bridge", "dc_kv dc_ka overlap_kv no_load_kv no_load_range_kv angle_range_deg")
 @dataclass(frozen=True)
 class Bridge:
     """A line-commutated converter, at the DC voltage and current of its schedule."""
@@ -29,6 +33,10 @@ class Bridge:
     angle_range_deg: tuple[float, float]  # of firing, or of extinction for an inverter
 
 
+@keyed(
+    "SeriesElement",
+    "terminal_bus flow_mva most_bridge_mw most_series_pu most_current_mva terminal_range_pu",
+)
 @dataclass(frozen=True)
 class SeriesElement:
     """The series part of a FACTS device, which holds the power that reaches its terminal bus."""
@@ -41,6 +49,7 @@ class SeriesElement:
     terminal_range_pu: tuple[float, float] = (0.0, math.inf)
 
 
+@keyed("Device", "name regulator bridge series leeway_mva")
 @dataclass(frozen=True)
 class Device:
     """What makes a load the terminal of a device. The load holds its MW, and any fixed Mvar."""

@@ -2,6 +2,8 @@
 
 from typing import Any, Literal, NamedTuple, get_args
 
+from cases.keys import keyed
+
 FaultType = Literal["lg", "ll", "llg", "3ph"]
 Location = Literal["bus", "line", "transformer"]
 
@@ -17,12 +19,14 @@ COURSES: tuple[Course, ...] = get_args(Course)
 OPEN_TYPES: dict[int, FaultType] = {1: "lg", 2: "ll", 3: "3ph"}
 
 
+@keyed("Reclosing", "dead_s succeeds single_phase")
 class Reclosing(NamedTuple):
     dead_s: float
     succeeds: bool  # or else the fault is still there, and is cleared as fast again
     single_phase: bool = False
 
 
+@keyed("Spot", "bus type line along phase")
 class Spot(NamedTuple):
     """A short circuit at a bus, or a share of the way along a line from it."""
 
@@ -33,6 +37,7 @@ class Spot(NamedTuple):
     phase: int = 0  # 0, 1 or 2: the one faulted by lg, or spared by ll and llg
 
 
+@keyed("Disturbance", "bus type opens x_pu line along conductors reclosing second")
 class Disturbance(NamedTuple):
     """A fault and what opens to clear it: all that a CCT function belongs to."""
 
@@ -63,6 +68,7 @@ class Disturbance(NamedTuple):
         return not any(self[3:])
 
 
+@keyed("Run", "disturbance clear_s load")
 class Run(NamedTuple):
     """One simulation."""
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from cases.devices import Device, Regulator
+from cases.keys import keyed
 from cases.problems import Note, Origin, Problem, bad_input
 from cases.sequence import SequenceData
 
@@ -25,6 +26,7 @@ def _label(default: Any) -> Any:
     return field(default=default, compare=False)
 
 
+@keyed("", "number base_kv swing vm_pu va_deg")
 @dataclass(frozen=True)
 class Bus:
     number: int  # negative for a bus that a reader adds, such as a transformer's star point
@@ -42,6 +44,7 @@ class Bus:
         return self.number < 0
 
 
+@keyed("", "bus id power_mva current_mva impedance_mva scales device")
 @dataclass(frozen=True)
 class Load:
     """Each part is the MW + j Mvar drawn at 1 pu."""
@@ -71,6 +74,7 @@ class Load:
         return f"load {self.bus}:{self.id.removesuffix(' DG')}"
 
 
+@keyed("", "bus y_pu switched id")
 @dataclass(frozen=True)
 class Shunt:
     bus: int
@@ -84,6 +88,11 @@ class Shunt:
         return f"{'bank' if self.switched else 'shunt'} {self.bus}:{self.id}"
 
 
+@keyed(
+    "",
+    "bus id p_mw q_mvar q_max_mvar q_min_mvar v_set_pu regulated_bus base_mva z_source_pu "
+    "p_max_mw q_share z_step_up_pu step_up_ratio regulates precedence pumps",
+)
 @dataclass(frozen=True)
 class Machine:
     bus: int
@@ -127,6 +136,7 @@ class Machine:
         return self.p_mw if self.pumps else max(self.p_max_mw, self.p_mw)
 
 
+@keyed("", "name kind from_bus to_bus z_pu charging_pu tap y_from_pu y_to_pu")
 @dataclass(frozen=True)
 class Branch:
     """A pi section behind an ideal `tap`:1 transformer at its from end."""

@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from cases.keys import keyed
 
+
+@keyed("MachineSequence", "z2_pu z0_pu")
 class MachineSequence(NamedTuple):
     """On the machine's base. Z0 includes three times the grounding impedance; None is open."""
 
@@ -11,6 +14,7 @@ class MachineSequence(NamedTuple):
     z0_pu: complex | None
 
 
+@keyed("LineSequence", "z0_pu charging_pu y_from_pu y_to_pu")
 class LineSequence(NamedTuple):
     z0_pu: complex | None  # None is open
     charging_pu: float
@@ -18,6 +22,7 @@ class LineSequence(NamedTuple):
     y_to_pu: complex
 
 
+@keyed("LegSequence", "path z0_pu")
 class LegSequence(NamedTuple):
     """What zero-sequence current finds in one branch of a transformer."""
 
@@ -25,12 +30,17 @@ class LegSequence(NamedTuple):
     z0_pu: complex
 
 
+@keyed("Coupling", "first second z_pu")
 class Coupling(NamedTuple):
     first: str
     second: str
     z_pu: complex  # for currents that both flow from the from end
 
 
+@keyed(
+    "SequenceData",
+    "machines lines transformers couplings zero_shunts zero_loads negative_loads",
+)
 @dataclass
 class SequenceData:
     machines: dict[str, MachineSequence] = field(default_factory=dict)

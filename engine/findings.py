@@ -1,10 +1,10 @@
 """What the steady-state and cascade studies keep in the knowledge base."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
+from cases.keys import key_digest
 from engine.context import Context
 from knowledge.store import Store
 from sim.transient.fingerprint import network_fingerprint
@@ -13,25 +13,25 @@ _LATEST = "latest"
 
 
 class Findings:
-    """A question is a tuple of all else that decides its answer, and must have a lasting repr."""
+    """A question is a tuple of all else that decides its answer."""
 
     def __init__(self, store: Store, on_trial: bool) -> None:
         self._store, self._on_trial = store, on_trial
 
     def recall(self, kind: str, question: tuple[object, ...]) -> Any:
-        return self._store.finding(kind, _digest(question))
+        return self._store.finding(kind, key_digest(question))
 
     def keep(self, kind: str, question: tuple[object, ...], answer: object) -> None:
         """The answer is plain data."""
-        self._store.add_finding(kind, _digest(question), answer)
+        self._store.add_finding(kind, key_digest(question), answer)
 
     def recall_items(self, kind: str, question: tuple[object, ...]) -> list[Any]:
-        parts = self._store.findings(kind, f"{_digest(question)}/")
+        parts = self._store.findings(kind, f"{key_digest(question)}/")
         return [item for part in parts for item in part]
 
     def keep_items(self, kind: str, question: tuple[object, ...], items: list[Any]) -> None:
         """Adds to a list, with no fear of another command that does so at the same time."""
-        self._store.add_finding(kind, f"{_digest(question)}/{_digest(tuple(items))}", items)
+        self._store.extend_finding(kind, key_digest(question), items)
 
     def headline(self, study: str) -> dict[str, Any] | None:
         """The main figures of the study as it was last run on this network, for `next`."""
@@ -49,7 +49,3 @@ def open_findings(context: Context, system: str = "") -> Iterator[Findings]:
     system = system or network_fingerprint(context.case)
     with closing(Store(context.options.kb, system, context.case.file)) as store:
         yield Findings(store, context.on_trial)
-
-
-def _digest(question: tuple[object, ...]) -> str:
-    return hashlib.sha256(repr(question).encode()).hexdigest()

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from cases.faults import Disturbance, Outcome, Run
+from cases.keys import key_text
 from cases.problems import listing
 from engine.audit import StepCheck
 from engine.context import Context
@@ -52,7 +53,7 @@ class StepChecker:
         unstable = (run for run, outcome in outcomes.items() if outcome.status == "unstable")
         longest_first = sorted(unstable, key=lambda run: -run.clear_s)
         shortest = {(run.disturbance, run.load): run for run in longest_first}
-        runs = {Suspect(repr(run), run.clear_s, run.load): run for run in shortest.values()}
+        runs = {Suspect(key_text(run), run.clear_s, run.load): run for run in shortest.values()}
         self.check(
             runs,
             lambda finer, asked: finer.run([runs[its]._replace(clear_s=s) for its, s in asked]),

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from cases.faults import Aftermath, Disturbance, Outcome, Reclosing, Run, Spot, aftermath_from_plain
+from cases.keys import labelled_fields
 from knowledge.database import Database, StorageError
 from knowledge.event_trees import TreeLeaf
 from knowledge.records import Cct, CctQuestion, SpotCheck
@@ -85,6 +86,13 @@ class Store:
         with self._db.transaction():
             self._db.insert("finding", [(self._system, kind, question, _json(answer))], True)
 
+    def extend_finding(self, kind: str, question: str, items: list[Any]) -> None:
+        """Stores one more part of a list. A digest keeps it apart from the other parts."""
+        text = _json(items)
+        name = f"{question}/{hashlib.sha256(text.encode()).hexdigest()}"
+        with self._db.transaction():
+            self._db.insert("finding", [(self._system, kind, name, text)], True)
+
     def add_runs(
         self, outcomes: Mapping[Run, Outcome], of_event: bool, checks: Sequence[SpotCheck] = ()
     ) -> None:
@@ -148,10 +156,8 @@ def _json(value: object) -> str:
 @cache
 def _described(fault: Disturbance) -> str:
     """Without the fields that are at their defaults, so that a new field changes no key."""
-    defaults = Disturbance._field_defaults
-    return _json(
-        {k: v for k, v in fault._asdict().items() if k not in defaults or v != defaults[k]}
-    )
+    fields = labelled_fields(fault).items()
+    return _json({label: value for label, value in fields if value or label in ("bus", "type")})
 
 
 @cache

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from cases.faults import Disturbance, Outcome, Run, aftermath_from_plain
+from cases.keys import key_text
 from engine.cascade.exposure import Exposure
 from engine.cascade.tree import Question, Settled, Trips
 from engine.context import Context
@@ -111,7 +112,7 @@ class DynamicModel:
         """Of the paths that lose stability, only the stage in which that begins is in doubt."""
         unstable = {its for its in self._used if self._known[its].status == "unstable"}
         courses = {
-            Suspect(repr((self._question, bus, trips)), self._clear_s, self._static.load): (
+            Suspect(key_text((self._question, bus, trips)), self._clear_s, self._static.load): (
                 bus,
                 trips,
             )

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from cases.faults import Disturbance
 from cases.feeders import opening
+from cases.keys import key_text
 from cases.problems import bad_input
 from engine.context import Context
 from engine.lab import Lab
@@ -34,7 +35,7 @@ def first_guesses_s(
     guesses: dict[CctQuestion, float | None] = dict.fromkeys(questions)
     estimable = sorted((q for q in guesses if _is_estimable(q.disturbance)), key=_LOAD)
     for load, at_load in groupby(estimable, _LOAD):
-        keys = {question: repr(question.disturbance[:4]) for question in at_load}
+        keys = {question: _key(question.disturbance) for question in at_load}
         known = lab.store.finding("first guesses", repr(load)) or {}
         if new := {key: question for question, key in keys.items() if key not in known}:
             found = estimate_ccts(lab.simulator, list(new.values()), tell)
@@ -42,6 +43,10 @@ def first_guesses_s(
             lab.store.add_finding("first guesses", repr(load), known)
         guesses |= {question: known[key] for question, key in keys.items()}
     return guesses
+
+
+def _key(fault: Disturbance) -> str:
+    return key_text((fault.bus, fault.type, fault.opens, fault.x_pu))
 
 
 def estimates_for_rules_s(context: Context, lab: Lab, load: float) -> dict[int, float]:

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from cases.keys import keyed
 from sim.adequacy.capacity import convolve, generation_indices
 from sim.adequacy.curtailment import Sums, controlled, evaluate
 from sim.adequacy.enumeration import depths, enumerated
@@ -19,6 +20,7 @@ _BUSES_A_BATCH, _MOST_ROWS = 40_000, 1000
 _BYTES_A_BUS = 2000
 
 
+@keyed("Sampling", "seed least most variation")
 class Sampling(NamedTuple):
     seed: int
     least: int

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from cases.keys import keyed
 from cases.network import Case
 from sim.admittance import Array, branch_ends, branch_stamps
 
@@ -22,6 +23,7 @@ class OutageState(NamedTuple):
     shed: tuple[tuple[int, float], ...] = ()  # buses, each with the share of its load that is gone
 
 
+@keyed("Limits", "low_vm_pu near_vm_pu near_loading")
 class Limits(NamedTuple):
     """Continuous severity is 0 at each `near` value, and 1 at its limit."""
 
@@ -48,6 +50,7 @@ class Stress(NamedTuple):
     most_loaded: tuple[tuple[str, float], ...]  # branches, and their MVA or current over rating
 
 
+@keyed("Settings", "q_limits shared_pickup limits sag_share")
 class Settings(NamedTuple):
     q_limits: bool
     shared_pickup: bool  # or else the swing bus takes up all that is lost

@@ -1,14 +1,11 @@
 """A hash of everything that decides a run's outcome, apart from the run's own description."""
 
-import hashlib
-from dataclasses import fields
-from typing import Any
-
+from cases.keys import key_digest
 from cases.network import Case
 from sim.transient.assignment import Assignment
 
 # Raise this with any change that can move a stored answer: of a run, a power flow, an outage or an
-# estimate. Settings enter the keys by their repr, so renaming one of their fields counts too.
+# estimate.
 SOLVER_VERSION = 4
 
 
@@ -17,7 +14,7 @@ def fingerprint(case: Case, assignment: Assignment, *settings: object) -> str:
     content = (
         settings,
         (case.base_mva, case.frequency_hz, case.sequence),
-        [[_deciding_fields(element) for element in kind] for kind in elements],
+        [list(kind) for kind in elements],
         [
             (
                 fleet.model.name + fleet.model.source_digest,
@@ -35,7 +32,7 @@ def network_fingerprint(case: Case) -> str:
     elements = (case.buses, case.loads, case.shunts, case.machines, case.branches)
     content = (
         case.base_mva,
-        [[_deciding_fields(element) for element in kind] for kind in elements],
+        [list(kind) for kind in elements],
         [(branch.rating_mva, branch.rates_current) for branch in case.branches],
         [bus.area for bus in case.buses],
         case.line_groups,
@@ -50,8 +47,4 @@ def is_current(fingerprint: str) -> bool:
 
 
 def _digest(content: object) -> str:
-    return f"{SOLVER_VERSION}-{hashlib.sha256(repr(content).encode()).hexdigest()}"
-
-
-def _deciding_fields(element: Any) -> list[object]:
-    return [getattr(element, field.name) for field in fields(element) if field.compare]
+    return f"{SOLVER_VERSION}-{key_digest(content)}"

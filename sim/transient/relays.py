@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cases.faults import Aftermath
+from cases.keys import keyed
 from cases.network import Case
 from sim.admittance import Array
 from sim.kernels.tables import Loads, Relays, Results
@@ -13,6 +14,7 @@ from sim.kernels.tables import Loads, Relays, Results
 _LOOK_EVERY_S = 0.016
 
 
+@keyed("Stage", "by_voltage below_pu after_s share")
 class Stage(NamedTuple):
     by_voltage: bool  # or else by frequency
     below_pu: float
@@ -20,6 +22,7 @@ class Stage(NamedTuple):
     share: float  # of each load as it was before the fault
 
 
+@keyed("RelaySettings", "low_vm_pu low_for_s stages trip_below_pu trip_above_pu trip_after_s")
 class RelaySettings(NamedTuple):
     low_vm_pu: float = 0.0  # a run is unstable if a live bus stays under this,
     low_for_s: float = 0.0  # for longer than this

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from cases.faults import Run
 from cases.feeders import Split
+from cases.keys import keyed
 from sim.admittance import Array
 
 
@@ -54,6 +55,7 @@ class SetWire(NamedTuple):
     value: float
 
 
+@keyed("UnitTrip", "machine buses types after_s")
 class UnitTrip(NamedTuple):
     """An emergency control."""
 
