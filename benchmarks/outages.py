@@ -13,9 +13,9 @@ from lightsim2grid.lightsim2grid_cpp import AlgorithmType, ContingencyAnalysisCP
 from lightsim2grid.network import init_from_matpower
 
 from cases.opening import open_case
-from sim.outages.effect import Limits, OutageState, Settings
-from sim.outages.solved import as_solved
-from sim.outages.sweep import Sweeper
+from sim.contingency.effect import Limits, OutageSettings, OutageState
+from sim.contingency.solved import as_solved
+from sim.contingency.sweep import Sweeper
 from sim.powerflow import solve_power_flow
 
 _CASE = SHARED / "public/grids/exago/case_ACTIVSg2000.m"
@@ -54,7 +54,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     case = open_case(str(_CASE)).case
     case = as_solved(case, solve_power_flow(case, q_limits=False))
-    sweeper = Sweeper(case, Settings(False, False, Limits(0.95, 1, 0.9)))
+    sweeper = Sweeper(case, OutageSettings(False, False, Limits(0.95, 1, 0.9)))
     outages = [OutageState((name,)) for name in case.legs]
     ours_ms = 1000 * median_s(lambda: sweeper.solve(outages)) / len(outages)
     theirs_ms, solved = peer_ms()

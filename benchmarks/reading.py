@@ -10,17 +10,17 @@ from pathlib import Path
 
 import openpyxl
 
-from cases.history.sheet import read_sheet
-from cases.matpower import read_matpower
-from cases.psse.dyr import read_dyr
-from cases.psse.raw import read_raw
-from cases.psse.rawx import read_rawx
-from cases.psse.seq import with_sequence_data
-from cases.study import Study
+from cases.readers.matpower import read_matpower
+from cases.readers.psse.dyr import read_dyr
+from cases.readers.psse.raw import read_raw
+from cases.readers.psse.rawx import read_rawx
+from cases.readers.psse.seq import with_sequence_data
+from cases.readers.tables.sheet import read_sheet
+from cases.schema.study import Study
 from cases.yaml_file import read_yaml
-from engine.context import Context
-from engine.load.states import operating_states
-from engine.options import Options
+from engine.operating.states import operating_states
+from engine.setup.context import Context
+from engine.setup.options import Options
 from knowledge.rules.reader import load_rules
 
 

@@ -17,11 +17,11 @@ import numpy as np
 from common import ROOT, grid
 
 import gridrisk
-from engine.assess.expert import Expert
-from engine.assess.search import Search
-from engine.context import Context
-from engine.lab import Lab
-from engine.options import Options
+from engine.evaluation.simulator import CachedSimulator
+from engine.search.loop import Search
+from engine.search.rules import SearchRules
+from engine.setup.context import Context
+from engine.setup.options import Options
 from sim.transient.simulator import Simulator
 
 BUSES = (179, 200, 500)
@@ -45,7 +45,7 @@ class Trial(NamedTuple):
 
 
 def replay(buses: int, outcomes: dict, without: str, folder: Path) -> Trial:
-    made, course, step, rank = [], [(0, 0.0)], Search.step, Expert.rank
+    made, course, step, rank = [], [(0, 0.0)], Search.step, SearchRules.rank
 
     def look_up(simulator, runs, advance):
         made.extend(runs)
@@ -67,7 +67,7 @@ def replay(buses: int, outcomes: dict, without: str, folder: Path) -> Trial:
         stack.enter_context(patch.object(Simulator, "run", look_up))
         stack.enter_context(patch.object(Search, "step", watched_step))
         if without == RANDOM:
-            stack.enter_context(patch.object(Expert, "rank", random_rank))
+            stack.enter_context(patch.object(SearchRules, "rank", random_rank))
         raw, dyr = grid(buses)
         own = () if without in (ALL, RANDOM) else rules
         result = gridrisk.assess(raw, dyr=dyr, top=0, kb=None, rules=own)
@@ -77,7 +77,7 @@ def replay(buses: int, outcomes: dict, without: str, folder: Path) -> Trial:
 def compare(buses: int, kb: Path, folder: Path, axes: plt.Axes) -> None:
     raw, dyr = grid(buses)
     whole = gridrisk.assess(raw, dyr=dyr, top=0, exhaustive=True, kb=kb)
-    with Lab(Context(Options(str(raw), dyr, kb=kb))) as lab:
+    with CachedSimulator(Context(Options(str(raw), dyr, kb=kb))) as lab:
         outcomes = lab.recall_event_runs(LOADS)
     risk_mwh, count = whole.risk_mwh_per_year, len(outcomes)
     print(f"\n{buses} buses: {risk_mwh:.5g} MWh a year from {count:,} runs")

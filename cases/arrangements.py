@@ -1,63 +1,13 @@
-"""Bus arrangements as a study gives them, and the breakers that each standard one has."""
+"""The breakers of each standard bus arrangement."""
 
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
-from typing import Annotated, Any, Literal, Self
-
-from pydantic import BeforeValidator, Field, model_validator
 
 from cases.feeders import find_feeders
 from cases.network import Case, Station
 from cases.problems import Origin, Problem, collect, listing
-from cases.quantities import NonNegative, Whole
-from cases.yaml_file import Schema
 
-Arrangement = Literal[
-    "single", "sectionalised", "double", "double-breaker", "ring", "breaker-and-a-half"
-]
-# Nodes and breakers are often numbered.
-Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 _Joint = tuple[str, str]
-
-
-def _two_nodes(given: Any) -> Any:
-    if not isinstance(given, list | tuple) or len(given) != 2:
-        raise ValueError("a breaker joins two nodes: write [ONE, OTHER]")
-    return given
-
-
-class Substation(Schema):
-    """An arrangement for some `buses` or `from_kv` up, or the nodes and breakers of one `bus`."""
-
-    bus: Whole | None = None
-    buses: Annotated[list[Whole], Field(min_length=1)] | None = None
-    from_kv: NonNegative | None = None
-    arrangement: Arrangement | None = None
-    order: list[str] | None = None  # of the feeders, in an arrangement
-    breakers: dict[Name, Annotated[tuple[Name, Name], BeforeValidator(_two_nodes)]] | None = None
-    feeders: dict[Name, list[str]] | None = None  # at each node
-    busbars: Annotated[list[Name], Field(min_length=1)] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _spell_out(cls, given: Any) -> Any:
-        if isinstance(given, dict) and isinstance(at := given.get("feeders"), dict):
-            lists = {node: [its] if isinstance(its, str) else its for node, its in at.items()}
-            return given | {"feeders": lists}
-        return given
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if [self.bus, self.buses, self.from_kv].count(None) != 2:
-            raise ValueError("give one of bus, buses and from_kv")
-        drawn = [self.breakers, self.feeders]
-        if drawn.count(None) != (2 if self.arrangement else 0):
-            raise ValueError("give either an arrangement, or both breakers and feeders")
-        if (self.order or self.feeders is not None) and self.bus is None:
-            raise ValueError("feeders can be named only for one `bus`")
-        if (self.order and not self.arrangement) or (self.busbars and self.arrangement):
-            raise ValueError("order goes with an arrangement, and busbars with breakers")
-        return self
 
 
 def arranged(bus: int, arrangement: str, order: Sequence[str], origin: Origin) -> Station:

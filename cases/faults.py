@@ -13,8 +13,8 @@ LOCATIONS: tuple[Location, ...] = get_args(Location)
 
 
 # How a fault goes: cleared at once, reclosed with success, reclosed on to it, or open conductors.
-Course = Literal["cleared", "transient", "permanent", "open"]
-COURSES: tuple[Course, ...] = get_args(Course)
+SwitchingSequence = Literal["cleared", "transient", "permanent", "open"]
+SWITCHING_SEQUENCES: tuple[SwitchingSequence, ...] = get_args(SwitchingSequence)
 # Open conductors are ranked as the short circuits that take as many phases.
 OPEN_TYPES: dict[int, FaultType] = {1: "lg", 2: "ll", 3: "3ph"}
 
@@ -27,7 +27,7 @@ class Reclosing(NamedTuple):
 
 
 @keyed("Spot", "bus type line along phase")
-class Spot(NamedTuple):
+class FaultPoint(NamedTuple):
     """A short circuit at a bus, or a share of the way along a line from it."""
 
     bus: int
@@ -49,10 +49,10 @@ class Disturbance(NamedTuple):
     along: float = 0.0
     conductors: int = 0  # that are open, in place of a short circuit
     reclosing: Reclosing | None = None
-    second: Spot | None = None  # another fault, at the same time
+    second: FaultPoint | None = None  # another fault, at the same time
 
     @property
-    def course(self) -> Course:
+    def course(self) -> SwitchingSequence:
         if self.reclosing:
             return "transient" if self.reclosing.succeeds else "permanent"
         return "open" if self.conductors else "cleared"
@@ -77,7 +77,7 @@ class Run(NamedTuple):
     load: float
 
 
-class Aftermath(NamedTuple):
+class PostFaultState(NamedTuple):
     """What a run with relays also finds. Voltages are those of live buses."""
 
     lowest_vm_pu: float  # after the last switching
@@ -90,9 +90,9 @@ class Aftermath(NamedTuple):
     off: tuple[str, ...]  # machines that ended disconnected, for any cause
 
 
-def aftermath_from_plain(fields: list[Any]) -> Aftermath:
+def post_fault_from_plain(fields: list[Any]) -> PostFaultState:
     *voltages, shed, dark, off = fields
-    return Aftermath._make([*voltages, tuple(map(tuple, shed)), tuple(dark), tuple(off)])
+    return PostFaultState._make([*voltages, tuple(map(tuple, shed)), tuple(dark), tuple(off)])
 
 
 class Outcome(NamedTuple):
@@ -100,4 +100,4 @@ class Outcome(NamedTuple):
     lost: tuple[str, ...] = ()  # machines isolated because they were out of step
     peak_deg: float = 0.0  # the widest spread of rotor angles
     swing_deg: float = 0.0  # the widest spread of their movements from the start
-    aftermath: Aftermath | None = None
+    aftermath: PostFaultState | None = None

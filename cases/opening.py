@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cases.matpower import read_matpower
 from cases.network import Case, ModelRecord
 from cases.problems import InputError, Note, Origin, Problem, bad_input, listing, raise_any
-from cases.psse.dyr import read_dyr
-from cases.psse.raw import read_raw
-from cases.psse.rawx import read_rawx
-from cases.psse.seq import with_sequence_data
-from cases.study import Study
+from cases.readers.matpower import read_matpower
+from cases.readers.psse.dyr import read_dyr
+from cases.readers.psse.raw import read_raw
+from cases.readers.psse.rawx import read_rawx
+from cases.readers.psse.seq import with_sequence_data
+from cases.schema.study import Study
 from cases.yaml_file import YamlFile, read_yaml
 
 BUNDLED = Path(__file__).parent / "bundled"

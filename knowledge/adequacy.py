@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from cases.adequacy import Assists
+from cases.schema.adequacy import Assists
 from cases.yaml_file import Schema, read_yaml
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from cases.problems import Origin, Problem, did_you_mean, listing
-from cases.security import SecurityLeaf
-from cases.study import ClearingTime, Leaf
-from knowledge.clearing import Clearing
+from cases.schema.security import SecurityLeaf
+from cases.schema.study import ClearingTime, Leaf
+from knowledge.distributions import ClearingDistribution
 
 Path = tuple[tuple[str, str], ...]  # (protection system, state), from the root
 
@@ -37,8 +37,12 @@ class TreeLeaf:
             object.__setattr__(self, name, tuple(getattr(self, name)))
 
     @property
-    def clearing(self) -> Clearing | None:
-        return Clearing(self.law, self.clear_s, self.ratios, self.weights) if self.law else None
+    def clearing(self) -> ClearingDistribution | None:
+        return (
+            ClearingDistribution(self.law, self.clear_s, self.ratios, self.weights)
+            if self.law
+            else None
+        )
 
     @property
     def times_s(self) -> dict[float, float]:
@@ -92,7 +96,7 @@ class TreeReader:
                 mode=leaf.mode, timer=leaf.clear, reclosing=leaf.reclosing or "",
             )  # fmt: skip
         elif isinstance(leaf.clear_s, ClearingTime):
-            c = Clearing.of(leaf.clear_s)
+            c = ClearingDistribution.of(leaf.clear_s)
             yield TreeLeaf(states, probability, c.mean_s, leaf.opens, c.law, c.ratios, c.weights)
         else:
             yield TreeLeaf(states, probability, float(leaf.clear_s), leaf.opens)

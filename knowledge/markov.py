@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from cases.problems import listing
-from cases.study import Transition
+from cases.schema.study import Transition
 
 
 def state_probabilities(transitions: Sequence[Transition] | dict[str, float]) -> dict[str, float]:

@@ -8,8 +8,8 @@ from cases import limits
 from cases.faults import FAULT_TYPES, FaultType, Location
 from cases.opening import Inputs
 from cases.problems import Problem, bad_input, raise_any
-from cases.security import SecurityLeaf, Source
-from cases.study import Leaf, Level, Settings, VoltageClass
+from cases.schema.security import SecurityLeaf, Source
+from cases.schema.study import Leaf, Level, Settings, VoltageClass
 from cases.yaml_file import Schema, read_yaml
 from knowledge.event_trees import TreeLeaf, TreeReader
 from knowledge.markov import state_probabilities
@@ -24,7 +24,7 @@ class _Defaults(Schema):
 
 @cache
 def _defaults() -> _Defaults:
-    return read_yaml(Path(__file__).with_name("defaults.yaml")).parse(_Defaults)
+    return read_yaml(Path(__file__).parent / "practices" / "papers.yaml").parse(_Defaults)
 
 
 def defaults_as_written() -> dict[str, Any]:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gridrisk
-from cases.study import Transition
+from cases.schema.study import Transition
 from knowledge.event_trees import TreeReader
 from knowledge.markov import state_probabilities
 from tests.support import seeded, write, write_raw

@@ -14,14 +14,14 @@ from pydantic import BaseModel
 
 import gridrisk
 import gridrisk.modelling
-from cases.study import Study
-from engine.authoring.result import RuleCheck, RuleList, RuleTests
-from engine.kb import KnowledgeBase
-from engine.results import StudyWritten
+from cases.schema.study import Study
+from engine.inference.authoring.result import RuleCheck, RuleList, RuleTests
+from engine.studies.init.result import StudyWritten
+from engine.studies.maintenance import KnowledgeBase
 from gridrisk._commands.root import app
-from knowledge.database import FORMAT_VERSION, Database
 from knowledge.facts import FACT_TYPES
 from knowledge.rules.reader import load_rules
+from knowledge.store.database import FORMAT_VERSION, Database
 
 PINNED = Path(__file__).with_name("surface.txt")
 

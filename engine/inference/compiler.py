@@ -7,7 +7,8 @@ from typing import Any
 
 from cases.problems import bad_input
 from engine.inference import experta_import as experta
-from knowledge.facts import FACT_TYPES, Fact
+from knowledge.facts import FACT_TYPES
+from knowledge.facts.model import Fact
 from knowledge.rules.model import Constraint, Pattern, Rule, Test
 
 FACT_CLASSES = {kind: type(kind, (experta.Fact,), {}) for kind in FACT_TYPES}

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cases.problems import InputError, bad_input, listing
-from engine.firings import record_firing
 from engine.inference.compiler import FACT_CLASSES, build_engine
-from engine.inference.likeness import Likeness
-from knowledge.facts import BASES, FACT_TYPES, Base, Fact
+from engine.inference.firings import record_firing
+from engine.inference.signature import FactSignature
+from knowledge.facts import FACT_TYPES
+from knowledge.facts.model import BASES, Base, Fact
 from knowledge.rules.model import Example, Rule
 
 _DECISIONS = {kind for kind, fact_type in FACT_TYPES.items() if fact_type.role == "decision"}
@@ -44,7 +45,7 @@ class Reasoner:
         self._decisions = {only} if only else _DECISIONS
         self._rules = self._chosen([rule for rule in rules if base in rule.bases])
         self._engine = build_engine(self._rules, self._on_fire) if self._rules else None
-        self.likeness = Likeness(self._rules)
+        self.likeness = FactSignature(self._rules)
         self._known: dict[tuple[int, ...], Inference] = {}
         self._given = 0
         self._firings: list[Firing] = []

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from cases.problems import bad_input
-from engine.advice.result import Consultation
-from engine.factors.result import Comparison, FactorStudy
-from engine.options import check_ranges
-from engine.why.result import Explanation
+from engine.advisor.advice.result import Consultation
+from engine.advisor.factors.result import Comparison, FactorStudy
+from engine.advisor.why.result import Explanation
+from engine.setup.options import check_ranges
 from gridrisk._api.common import (
     DEFAULT_KB,
     CommonOptions,
@@ -23,7 +23,7 @@ from gridrisk._api.common import (
 
 def next(case: FileName, *, do: str | None = None, **common: Unpack[CommonOptions]) -> Consultation:
     """Advises what to do next. It simulates only for `do`, an action that it carries out first."""
-    from engine.advice.study import advise
+    from engine.advisor.advice.study import advise
 
     if do and common.get("kb", DEFAULT_KB) is None:
         raise bad_input("--do adds to the knowledge base, so it cannot go with --no-kb")
@@ -38,7 +38,7 @@ def next(case: FileName, *, do: str | None = None, **common: Unpack[CommonOption
 
 def why(case: FileName, event: str | int, **common: Unpack[CommonOptions]) -> Explanation:
     """Explains an event, which is given by its id or its rank."""
-    from engine.why.study import explain
+    from engine.advisor.why.study import explain
 
     return run_study(case, common, {}, lambda context: explain(context, str(event).strip()))
 
@@ -54,7 +54,7 @@ def factors(
     **common: Unpack[CommonOptions],
 ) -> FactorStudy:
     """Ranks design factors by the risk that they remove. `budget` is a cost to pick a set for."""
-    from engine.factors.study import assess_factors
+    from engine.advisor.factors.study import assess_factors
 
     check_ranges(top=top, most=most, budget=budget)
     with lasting_kb(common) as lasting:
@@ -70,7 +70,7 @@ def compare(
     case: FileName, *, by: str, only: str | Sequence[str] = (), **common: Unpack[CommonOptions]
 ) -> Comparison:
     """`factors --by`: ranks the study's own factors by static, adequacy or cascade."""
-    from engine.factors.comparison import compare_factors
+    from engine.advisor.factors.comparison import compare_factors
 
     with lasting_kb(common) as lasting:
         return run_study(

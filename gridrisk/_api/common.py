@@ -9,12 +9,12 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from cases.problems import ComputationError
-from engine.options import Options
-from engine.progress import Progress
+from engine.setup.options import Options
+from engine.setup.progress import Progress
 
 if TYPE_CHECKING:
-    from engine.conduct import AnyResult
-    from engine.context import Context
+    from engine.setup.conduct import AnyResult
+    from engine.setup.context import Context
     from sim.pool import Pool
 
 FileName = str | PathLike[str]
@@ -58,7 +58,7 @@ def run_study(
     reads_all: bool = False,
 ) -> "AnyResult":
     """`overrides` holds the function's own options, by the study keys that they replace."""
-    from engine.conduct import conduct
+    from engine.setup.conduct import conduct
 
     def opened(step_s: float | None) -> AbstractContextManager["Context"]:
         return _open_context(case, {**common, "step_s": step_s or common.get("step_s")}, overrides)
@@ -70,9 +70,9 @@ def run_study(
 def _open_context(
     case: FileName, common: CommonOptions, overrides: dict[str, Any]
 ) -> Iterator["Context"]:
-    from engine.context import Context
-    from engine.factors.apply import named_factors, with_factors
-    from engine.factors.overlay import with_settings
+    from engine.setup.context import Context
+    from engine.setup.design_changes import named_factors, with_factors
+    from engine.setup.overrides import with_settings
     from gridrisk._report.progress import progress_display
 
     private: Mapping[str, Any] = common
@@ -124,7 +124,7 @@ def _cluster(address: str | None, progress: Progress) -> Iterator["Pool | None"]
 @contextmanager
 def _as_failures() -> Iterator[None]:
     """Within a study these are kept apart, so that none is taken for a grid's own failure."""
-    from knowledge.database import StorageError
+    from knowledge.store.database import StorageError
     from sim.pool import PoolError
 
     try:

@@ -5,11 +5,12 @@ from typing import Unpack
 
 from cases import limits
 from cases.problems import bad_input
-from engine.adequacy.result import Adequacy
-from engine.cascade.result import CascadeRisk
-from engine.options import check_ranges, check_samples
-from engine.results import CaseCheck, PowerFlowResult
-from engine.static.result import StaticRisk
+from engine.setup.options import check_ranges, check_samples
+from engine.studies.adequacy.result import Adequacy
+from engine.studies.cascade.result import CascadeRisk
+from engine.studies.check.result import CaseCheck
+from engine.studies.powerflow.result import PowerFlowResult
+from engine.studies.static.result import StaticRisk
 from gridrisk._api.common import CommonOptions, FileName, run_study, several
 
 
@@ -17,7 +18,7 @@ def powerflow(
     case: FileName, *, load: float = 1.0, flat: bool = False, **common: Unpack[CommonOptions]
 ) -> PowerFlowResult:
     """Solves the AC power flow. Look at `converged` before the voltages."""
-    from engine.powerflow import power_flow
+    from engine.studies.powerflow.study import power_flow
 
     check_ranges(load=load)
     return run_study(case, common, {}, lambda context: power_flow(context, load, flat))
@@ -25,7 +26,7 @@ def powerflow(
 
 def check(case: FileName, **common: Unpack[CommonOptions]) -> CaseCheck:
     """Reads a case, and says how each model would be run and what looks wrong."""
-    from engine.check import check as examine
+    from engine.studies.check.study import check as examine
 
     return run_study(case, common, {}, examine, reads_all=True)
 
@@ -44,11 +45,11 @@ def static(
     **common: Unpack[CommonOptions],
 ) -> StaticRisk:
     """The risk of low voltage and overload. With `samples`, also by drawing at most that many."""
-    from engine.static.study import Scope, static_risk
+    from engine.studies.static.study import StaticScope, static_risk
 
     check_ranges(load=load, window=window_h, seed=seed)
     check_samples(samples, limits.STATIC_SAMPLES)
-    scope = Scope(float(load), severity, generators, doubles, curve, samples, seed)
+    scope = StaticScope(float(load), severity, generators, doubles, curve, samples, seed)
     return run_study(
         case, common, {"static.window_h": window_h}, lambda context: static_risk(context, scope)
     )
@@ -70,7 +71,7 @@ def adequacy(
     **common: Unpack[CommonOptions],
 ) -> Adequacy:
     """How often load is lost for want of capacity: at level generation, composite or areas."""
-    from engine.adequacy.study import Scope, assess_adequacy
+    from engine.studies.adequacy.study import AdequacyScope, assess_adequacy
 
     check_ranges(load=load, depth=depth, variation=variation, seed=seed)
     check_samples(samples, limits.ADEQUACY_SAMPLES)
@@ -82,7 +83,7 @@ def adequacy(
         common,
         {f"adequacy.{key}": v for key, v in given.items()},
         lambda context: assess_adequacy(
-            context, Scope(level, load, peak, daily_peak, depth, sample)
+            context, AdequacyScope(level, load, peak, daily_peak, depth, sample)
         ),
     )
 
@@ -100,7 +101,7 @@ def cascade(
     **common: Unpack[CommonOptions],
 ) -> CascadeRisk:
     """How likely a line fault is to spread into a blackout: by model static, dynamic or both."""
-    from engine.cascade.study import Scope, cascade_risk
+    from engine.studies.cascade.study import CascadeScope, cascade_risk
 
     chances, loads = ([float(x) for x in several(given)] for given in (hidden_failure, load))
     check_ranges(hidden_failure=chances, load=loads, blackout_share=blackout_share, seed=seed)
@@ -110,5 +111,7 @@ def cascade(
         case,
         common,
         given,
-        lambda context: cascade_risk(context, Scope(model, loads, several(lines), samples, seed)),
+        lambda context: cascade_risk(
+            context, CascadeScope(model, loads, several(lines), samples, seed)
+        ),
     )

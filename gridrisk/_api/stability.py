@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
-from engine.assess.result import Assessment
-from engine.cct.result import CctResult
-from engine.options import check_ranges
-from engine.results import Simulation
-from engine.security.result import SecurityStudy
+from engine.setup.options import check_ranges
+from engine.studies.assess.result import Assessment
+from engine.studies.cct.result import CctResult
+from engine.studies.security.result import SecurityStudy
+from engine.studies.simulate.result import Simulation
 from gridrisk._api.common import CommonOptions, FileName, lasting_kb, run_study, several
 
 if TYPE_CHECKING:
-    from engine import fault_options
+    from engine.evaluation import named_fault as fault_options
 
 
 class FaultOptions(CommonOptions, total=False):
@@ -39,8 +39,8 @@ def assess(
     **common: Unpack[CommonOptions],
 ) -> Assessment:
     """Ranks the events that carry most risk. The `top` ones also get their CCT functions."""
-    from engine.assess import study
-    from engine.why.exhibit import exhibit
+    from engine.advisor.why.plots import exhibit
+    from engine.studies.assess import study
 
     check_ranges(top=top, budget=budget, min_kv=min_kv)
     return run_study(
@@ -68,7 +68,7 @@ def cct(
     **common: Unpack[FaultOptions],
 ) -> CctResult:
     """Brackets or estimates the critical clearing time of each fault, at each load."""
-    from engine.cct.study import Scope, critical_times
+    from engine.studies.cct.study import CctScope, critical_times
 
     loads = [float(scale) for scale in several(load)]
     check_ranges(load=loads, tol=tol_s)
@@ -78,7 +78,7 @@ def cct(
         common,
         _criterion(angle_limit_deg, horizon_s),
         lambda context: critical_times(
-            context, fault, Scope(all_buses, all_lines, loads, tol_s, method)
+            context, fault, CctScope(all_buses, all_lines, loads, tol_s, method)
         ),
     )
 
@@ -99,7 +99,7 @@ def simulate(  # type: ignore[misc]  # `step_s` is among the common options too
     **common: Unpack[FaultOptions],
 ) -> Simulation:
     """Makes one run, and returns its angles, speeds and voltages."""
-    from engine.simulate import simulate as run
+    from engine.studies.simulate.study import simulate as run
 
     check_ranges(load=load, at=at_s, clear=clear_s)
     options = cast(FaultOptions, {**common, "step_s": step_s})
@@ -126,12 +126,14 @@ def security(
     **common: Unpack[CommonOptions],
 ) -> SecurityStudy:
     """How often faults lose stability or load, given the stations. `compare` adds each factor."""
-    from engine.security.study import Scope, assess_security
+    from engine.studies.security.study import SecurityScope, assess_security
 
     check_ranges(min_kv=min_kv, max_kv=max_kv, vm_limit=low_vm_pu, vm_time=low_for_s)
     voltage = {"security.criterion.low_vm_pu": low_vm_pu, "security.criterion.low_for_s": low_for_s}
     overrides = _criterion(angle_limit_deg, horizon_s) | voltage | {"faults.min_kv": min_kv}
-    scope = Scope(several(areas), several(zones), max_kv, several(modes), deterministic, exhaustive)
+    scope = SecurityScope(
+        several(areas), several(zones), max_kv, several(modes), deterministic, exhaustive
+    )
     with lasting_kb(common) as kept:
         return run_study(
             case, kept, overrides, lambda context: assess_security(context, scope, compare)
@@ -146,14 +148,14 @@ def _criterion(angle_limit_deg: float | None, horizon_s: float | None) -> dict[s
 
 def _fault(
     bus: int | None, kind: str, x_pu: float | None, opens: str | Sequence[str], more: FaultOptions
-) -> "fault_options.FaultOptions":
+) -> "fault_options.NamedFault":
     """Takes the options that are its own out of `more`."""
-    from engine import fault_options
+    from engine.evaluation import named_fault as fault_options
 
     along, dead_s = more.pop("along", 0.0), more.pop("dead_time_s", None)
     check_ranges(fault_x=x_pu, along=along, dead_time=dead_s)
     second = more.pop("second", None)
-    return fault_options.FaultOptions(
+    return fault_options.NamedFault(
         bus, kind, x_pu, tuple(several(opens)), more.pop("fault_line", None), along,
         more.pop("reclose", None), dead_s, more.pop("single_phase", False),
         None if second is None else str(second), more.pop("second_type", None),

@@ -11,9 +11,9 @@ from typer import Argument, Option
 
 from cases.problems import ComputationError, bad_input
 from cases.text import recorded_files
-from engine.exhibits import Exhibits
 from engine.results import Result
-from engine.shell import command_line
+from engine.setup.plot_data import PlotData
+from engine.setup.shell import command_line
 from gridrisk._api.common import DEFAULT_KB, EXHIBITS
 from gridrisk._report import data, files, parts
 
@@ -137,7 +137,7 @@ def study_command(command: Callable[..., Report]) -> Callable[..., None]:
         for_api, outputs = _common(**{name: given.pop(name) for name in common})
         outputs.check([for_api["kb"], for_api["dyr"], for_api["seq"], Path(given["case"])])
         given |= {"as_json": outputs.as_json} if "as_json" in declared else {}
-        exhibits = Exhibits()
+        exhibits = PlotData()
         with recorded_files() as digests:
             report = command(**given, **for_api, **{EXHIBITS: exhibits} if outputs.html else {})
         outputs.check([*digests])  # a study file may name more

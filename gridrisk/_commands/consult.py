@@ -12,7 +12,7 @@ from rich.console import Console
 
 import gridrisk
 from cases.problems import ComputationError, InputError, Origin, bad_input, did_you_mean
-from engine.advice.result import Advice
+from engine.advisor.advice.result import Advice
 from engine.results import Result
 from gridrisk._api.common import EXHIBITS, CommonOptions, lasting_kb
 from gridrisk._commands.common import Case, Report, parse_settings, study_command

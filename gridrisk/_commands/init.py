@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from typer import Option
 
 from cases.problems import Origin, bad_input
-from engine.results import StudyWritten
+from engine.studies.init.result import StudyWritten
 from gridrisk._api.common import CommonOptions, run_study
 from gridrisk._commands.common import Case, Report, study_command
 from gridrisk._report import files
 from gridrisk._report.console import print_study_written
 
 if TYPE_CHECKING:
-    from engine.context import Context
+    from engine.setup.context import Context
 
 
 @study_command
@@ -25,7 +25,7 @@ def init(
     **common: Any,
 ) -> Report:
     """Write a commented study file for a case."""
-    from engine.starter import starter_study  # here, so that --help stays quick
+    from engine.studies.init.study import starter_study  # here, so that --help stays quick
 
     files.check_destination(out)
     if out.suffix.lower() not in (".yaml", ".yml"):

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from engine.options import check_ranges
+from engine.setup.options import check_ranges
 from gridrisk._api.common import DEFAULT_KB
 from gridrisk._commands.common import AsJson, Kb, app
 from gridrisk._report import data, files, parts
@@ -22,9 +22,9 @@ app.add_typer(kb_app, name="kb")
 @kb_app.command()
 def show(kb: Kb = DEFAULT_KB, as_json: AsJson = False) -> None:
     """List the systems that it holds, and how much it knows of each."""
-    import engine.kb  # here, so that --help stays quick
+    from engine.studies import maintenance  # here, so that --help stays quick
 
-    found = engine.kb.show(kb)
+    found = maintenance.show(kb)
     if as_json:
         print(data.to_json(found))
     else:
@@ -38,14 +38,14 @@ def export(
     as_json: Annotated[bool, Option("--json", help="The default, and the only form.")] = False,
 ) -> None:
     """Write all that it holds as JSON."""
-    import engine.kb
+    from engine.studies import maintenance
 
     if out is None:
-        print(json.dumps(engine.kb.export(kb)))
+        print(json.dumps(maintenance.export(kb)))
         return
     files.check_destination(out, [kb])
     with files.written_whole(out) as file:
-        json.dump(engine.kb.export(kb), file)
+        json.dump(maintenance.export(kb), file)
 
 
 @kb_app.command()
@@ -64,10 +64,10 @@ def prune(
     as_json: AsJson = False,
 ) -> None:
     """Remove systems: by default only those of an older solver, which are never used."""
-    import engine.kb
+    from engine.studies import maintenance
 
     check_ranges(unused_days=unused_days)
-    left = engine.kb.prune(kb, system or (), case or (), unused_days, dry_run)
+    left = maintenance.prune(kb, system or (), case or (), unused_days, dry_run)
     if as_json:
         print(data.to_json(left))
     else:

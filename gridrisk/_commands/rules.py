@@ -14,7 +14,7 @@ from gridrisk._report import data, parts
 from gridrisk._report import rules as report
 
 if TYPE_CHECKING:
-    from engine.authoring.workbench import Workbench
+    from engine.inference.authoring.workbench import Workbench
 
 rules_app = typer.Typer(
     help="List, check and test rules.", no_args_is_help=True, rich_markup_mode=None
@@ -65,13 +65,13 @@ def run_tests(
 @rules_app.command("schema")
 def print_schema() -> None:
     """Print a JSON Schema of rule files, for an editor."""
-    from engine.authoring.schema import rule_file_schema
+    from engine.inference.authoring.schema import rule_file_schema
 
     print(json.dumps(rule_file_schema(), indent=1))
 
 
 def _workbench(names: list[str] | None, rules: list[str] | None, no_builtin: bool) -> "Workbench":
-    from engine.authoring.workbench import Workbench  # here, so that --help stays quick
+    from engine.inference.authoring.workbench import Workbench  # here, so that --help stays quick
 
     return Workbench([*(names or ()), *(rules or ())], not no_builtin)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import gridrisk
-from engine.options import check_ranges
+from engine.setup.options import check_ranges
 from gridrisk._commands.common import Case, Report, study_command
 from gridrisk._report.static import print_static
 

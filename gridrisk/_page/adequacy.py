@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from engine.adequacy.result import Adequacy, CapacityRow
-from engine.exhibits import Exhibits
+from engine.setup.plot_data import PlotData
+from engine.studies.adequacy.result import Adequacy, CapacityRow
 from gridrisk._page.content import Page, Plot, Table, number, table
 from gridrisk._page.network import network_plot
 from gridrisk._page.plots import curves
@@ -21,7 +21,7 @@ _CAPACITY = {
 }
 
 
-def adequacy_page(result: Adequacy, exhibits: Exhibits) -> Page:
+def adequacy_page(result: Adequacy, exhibits: PlotData) -> Page:
     buses = sorted(result.buses, key=lambda bus: -bus.edns_mw.value)
     by_bus = table("Buses, from the worst", buses, {"Bus": "bus", **_COLUMNS}, ranks=True)
     capacities = table("Capacity outage table", result.capacity_outage_table, _CAPACITY)

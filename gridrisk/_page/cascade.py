@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from cases.problems import listing
-from engine.cascade.result import CascadeRisk
-from engine.exhibits import Exhibits
+from engine.setup.plot_data import PlotData
+from engine.studies.cascade.result import CascadeRisk
 from gridrisk._page.content import Page, Plot, Table, number, table
 from gridrisk._page.events import LOAD_AXIS
 from gridrisk._page.network import network_plot
@@ -15,7 +15,7 @@ _PATHS_TOLD = 5
 _INDICES = {"Probability of a blackout": "blackout_probability", "MW lost": "expected_lost_mw"}
 
 
-def cascade_page(result: CascadeRisk, exhibits: Exhibits) -> Page:
+def cascade_page(result: CascadeRisk, exhibits: PlotData) -> Page:
     finding = [
         cascade_finding(result),
         f"That is by the {result.model} model, with a probability of {result.hidden_failure:g} "

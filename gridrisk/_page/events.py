@@ -6,9 +6,9 @@ from statistics import fmean
 import numpy as np
 
 from cases.problems import listing
-from engine.assess.result import CctPoint
-from engine.exhibits import Swing
-from engine.why.result import Explanation
+from engine.advisor.why.result import Explanation
+from engine.setup.plot_data import Swing
+from engine.studies.assess.result import CctPoint
 from gridrisk._page.content import Plot
 from gridrisk._page.plots import COLOURS, GREY, RED, WHOLE_IN, Points, canvas, curves, label
 from gridrisk._report.parts import figure

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 
 from cases.problems import listing
-from engine.exhibits import Exhibits
-from engine.factors.result import Comparison, Design, FactorStudy
+from engine.advisor.factors.result import Comparison, Design, FactorStudy
+from engine.setup.plot_data import PlotData
 from gridrisk._page import events
 from gridrisk._page.content import Page, Plot, number, table
 from gridrisk._page.plots import GREY, RED, Points, bars, curves
@@ -16,7 +16,7 @@ _BASE = "base case"
 _COST = {"Cost": lambda x: number(x.cost, ",g"), "Removed per cost": "removed_per_cost"}
 
 
-def factors_page(result: FactorStudy, _: Exhibits) -> Page:
+def factors_page(result: FactorStudy, _: PlotData) -> Page:
     designs = {_BASE: result.base} | {factor.name: factor for factor in result.factors}
     columns = {
         "Factor": "name",
@@ -92,7 +92,7 @@ def _beside_base(
     return curves(title, units, {k: v for k, v in series.items() if k not in same}, caption)
 
 
-def comparison_page(result: Comparison, _: Exhibits) -> Page:
+def comparison_page(result: Comparison, _: PlotData) -> Page:
     finding = [f"Changes are compared by {result.risk_is}, now {with_error(result.base.risk)}."]
     if helpful := [x for x in result.factors if x.risk_removed > 0]:
         finding.append(

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from math import fsum
 
 from cases.problems import counted, listing
-from engine.advice.result import Consultation
-from engine.assess.result import Assessment, Event
-from engine.exhibits import Exhibits
-from engine.why.result import Explanation
+from engine.advisor.advice.result import Consultation
+from engine.advisor.why.result import Explanation
+from engine.setup.plot_data import PlotData
+from engine.studies.assess.result import Assessment, RankedEvent
 from gridrisk._page import events
 from gridrisk._page.content import Page, Plot, milliseconds, number, table
 from gridrisk._page.network import network_plot
@@ -26,7 +26,7 @@ _TYPES = {
 }
 
 
-def assessment_page(result: Assessment, exhibits: Exhibits) -> Page:
+def assessment_page(result: Assessment, exhibits: PlotData) -> Page:
     columns = {
         "Event": "id",
         "Risk, MWh a year": "risk_mwh_per_year",
@@ -60,7 +60,7 @@ def assessment_page(result: Assessment, exhibits: Exhibits) -> Page:
     )
 
 
-def _machines_lost(event: Event) -> str:
+def _machines_lost(event: RankedEvent) -> str:
     """In the mode with most risk."""
     first = "".join(listing(mode.machines, 4) for mode in event.modes[:1])
     return first + f" (1 of {len(event.modes)} modes)" * (len(event.modes) > 1)
@@ -95,7 +95,7 @@ def _assessment_finding(result: Assessment) -> Iterator[str]:
     )
 
 
-def _worst_in_words(event: Event, total_mwh: float) -> str:
+def _worst_in_words(event: RankedEvent, total_mwh: float) -> str:
     on = "" if event.location == "bus" else f"on {event.location} {event.element} "
     steps = abnormal_steps(event)
     how = f" ({listing(x.replace('=', ': ').replace('_', ' ') for x in steps)})" * bool(steps)
@@ -121,7 +121,7 @@ def _load_plot(risk_mwh: Mapping[str, Mapping[float, float]]) -> Plot | None:
     )
 
 
-def explanation_page(result: Explanation, exhibits: Exhibits) -> Page:
+def explanation_page(result: Explanation, exhibits: PlotData) -> Page:
     by_load: dict[str, dict[float, float]] = {}
     for level in result.risk_by_load:
         by_load.setdefault(level.state, {})[level.load] = level.risk_mwh_per_year
@@ -154,7 +154,7 @@ def explanation_page(result: Explanation, exhibits: Exhibits) -> Page:
     )  # fmt: skip
 
 
-def advice_page(result: Consultation, _: Exhibits) -> Page:
+def advice_page(result: Consultation, _: PlotData) -> Page:
     standing = (
         f"The risk found so far is {figure(result.risk_mwh_per_year)} MWh a year. What is "
         f"unassessed could add at most {figure(result.unassessed_bound_mwh_per_year)}."

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from cases.problems import counted
-from engine.exhibits import Exhibits
-from engine.security.result import SecurityStudy
+from engine.setup.plot_data import PlotData
+from engine.studies.security.result import SecurityStudy
 from gridrisk._page.content import Page, Table, milliseconds, number, table
 from gridrisk._page.events import swing_plot
 from gridrisk._page.network import network_plot
@@ -21,7 +21,7 @@ _INDICES = {
 }
 
 
-def security_page(result: SecurityStudy, exhibits: Exhibits) -> Page:
+def security_page(result: SecurityStudy, exhibits: PlotData) -> Page:
     links = {"Element": lambda x: f"{x.location} {x.element}", **_INDICES, "Worst": "worst_event"}
     by_mode = Counter[str]()
     for event in result.events:

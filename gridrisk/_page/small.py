@@ -3,10 +3,13 @@
 import numpy as np
 
 from cases.problems import counted, listing
-from engine.assess.result import CctPoint
-from engine.cct.result import CctResult
-from engine.exhibits import Exhibits
-from engine.results import CaseCheck, PowerFlowResult, Simulation, StudyWritten
+from engine.setup.plot_data import PlotData
+from engine.studies.assess.result import CctPoint
+from engine.studies.cct.result import CctResult
+from engine.studies.check.result import CaseCheck
+from engine.studies.init.result import StudyWritten
+from engine.studies.powerflow.result import PowerFlowResult
+from engine.studies.simulate.result import Simulation
 from gridrisk._page import events
 from gridrisk._page.content import Page, Plot, milliseconds, number, table
 from gridrisk._page.network import network_plot
@@ -16,7 +19,7 @@ from gridrisk._report.console import clearing_to_meet, size_in_words, verdict_in
 _VOLTAGES_DRAWN = 6
 
 
-def cct_page(result: CctResult, _: Exhibits) -> Page:
+def cct_page(result: CctResult, _: PlotData) -> Page:
     name = "Estimated CCT" if result.method == "omib" else "CCT"
     rows = sorted(result.results, key=lambda x: (x.status == "failed", x.stable_s or 0))
     columns = {
@@ -50,7 +53,7 @@ def cct_page(result: CctResult, _: Exhibits) -> Page:
     )
 
 
-def simulation_page(result: Simulation, _: Exhibits) -> Page:
+def simulation_page(result: Simulation, _: PlotData) -> Page:
     traces = {name: trace for name, trace in result.machines.items() if trace.angle_deg}
     machines = sorted(traces, key=lambda name: -np.ptp(traces[name].speed_pu))
     columns = {
@@ -78,7 +81,7 @@ def _voltages(result: Simulation) -> Plot | None:
     return curves("Voltages", ("Time, s", "Voltage, pu"), series, "At the buses that fall lowest.")
 
 
-def power_flow_page(result: PowerFlowResult, exhibits: Exhibits) -> Page:
+def power_flow_page(result: PowerFlowResult, exhibits: PlotData) -> Page:
     if not result.converged:
         return Page("Power flow", [f"The power flow does not converge at load {result.load:g}."])
     buses = sorted(result.buses, key=lambda bus: bus.vm_pu)
@@ -109,7 +112,7 @@ def power_flow_page(result: PowerFlowResult, exhibits: Exhibits) -> Page:
     )
 
 
-def check_page(result: CaseCheck, exhibits: Exhibits) -> Page:
+def check_page(result: CaseCheck, exhibits: PlotData) -> Page:
     columns = {"Model": "name", "Records": "records", "Treated as": "treated_as", "At": "buses"}
     return Page(
         "Check of the data",
@@ -120,6 +123,6 @@ def check_page(result: CaseCheck, exhibits: Exhibits) -> Page:
     )
 
 
-def study_written_page(result: StudyWritten, exhibits: Exhibits) -> Page:
+def study_written_page(result: StudyWritten, exhibits: PlotData) -> Page:
     plots = [network_plot(exhibits.case, "", ())]
     return Page("A new study", [f"The study file {result.file} was written."], plots=plots)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from cases.problems import counted
-from engine.exhibits import Exhibits
-from engine.static.result import RiskClass, StaticRisk
+from engine.setup.plot_data import PlotData
+from engine.studies.static.result import RiskClass, StaticRisk
 from gridrisk._page.content import Page, Plot, number, table
 from gridrisk._page.events import LOAD_AXIS
 from gridrisk._page.network import network_plot
@@ -16,7 +16,7 @@ from gridrisk._report.static import class_grounds, sampling_in_words
 _BANDS = {"low": "#dcefe4", "medium": "#fbf0cd", "high": "#f8dcd0"}
 
 
-def static_page(result: StaticRisk, exhibits: Exhibits) -> Page:
+def static_page(result: StaticRisk, exhibits: PlotData) -> Page:
     columns = {
         "Outage": "element",
         "Status": "status",

@@ -12,14 +12,15 @@ import jinja2
 import gridrisk
 import knowledge
 from cases.opening import BUNDLED
-from engine.exhibits import Exhibits
-from engine.results import Result, StudyWritten
+from engine.results import Result
+from engine.setup.plot_data import PlotData
+from engine.studies.init.result import StudyWritten
 from gridrisk._page import adequacy, cascade, factors, risk, security, small, static
 from gridrisk._page.content import Page
 from gridrisk._report.files import written_whole
 from gridrisk._report.parts import printable
 
-_PAGES: dict[type, Callable[[Any, Exhibits], Page]] = {
+_PAGES: dict[type, Callable[[Any, PlotData], Page]] = {
     gridrisk.Adequacy: adequacy.adequacy_page,
     gridrisk.Assessment: risk.assessment_page,
     gridrisk.CascadeRisk: cascade.cascade_page,
@@ -39,7 +40,7 @@ _LIBRARIES = ("numpy", "scipy", "numba")
 
 
 def write_page(
-    path: Path, result: Result, exhibits: Exhibits, command: str, digests: Mapping[Path, str]
+    path: Path, result: Result, exhibits: PlotData, command: str, digests: Mapping[Path, str]
 ) -> None:
     """`digests` are of the files that were read."""
     templates = jinja2.Environment(

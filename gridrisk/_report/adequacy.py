@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from cases.problems import counted, listing
-from engine.adequacy.result import (
+from engine.results import Index
+from engine.studies.adequacy.result import (
     Adequacy,
+    AreaComparison,
     ArrivalState,
     CapacityRow,
-    Comparison,
     Indices,
     Method,
     ProbabilityArray,
 )
-from engine.results import Index
 from gridrisk._report.parts import add_row, figure, new_table, plain, print_heading
 
 _MOST_COLUMNS = 6
@@ -102,7 +102,7 @@ def _print_array(console: Console, area: int, array: ProbabilityArray | None) ->
         console.print(table, "")
 
 
-def _print_comparison(console: Console, areas: list[Comparison], rows: int | None) -> None:
+def _print_comparison(console: Console, areas: list[AreaComparison], rows: int | None) -> None:
     table = new_table(">Area", "Method", ">LOLP", ">Error", ">EDNS, MW", ">Error")
     for area in areas:
         _print_array(console, area.area, area.array)

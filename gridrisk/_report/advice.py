@@ -4,7 +4,7 @@ from rich.console import Console
 from rich.padding import Padding
 
 from cases.problems import counted
-from engine.advice.result import Advice, Consultation
+from engine.advisor.advice.result import Advice, Consultation
 from gridrisk._report.parts import figure, plain
 
 

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cases.problems import counted, listing
-from engine.assess.result import Assessment, Event
+from engine.studies.assess.result import Assessment, RankedEvent
 from gridrisk._report.parts import cct_in_words, figure, plain
 
 _STOPS = {"budget": "Stopped with runs still to make", "interrupted": "Interrupted"}
@@ -54,13 +54,13 @@ def assessment_warnings(result: Assessment) -> Iterator[str]:
         yield "What is unassessed could be more than what was found: the assumptions say why."
 
 
-def _shared_rules(events: list[Event]) -> list[str]:
+def _shared_rules(events: list[RankedEvent]) -> list[str]:
     """The rules that every row has are given once, provided that each row keeps one of its own."""
     shared = [rule for rule in events[0].rules if all(rule in event.rules for event in events)]
     return [] if any(len(event.rules) == len(shared) for event in events) else shared
 
 
-def _print_events(console: Console, events: list[Event], shared: list[str]) -> None:
+def _print_events(console: Console, events: list[RankedEvent], shared: list[str]) -> None:
     """Each row is a grid of the same widths, so that its rules can run the whole way under it."""
     rows = [_cells(rank, event) for rank, event in enumerate(events, 1)]
     heading = [plain(name, "bold") for name in _HEADINGS]
@@ -88,7 +88,7 @@ def _grid(cells: list[Text], widths: list[int]) -> Table:
     return grid
 
 
-def _cells(rank: int, event: Event) -> list[Text]:
+def _cells(rank: int, event: RankedEvent) -> list[Text]:
     lost = "\nor ".join(listing(mode.machines, 4) for mode in event.modes[:2])
     unfinished = "" if event.status == "simulated" else f"\n{event.status}"
     return [
@@ -101,18 +101,18 @@ def _cells(rank: int, event: Event) -> list[Text]:
     ]
 
 
-def abnormal_steps(event: Event) -> list[str]:
+def abnormal_steps(event: RankedEvent) -> list[str]:
     return [step for step in event.path.split(",") if step and not step.endswith("=normal")]
 
 
-def _described(event: Event) -> Text:
+def _described(event: RankedEvent) -> Text:
     lines = [plain(f"{event.type} at bus {event.bus}", "bold")]
     if event.location != "bus":
         lines.append(plain(f"{event.location} {event.element}"))
     return Text("\n").join([*lines, *map(plain, abnormal_steps(event) or ["normal clearing"])])
 
 
-def _cct_function(event: Event) -> Text:
+def _cct_function(event: RankedEvent) -> Text:
     """Red where the clearing time is beyond it."""
     lines = []
     for point in event.cct:

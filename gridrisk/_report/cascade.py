@@ -2,7 +2,7 @@
 
 from rich.console import Console
 
-from engine.cascade.result import BlackoutPath, CascadeRisk, Estimate
+from engine.studies.cascade.result import BlackoutPath, CascadeEstimate, CascadeRisk
 from gridrisk._report.parts import add_row, figure, new_table, plain, with_error
 
 
@@ -73,7 +73,7 @@ def _print_relays(console: Console, result: CascadeRisk, rows: int | None) -> No
         console.print(table, "")
 
 
-def _print_loads(console: Console, estimate: Estimate) -> None:
+def _print_loads(console: Console, estimate: CascadeEstimate) -> None:
     table = new_table("Load", ">Blackout", ">MW lost", "Turns up by")
     for row in estimate.loads:
         indices = map(with_error, (row.blackout_probability, row.expected_lost_mw))

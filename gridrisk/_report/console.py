@@ -3,9 +3,12 @@
 from rich.console import Console
 
 from cases.problems import counted, listing
-from engine.cct.result import CctResult, CriticalTime
-from engine.results import CaseCheck, PowerFlowResult, Simulation, StudyWritten
-from engine.shell import command_line
+from engine.setup.shell import command_line
+from engine.studies.cct.result import CctResult, CriticalTime
+from engine.studies.check.result import CaseCheck
+from engine.studies.init.result import StudyWritten
+from engine.studies.powerflow.result import PowerFlowResult
+from engine.studies.simulate.result import Simulation
 from gridrisk._report.parts import add_row, cct_in_words, new_table, plain, print_list
 
 _MOST_PROBLEMS = 40

@@ -8,16 +8,20 @@ from functools import singledispatch
 from pathlib import Path
 from typing import Any
 
-from engine.adequacy.result import Adequacy
-from engine.advice.result import Consultation
-from engine.assess.result import Assessment
-from engine.cascade.result import CascadeRisk
-from engine.cct.result import CctResult
-from engine.factors.result import Comparison, FactorStudy
-from engine.results import CaseCheck, PowerFlowResult, Result, Simulation, StudyWritten
-from engine.security.result import SecurityStudy
-from engine.static.result import StaticRisk
-from engine.why.result import Explanation
+from engine.advisor.advice.result import Consultation
+from engine.advisor.factors.result import Comparison, FactorStudy
+from engine.advisor.why.result import Explanation
+from engine.results import Result
+from engine.studies.adequacy.result import Adequacy
+from engine.studies.assess.result import Assessment
+from engine.studies.cascade.result import CascadeRisk
+from engine.studies.cct.result import CctResult
+from engine.studies.check.result import CaseCheck
+from engine.studies.init.result import StudyWritten
+from engine.studies.powerflow.result import PowerFlowResult
+from engine.studies.security.result import SecurityStudy
+from engine.studies.simulate.result import Simulation
+from engine.studies.static.result import StaticRisk
 from gridrisk._report.files import written_whole
 
 _FORMULA_STARTS = tuple("=+-@\t\r")

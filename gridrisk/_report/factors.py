@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from cases.problems import listing
-from engine.factors.result import Comparison, Design, FactorResult, FactorStudy, Selection
+from engine.advisor.factors.result import Comparison, Design, FactorResult, FactorStudy, Selection
 from gridrisk._report.parts import add_row, cct_in_words, figure, new_table, plain, print_list
 
 _Named = Sequence[tuple[str, Design]]

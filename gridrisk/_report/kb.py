@@ -9,7 +9,7 @@ from cases.problems import counted, listing
 from gridrisk._report.parts import add_row, new_table, plain
 
 if TYPE_CHECKING:
-    from engine.kb import KnowledgeBase
+    from engine.studies.maintenance import KnowledgeBase
 
 
 def print_knowledge_base(console: Console, kb: "KnowledgeBase", removal: str = "") -> None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
-from engine.progress import Progress
+from engine.setup.progress import Progress
 from gridrisk._report.parts import figure, new_console, plain, printable
 
 _LOG_EVERY_S = 10

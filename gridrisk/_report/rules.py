@@ -7,13 +7,20 @@ from rich.padding import Padding
 from rich.table import Table
 
 from cases.problems import Origin, Problem, counted
-from engine.authoring.result import FactEntry, FieldEntry, Finding, RuleCheck, RuleList, RuleTests
+from engine.inference.authoring.result import (
+    FactEntry,
+    FieldEntry,
+    RuleCheck,
+    RuleList,
+    RuleProblem,
+    RuleTests,
+)
 from gridrisk._report import parts
 
 _TYPE_WORDS = {"number": "number", "string": "text", "boolean": "true/false"}
 
 
-def as_problem(finding: Finding) -> Problem:
+def as_problem(finding: RuleProblem) -> Problem:
     return Problem(finding.cause, Origin(finding.file, finding.line))
 
 
@@ -31,7 +38,7 @@ def show_list(console: Console, result: RuleList) -> None:
 
 
 def _bases(bases: list[str]) -> str:
-    from knowledge.facts import BASES  # here, so that --help stays quick
+    from knowledge.facts.model import BASES  # here, so that --help stays quick
 
     return "any base" if len(bases) == len(BASES) else ", ".join(bases)
 

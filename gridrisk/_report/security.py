@@ -5,7 +5,7 @@ from collections import Counter
 from rich.console import Console
 
 from cases.problems import counted
-from engine.security.result import FaultVerdict, SecurityStudy
+from engine.studies.security.result import FaultVerdict, SecurityStudy
 from gridrisk._report.parts import add_row, figure, new_table, plain, print_heading
 
 _WORST_FIRST = ("failed", "out_of_step", "low_voltage", "blackout", "stable")

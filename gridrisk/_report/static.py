@@ -5,7 +5,7 @@ from collections import Counter
 from rich.console import Console
 
 from cases.problems import counted
-from engine.static.result import RiskClass, Sampling, StaticRisk
+from engine.studies.static.result import RiskClass, SamplingSummary, StaticRisk
 from gridrisk._report.parts import add_row, figure, new_table, plain
 
 _INDICES = {
@@ -79,7 +79,7 @@ def _print_indices(console: Console, result: StaticRisk) -> None:
     console.print()
 
 
-def sampling_in_words(sampling: Sampling) -> str:
+def sampling_in_words(sampling: SamplingSummary) -> str:
     where = "with the target reached" if sampling.stopped == "variation" else "at its cap"
     reached = "no draw carried any risk"
     if sampling.variation is not None:

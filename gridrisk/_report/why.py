@@ -5,7 +5,7 @@ from rich.padding import Padding
 from rich.tree import Tree
 
 from cases.problems import listing
-from engine.why.result import Explanation, FactData
+from engine.advisor.why.result import Explanation, FactData
 from gridrisk._report.parts import add_row, cct_in_words, figure, new_table, plain
 
 _BAR_WIDTH = 30

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from knowledge.facts import Scalar
+from knowledge.facts.model import Scalar
 
 _VARIABLE = re.compile(r"\$([A-Za-z]\w*)", re.ASCII)
 _OPERATORS: dict[type, Callable[[float, float], float]] = {

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from cases.problems import Origin
-from knowledge.facts import Base, Fact
+from knowledge.facts.model import Base, Fact
 from knowledge.rules.expression import Expression
 
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {

@@ -13,7 +13,8 @@ from pydantic import Field, Strict, ValidationError
 from cases import limits
 from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean, raise_any
 from cases.yaml_file import Key, Schema, YamlFile, read_yaml
-from knowledge.facts import BASES, FACT_TYPES, Base, Fact, FieldType
+from knowledge.facts import FACT_TYPES
+from knowledge.facts.model import BASES, Base, Fact, FieldType
 from knowledge.rules.expression import Expression, parse_expression
 from knowledge.rules.model import COMPARISONS, Conclusion, Constraint, Example, Pattern, Rule, Test
 

@@ -21,7 +21,7 @@ _BYTES_A_BUS = 2000
 
 
 @keyed("Sampling", "seed least most variation")
-class Sampling(NamedTuple):
+class StateSampling(NamedTuple):
     seed: int
     least: int
     most: int
@@ -76,7 +76,7 @@ def by_enumeration(pool: Pool, system: System, depth: int, tell: Tell) -> Estima
     return Estimate(values, np.zeros_like(values), states, programmes)
 
 
-def by_sampling(pool: Pool, system: System, how: Sampling, tell: Tell) -> Estimate:
+def by_sampling(pool: Pool, system: System, how: StateSampling, tell: Tell) -> Estimate:
     start, total = _start(system), None
     batches = Sampler(system).batches(how.seed, batch_rows(system), how.most)
     with closing(over_batches(pool, evaluate, system, batches)) as answers:

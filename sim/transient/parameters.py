@@ -6,7 +6,7 @@ import numpy as np
 
 from cases.network import ModelRecord
 from cases.problems import Note, Problem, listing
-from cases.psse.fields import to_number
+from cases.readers.psse.fields import to_number
 from sim.admittance import Array
 from sim.models.declaration import SHORTEST_LAG_S, Model, Parameter, Parameters
 

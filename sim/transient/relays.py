@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cases.faults import Aftermath
+from cases.faults import PostFaultState
 from cases.keys import keyed
 from cases.network import Case
 from sim.admittance import Array
@@ -15,7 +15,7 @@ _LOOK_EVERY_S = 0.016
 
 
 @keyed("Stage", "by_voltage below_pu after_s share")
-class Stage(NamedTuple):
+class SheddingStage(NamedTuple):
     by_voltage: bool  # or else by frequency
     below_pu: float
     after_s: float
@@ -26,7 +26,7 @@ class Stage(NamedTuple):
 class RelaySettings(NamedTuple):
     low_vm_pu: float = 0.0  # a run is unstable if a live bus stays under this,
     low_for_s: float = 0.0  # for longer than this
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[SheddingStage, ...] = ()
     trip_below_pu: float = 0.0  # the frequencies beyond which machines trip
     trip_above_pu: float = np.inf
     trip_after_s: float = 0.0
@@ -56,14 +56,14 @@ class RelayReader:
         self._load_buses, self._mw = buses[loads.bus], loads.mw * loads.sheddable
         self._bus_mw = np.bincount(self._load_buses, self._mw, len(case.buses))
 
-    def aftermath(self, results: Results, scenario: int) -> Aftermath:
+    def aftermath(self, results: Results, scenario: int) -> PostFaultState:
         count, lowest = len(self._numbers), results.lowest_bus[scenario]
         lost_mw = np.bincount(self._load_buses, self._mw * (1 - results.served[scenario]), count)
         shedding = np.flatnonzero(lost_mw > 0)
         shares = (lost_mw[shedding] / self._bus_mw[shedding]).round(9)
         live = np.bincount(self._buses, ~results.dead[scenario], count) > 0
         low_s = round(float(results.low_s[scenario]), 4)
-        return Aftermath(
+        return PostFaultState(
             round(float(results.lowest_vm_pu[scenario]), 4) if lowest >= 0 else 0.0,
             int(self._numbers[self._buses[lowest]]) if lowest >= 0 else None,
             low_s,

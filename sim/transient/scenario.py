@@ -56,7 +56,7 @@ class SetWire(NamedTuple):
 
 
 @keyed("UnitTrip", "machine buses types after_s")
-class UnitTrip(NamedTuple):
+class GenerationRejection(NamedTuple):
     """An emergency control."""
 
     machine: str

@@ -22,15 +22,15 @@ from sim.models.declaration import Model
 from sim.pool import Pool, PoolError, Shared, Threads
 from sim.powerflow import PowerFlow
 from sim.powerflow.cache import FlowCache, cached_power_flow
-from sim.sequence import SequenceNetworks
+from sim.sequence.networks import SequenceNetworks
 from sim.transient.assignment import LoadResponse, assign_models
 from sim.transient.converter_lags import lengthen_converter_lags
-from sim.transient.courses import fault_scenario, wiring_plan
 from sim.transient.fingerprint import fingerprint
 from sim.transient.relays import RelaySettings
-from sim.transient.scenario import Scenario, TripMachine, UnitTrip
+from sim.transient.scenario import GenerationRejection, Scenario, TripMachine
 from sim.transient.start import Start
 from sim.transient.step_size import step_for
+from sim.transient.switching_sequences import fault_scenario, wiring_plan
 from sim.transient.wiring import PLAIN, Plan, Wiring
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class SolverSettings:
     step_s: float | None = None  # a quarter of a cycle if not given
     torque_by_speed: bool = True  # as in PSS/E; off only to compare with ANDES
     ends_at_loss: bool = False  # a run ends once it is out of step, for the verdict alone
-    trips: tuple[UnitTrip, ...] = ()
+    trips: tuple[GenerationRejection, ...] = ()
     relays: RelaySettings | None = None
     own_models: Mapping[str, Model] = field(default_factory=dict)
 
@@ -122,7 +122,7 @@ class Simulator:
     def fingerprint(self) -> str:
         return self.fingerprint_with(self.settings.trips)
 
-    def fingerprint_with(self, trips: Sequence[UnitTrip]) -> str:
+    def fingerprint_with(self, trips: Sequence[GenerationRejection]) -> str:
         given = self.settings  # its load response is among the models
         settings = [given.angle_limit_deg, given.horizon_s, given.q_limits, given.torque_by_speed]
         settings = [float(value) for value in (*settings, given.step_s or 0, given.ends_at_loss)]

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from cases.psse.dyr import read_dyr
+from cases.readers.psse.dyr import read_dyr
 from tests.support import problems_of, write
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from cases.matlab.script import read_script
-from cases.matpower_tables import read_tables
+from cases.readers.matlab.script import read_script
+from cases.readers.matpower_tables import read_tables
 from tests.support import problems_of, write
 
 CASE = """\

@@ -7,9 +7,9 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from cases.psse.fields import to_number
-from cases.psse.rawx import split_rawx
-from cases.psse.sections import split_raw
+from cases.readers.psse.fields import to_number
+from cases.readers.psse.rawx import split_rawx
+from cases.readers.psse.sections import split_raw
 from tests.support import problems_of, two_bus_raw, write
 
 RATES = "250" + ",0" * 11

@@ -7,7 +7,7 @@ import pytest
 import gridrisk
 from cases.opening import open_case
 from cases.problems import Origin
-from cases.psse.fields import split_line
+from cases.readers.psse.fields import split_line
 from tests.support import problems_of, two_bus_raw, write
 
 TRANSFORMERS = "1,2,0,'A'; 0,0.1; 1.05; WINDING; 2,1,0,B; 0,0.2; 0.95; WINDING"

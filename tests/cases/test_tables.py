@@ -10,11 +10,11 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
-from cases.history.samples import read_samples
-from cases.history.sheet import read_sheet
-from cases.history.table import read_table
-from cases.outages import read_outage_table
-from cases.study import History
+from cases.readers.history.samples import read_samples
+from cases.readers.history.table import read_table
+from cases.readers.outage_table import read_outage_table
+from cases.readers.tables.sheet import read_sheet
+from cases.schema.study import History
 from tests.support import problems_of, write
 
 DAYS = [datetime(2024, 1, 15), datetime(2024, 1, 16)]

@@ -8,7 +8,7 @@ import pytest
 
 import gridrisk
 from cases.faults import Disturbance, Outcome
-from engine.assess import search
+from engine.search import loop as search
 from sim.transient.simulator import Simulator
 from tests.support import (
     COMMAND,

@@ -2,8 +2,8 @@ import jsonschema
 import pytest
 
 from cases.yaml_file import read_yaml
-from engine.authoring.schema import rule_file_schema
-from engine.authoring.workbench import Workbench
+from engine.inference.authoring.schema import rule_file_schema
+from engine.inference.authoring.workbench import Workbench
 from knowledge.rules.reader import BUILTIN
 from tests.support import write
 

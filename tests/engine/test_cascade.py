@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import gridrisk
 from cases.opening import BUNDLED, open_case
-from engine.cascade.exposure import Exposure
+from engine.studies.cascade.exposure import Exposure
 from gridrisk._commands.root import app
 from sim.transient.scenario import OpenBranch
 from tests.support import problems_of, read_csv, simulator_for, write, write_raw

@@ -5,17 +5,17 @@ from dataclasses import replace
 import pytest
 
 import gridrisk
-from cases.factors import Change
 from cases.opening import open_case
+from cases.schema.factors import Change
 from cases.sequence import Coupling, LineSequence, SequenceData
 from cases.topology import twin_circuits
-from engine.assess.search import Search
-from engine.context import Context
-from engine.factors.apply import changed_case
-from engine.options import Options
-from engine.typical_machines import with_typical_controls
+from engine.search.loop import Search
+from engine.setup.context import Context
+from engine.setup.design_changes import changed_case
+from engine.setup.options import Options
+from engine.setup.typical_machines import with_typical_controls
+from sim.sequence.zero import zero_sequence_network
 from sim.transient.fingerprint import network_fingerprint
-from sim.zero_sequence import zero_sequence_network
 from tests.engine.test_factors import study
 from tests.support import ONE_FAULT, problems_of, two_bus_raw, write
 

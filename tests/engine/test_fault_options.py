@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gridrisk
-from cases.security import MODES
+from cases.schema.security import MODES
 from tests.support import problems_of
 
 LINE = {"fault_line": "5-7"}

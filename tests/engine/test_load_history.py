@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 import gridrisk
-from engine.context import Context
-from engine.load.states import operating_states
-from engine.options import Options
+from engine.operating.states import operating_states
+from engine.setup.context import Context
+from engine.setup.options import Options
 from tests.support import problems_of, write, write_raw
 
 # Of wscc9's 315 MW: one hour at 0.8, two at 0.9 and one at 1.

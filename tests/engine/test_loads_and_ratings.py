@@ -6,9 +6,9 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from engine.context import Context
-from engine.load.states import operating_states
-from engine.options import Options
+from engine.operating.states import operating_states
+from engine.setup.context import Context
+from engine.setup.options import Options
 from sim.transient.fingerprint import network_fingerprint
 from tests.support import write, write_raw
 

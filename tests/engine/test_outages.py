@@ -3,9 +3,9 @@ import re
 import pytest
 
 import gridrisk
-from engine.context import Context
-from engine.options import Options
-from engine.outages import outages_of
+from engine.contingencies.rates import outages_of
+from engine.setup.context import Context
+from engine.setup.options import Options
 from tests.support import ROOT, problems_of, write
 
 

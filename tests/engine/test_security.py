@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import gridrisk
-from cases.security import MODES
+from cases.schema.security import MODES
 from tests.support import problems_of, run_command, write, write_raw
 
 GRID = {

@@ -8,12 +8,12 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from engine.context import Context
-from engine.options import Options
-from engine.static.classes import classify
-from engine.static.result import LoadRisk
-from sim.outages.effect import LimitCheck, Limits
-from sim.outages.solved import as_solved, island_case
+from engine.setup.context import Context
+from engine.setup.options import Options
+from engine.studies.static.classes import classify
+from engine.studies.static.result import LoadRisk
+from sim.contingency.effect import LimitCheck, Limits
+from sim.contingency.solved import as_solved, island_case
 from sim.powerflow import solve_power_flow
 from tests.support import problems_of, read_csv, write, write_raw
 

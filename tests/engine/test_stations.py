@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 import gridrisk
-from engine.context import Context
-from engine.options import Options
-from engine.stations.layouts import stations_of
-from engine.stations.zones import ProtectionZones
+from engine.contingencies.stations.layouts import stations_of
+from engine.contingencies.stations.zones import ProtectionZones
+from engine.setup.context import Context
+from engine.setup.options import Options
 from tests.support import problems_of, two_bus_raw, write, write_raw
 
 # Bus 1 is a hub with six lines, which the tables below call a to f.

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import pytest
 import typer
 
-from engine.shell import command_line
+from engine.setup.shell import command_line
 from gridrisk._commands.root import app
 from gridrisk._report import progress
 from tests.support import (

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import gridrisk
-from knowledge.store import Store
+from knowledge.store.system import Store
 from sim.transient.fingerprint import is_current
 from tests.support import COMMAND, ONE_FAULT, ROOT, posix_only, run_capped, stored_runs, write
 
@@ -22,7 +22,7 @@ FORMAT_1 = Path(__file__).with_name("format-1.db")
 WRITER = """
 import itertools, pathlib, sys
 from cases.faults import Disturbance, Outcome, Run
-from knowledge.store import Store
+from knowledge.store.system import Store
 store = Store(pathlib.Path(sys.argv[1]), "system", "a.raw")
 for batch in itertools.count(int(sys.argv[2])):
     runs = (Run(Disturbance(bus, "3ph", ()), batch, 1.0) for bus in range(500))

@@ -2,7 +2,7 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from cases.study import Transition
+from cases.schema.study import Transition
 from knowledge.markov import state_probabilities
 from knowledge.settings import StudySettings
 from tests.support import problems_of, read_csv, write

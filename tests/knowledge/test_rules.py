@@ -5,7 +5,7 @@ import pytest
 
 from engine.inference import Reasoner
 from engine.inference.reasoner import failures
-from knowledge.facts import fact
+from knowledge.facts.model import fact
 from knowledge.rules.reader import load_rules
 from tests.support import problems_of, write
 

@@ -6,8 +6,8 @@ import pytest
 
 import gridrisk
 from cases.faults import Disturbance, Outcome, Run
-from knowledge.records import Cct, CctQuestion, SpotCheck
-from knowledge.store import Store
+from knowledge.store.records import Cct, CctQuestion, SpotCheck
+from knowledge.store.system import Store
 from tests.support import problems_of
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from engine.context import Context
-from engine.options import Options
+from engine.setup.context import Context
+from engine.setup.options import Options
 from sim.admittance import per_bus
 from sim.powerflow import solve_power_flow
 from sim.powerflow.cache import as_plain_data, from_plain_data

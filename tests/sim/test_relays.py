@@ -7,7 +7,7 @@ import pytest
 
 from cases.faults import Disturbance, Reclosing, Run
 from sim.transient.assignment import LoadResponse
-from sim.transient.relays import RelaySettings, Stage
+from sim.transient.relays import RelaySettings, SheddingStage
 from tests.support import simulator_for, write, write_raw
 
 LOOK_S = 1 / 60  # relays see a condition up to one look late, and act up to one more
@@ -45,7 +45,7 @@ def switchings_s(simulator, run):
 
 
 def test_an_under_frequency_stage_acts_once_and_on_time():
-    simulator = island(stages=(Stage(False, 0.98, 0.2, 0.3),))
+    simulator = island(stages=(SheddingStage(False, 0.98, 0.2, 0.3),))
     _, shed_s = switchings_s(simulator, opening("1-2:1"))
     assert shed_s == pytest.approx(0.02 / 0.04 + 0.2 + LOOK_S, abs=LOOK_S * 1.001)
     after = aftermath(simulator, opening("1-2:1"))
@@ -57,17 +57,19 @@ def test_an_under_frequency_stage_acts_once_and_on_time():
 @pytest.mark.parametrize(("below_pu", "share"), [(0.975, 0.6), (0.97, 0.5), (0.95, 0.5)])
 def test_a_second_stage_acts_only_if_the_frequency_stays_under_it(below_pu, share):
     """The first acts at 0.972 or just under, and the frequency then rises by 0.01 pu a second."""
-    simulator = island(stages=(Stage(False, 0.98, 0.2, 0.5), Stage(False, below_pu, 0.2, 0.1)))
+    simulator = island(
+        stages=(SheddingStage(False, 0.98, 0.2, 0.5), SheddingStage(False, below_pu, 0.2, 0.1))
+    )
     assert aftermath(simulator, opening("1-2:1")).shed == ((2, share), (3, share))
 
 
 def test_stages_shed_no_more_than_there_is():
-    simulator = island(stages=(Stage(False, 0.98, 0.2, 0.7),) * 2)
+    simulator = island(stages=(SheddingStage(False, 0.98, 0.2, 0.7),) * 2)
     assert aftermath(simulator, opening("1-2:1")).shed == ((2, 1), (3, 1))
 
 
 def test_a_grid_that_holds_its_frequency_sheds_nothing():
-    simulator = island(stages=(Stage(False, 0.999, 0.0, 0.3),))
+    simulator = island(stages=(SheddingStage(False, 0.999, 0.0, 0.3),))
     assert aftermath(simulator, opening("machine 2:1")).shed == ()
 
 
@@ -84,7 +86,7 @@ def test_machines_that_trip_on_frequency_black_out_their_island(p_mw, beyond_s):
     ("p_max_mw", "first", "share"), [(70, 0, 0.3), (70, 0.1, 0.3), (70, 0.45, 0.45), (100, 0, 0)]
 )
 def test_an_island_short_of_pmax_sheds_the_excess(p_max_mw, first, share):
-    simulator = island(p_max_mw=p_max_mw, stages=(Stage(False, 0.98, 0.2, first),))
+    simulator = island(p_max_mw=p_max_mw, stages=(SheddingStage(False, 0.98, 0.2, first),))
     expected = {2: share, 3: share} if share else {}
     assert dict(aftermath(simulator, opening("1-2:1")).shed) == pytest.approx(expected)
 
@@ -102,7 +104,11 @@ def radial(**relays):
 
 
 def test_an_under_voltage_stage_restores_the_voltage():
-    stages = (Stage(True, 0.8, 0.49, 0.25), Stage(True, 0.8, 0.6, 0.25), Stage(True, 0.78, 0, 0.25))
+    stages = (
+        SheddingStage(True, 0.8, 0.49, 0.25),
+        SheddingStage(True, 0.8, 0.6, 0.25),
+        SheddingStage(True, 0.78, 0, 0.25),
+    )
     simulator = radial(low_vm_pu=0.8, low_for_s=1.0, stages=stages)
     run = simulator.trace(simulator.scenario(opening("1-2:2")), 1.0, 2.0)
     after = run.outcome.aftermath
@@ -128,7 +134,7 @@ def test_the_voltage_criterion(fault, clear_s, low_s, status):
 
 @pytest.mark.parametrize(("succeeds", "dark"), [(True, ()), (False, (2,))])
 def test_a_dead_bus_is_exempt_from_the_criterion_and_from_stages(succeeds, dark):
-    simulator = radial(low_vm_pu=0.8, low_for_s=0.15, stages=(Stage(True, 0.8, 0.15, 0.5),))
+    simulator = radial(low_vm_pu=0.8, low_for_s=0.15, stages=(SheddingStage(True, 0.8, 0.15, 0.5),))
     fault = Disturbance(2, "3ph", ("1-2:1", "1-2:2"), reclosing=Reclosing(0.8, succeeds))
     (outcome,) = simulator.run([Run(fault, 0.1, 1.0)])
     after = outcome.aftermath

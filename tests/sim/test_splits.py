@@ -4,14 +4,19 @@ import numpy as np
 import pytest
 
 import gridrisk
-from cases.faults import Disturbance, Reclosing, Run, Spot
+from cases.faults import Disturbance, FaultPoint, Reclosing, Run
 from sim.transient.assignment import LoadResponse
-from sim.transient.relays import RelaySettings, Stage
+from sim.transient.relays import RelaySettings, SheddingStage
 from tests.support import simulator_for, write, write_raw
 
 MACHINES = "1 'GENCLS' 1 8 2 /\n3 'GENCLS' 1 5 2 /\n{} 'GENCLS' 1 4 2 /"
 RELAYS = RelaySettings(
-    0.8, 0.5, (Stage(False, 0.99, 0.1, 0.2), Stage(True, 0.85, 0.3, 0.1)), 0.95, 1.05, 0.2
+    0.8,
+    0.5,
+    (SheddingStage(False, 0.99, 0.1, 0.2), SheddingStage(True, 0.85, 0.3, 0.1)),
+    0.95,
+    1.05,
+    0.2,
 )
 
 
@@ -89,7 +94,7 @@ def test_an_outcome_does_not_depend_on_its_batch(relays):
         Disturbance(3, "3ph", ("1-3:1", "2-3:1"), reclosing=Reclosing(0.3, False)),
         Disturbance(3, "ll", ("load 3:1", "machine 3:1")),
         Disturbance(2, "lg", ("2-3:1",), line="2-3:1", conductors=1),
-        Disturbance(2, "lg", ("2-3:1",), None, "2-3:1", 0.5, second=Spot(1, "lg", phase=1)),
+        Disturbance(2, "lg", ("2-3:1",), None, "2-3:1", 0.5, second=FaultPoint(1, "lg", phase=1)),
     ]
     runs = [Run(fault, clear_s, 1.0) for fault in faults for clear_s in (0.05, 0.2, 0.41, 0.7)]
     loads = LoadResponse(0.3, 0.3, 0.3, 0.3, 0.7)

@@ -1,0 +1,1 @@
+"""Tables, however they were saved: as delimited text, or as a workbook."""

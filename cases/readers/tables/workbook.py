@@ -1,0 +1,81 @@
+"""The cells of a workbook's sheets, as text."""
+
+import io
+import warnings
+import zlib
+from datetime import datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile, ZipFile
+
+from cases import limits
+from cases.problems import Origin, bad_input
+from cases.readers.tables.formulas import Place, Uncalculated, uncalculated_places
+from cases.text import read_bytes
+
+_DAMAGE = (OSError, EOFError, BadZipFile, zlib.error, LookupError, ValueError, SyntaxError)
+_NEAR_COLUMNS = 256  # beyond these, columns that are wholly empty are dropped
+_FIRST_REAL_YEAR = 1906  # a workbook counts days from 1900 or 1904, so earlier dates are durations
+
+
+class Stored(str):
+    """A workbook's own number, whose point is a decimal mark whatever its text cells use."""
+
+
+def read_workbook(path: Path) -> dict[str, dict[int, list[str]]]:
+    """By sheet and row number, the rows that are not blank."""
+    import openpyxl  # slow to import, and seldom needed
+
+    packed, origin = io.BytesIO(read_bytes(path)), Origin(str(path))
+    try:
+        if sum(part.file_size for part in ZipFile(packed).infolist()) > limits.FILE_BYTES:
+            most = f"{limits.FILE_BYTES / 1e6:,.0f} MB"
+            raise bad_input(f"unpacked, the workbook is larger than the limit of {most}", origin)
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            book = openpyxl.load_workbook(packed, read_only=True, data_only=True)
+            places = uncalculated_places(packed, book)
+            return {s.title: _rows(s, book.epoch, places.get(s.title, [])) for s in book.worksheets}
+    except _DAMAGE as error:
+        raise bad_input(f"cannot read the workbook: {error}", origin) from None
+
+
+def _rows(sheet: Any, epoch: datetime, uncalculated: list[Place]) -> dict[int, list[str]]:
+    """Formatting can stretch a row over 16,384 columns, so only filled cells are kept at first."""
+    sheet.reset_dimensions()  # the size that it claims may be wrong, or all of Excel's
+    sparse = {
+        number: (len(values), cells)
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1)
+        if (cells := _filled_cells(values, epoch))
+    }
+    for number, column in uncalculated:
+        length, cells = sparse.get(number, (0, {}))
+        cells[column] = Uncalculated()
+        sparse[number] = max(length, column + 1), cells
+    used = {column for _, cells in sparse.values() for column in cells}
+    near = max((column + 1 for column in used if column < _NEAR_COLUMNS), default=0)
+    columns = sorted(used.union(range(near)))
+    return {
+        number: [cells.get(column, "") for column in columns if column < length]
+        for number, (length, cells) in sorted(sparse.items())
+    }
+
+
+def _filled_cells(values: tuple[object, ...], epoch: datetime) -> dict[int, str]:
+    present = ((column, value) for column, value in enumerate(values) if value is not None)
+    found = islice(present, len(values) - values.count(None))  # which spares the empty tail
+    return {column: text for column, value in found if (text := _as_text(value, epoch))}
+
+
+def _as_text(value: object, epoch: datetime) -> str:
+    if isinstance(value, datetime) and value.year >= _FIRST_REAL_YEAR:
+        # It is stored as a fraction of a day, so it is a hair off the second.
+        return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    if isinstance(value, datetime | time | timedelta):
+        from openpyxl.utils.datetime import to_excel
+
+        minutes, seconds = divmod(round(86_400 * to_excel(value, epoch)), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, int | float):
+        return Stored(value)
+    return " ".join(str(value).split())

@@ -1,0 +1,265 @@
+"""The study file. Any key left out takes its value from the defaults."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_validator
+
+from cases import limits
+from cases.faults import FaultType, Location
+from cases.schema.adequacy import AdequacySettings
+from cases.schema.cascade import Cascade
+from cases.schema.factors import Factor
+from cases.schema.outages import Outages
+from cases.schema.quantities import NonNegative, Positive, Seconds, Share, Whole, check_sum
+from cases.schema.security import Security
+from cases.schema.static import Static
+from cases.schema.substations import Substation
+from cases.yaml_file import Schema
+
+_FEW = Field(max_length=limits.LISTED)
+
+
+class Criterion(Schema):
+    angle_limit_deg: Annotated[Positive, Field(le=3600)] | None = None
+    horizon_s: Annotated[Positive, Field(le=600)] | None = None
+
+
+class Level(Schema):
+    scale: Annotated[Positive, Field(le=10)]
+    probability: Share
+
+
+class Composition(Schema):
+    """The shares of a load that are each of these, during a run."""
+
+    impedance: Share = 0
+    current: Share = 0
+    power: Share = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_sum("shares", self.impedance + self.current + self.power)
+        return self
+
+
+class TypicalMachine(Schema):
+    h_s: Positive
+    damping_pu: NonNegative
+    x_pu: Positive
+    power_factor: Annotated[Share, Field(gt=0)]
+
+
+class History(Schema):
+    """A table of load against time. Its file's name alone will do."""
+
+    file: str = ""
+    sheet: str | None = None
+    time: str | None = None
+    columns: dict[str, str] | None = None  # what each heading stands for
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
+    base_mw: Positive | Literal["peak"] | None = None
+    other_loads: Literal["follow", "fixed"] = "follow"
+    longest_step_h: Positive | None = None
+    gap_steps: Annotated[Positive, Field(gt=1)] | None = None
+    plausible_scales: tuple[NonNegative, Annotated[Positive, Field(le=9)]] | None = None
+    step: Annotated[Share, Field(ge=0.001)] | None = None
+    together_within: Share | None = None
+    pattern_step: Annotated[Share, Field(ge=0.001)] | None = None
+    most_patterns: Annotated[Whole, Field(ge=1, le=limits.LISTED)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_out(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            return {"file": given}
+        if isinstance(given, dict) and isinstance(given.get("sheet"), int):
+            given = given | {"sheet": str(given["sheet"])}
+        if isinstance(given, dict) and isinstance(columns := given.get("columns"), dict):
+            return given | {"columns": {str(name): str(to) for name, to in columns.items()}}
+        return given
+
+
+class Snapshot(Schema):
+    name: Annotated[str, Field(min_length=1)]
+    case: Annotated[str, Field(min_length=1)]
+    dynamics: str | None = None  # the study's, if not given
+    sequence: str | None = None
+    probability: Share
+
+
+class LoadModel(Schema):
+    composition: Composition | None = None
+    reactive_composition: Composition | None = None  # as `composition`, if not given
+    impedance_below_pu: Annotated[Share, Field(ge=0.1)] | None = None
+    levels: Annotated[list[Level], _FEW] | None = None
+    history: History | None = None
+    snapshots: Annotated[list[Snapshot], _FEW] | None = None
+    plausible_vm_pu: tuple[NonNegative, Positive] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(map(bool, (self.levels, self.history and self.history.file, self.snapshots))) > 1:
+            raise ValueError("give only one of levels, history and snapshots")
+        if self.snapshots is not None:
+            check_sum("snapshots' probabilities", sum(s.probability for s in self.snapshots))
+            if len({snapshot.name for snapshot in self.snapshots}) < len(self.snapshots):
+                raise ValueError("two snapshots have the same name")
+        if self.levels is not None:
+            check_sum("levels' probabilities", sum(level.probability for level in self.levels))
+            if len({level.scale for level in self.levels}) < len(self.levels):
+                raise ValueError("two levels have the same scale")
+        return self
+
+
+class VoltageClass(Schema):
+    from_kv: NonNegative
+    per_year: NonNegative = 0
+    per_100_km: NonNegative = 0
+
+
+class Rate(Schema):
+    """Faults a year on each element: one figure, or one for each voltage class."""
+
+    per_year: NonNegative | None = None
+    per_100_km: NonNegative | None = None
+    by_kv: Annotated[list[VoltageClass], Field(min_length=1)] | None = None
+    at: list[Whole | str] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.by_kv and (self.per_year is not None or self.per_100_km is not None):
+            raise ValueError("give either by_kv, or per_year and per_100_km, not both")
+        return self
+
+    @property
+    def classes(self) -> list[VoltageClass] | None:
+        if self.per_year is None and self.per_100_km is None:
+            return self.by_kv
+        per_year, per_100_km = self.per_year or 0.0, self.per_100_km or 0.0
+        return [VoltageClass(from_kv=0, per_year=per_year, per_100_km=per_100_km)]
+
+
+class Reactance(Schema):
+    from_kv: NonNegative
+    ohm_per_km: Positive
+
+
+class Faults(Schema):
+    shares: dict[FaultType, Share] | None = None
+    bus: Rate = Rate()
+    line: Rate = Rate()
+    transformer: Rate = Rate()
+    min_kv: NonNegative | None = None
+    length_unit: Literal["km", "mi"] | None = None
+    line_reactance: Annotated[list[Reactance], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.shares is not None:
+            check_sum("shares", sum(self.shares.values()))
+        for rate in (self.bus, self.transformer):
+            if any(kv_class.per_100_km for kv_class in rate.classes or ()):
+                raise ValueError("only lines have a rate per_100_km")
+        return self
+
+
+class Transition(Schema):
+    source: str = Field(alias="from")
+    to: str
+    per_year: NonNegative
+
+
+def _summing_to_one(states: dict[str, float]) -> dict[str, float]:
+    check_sum("probabilities", sum(states.values()))
+    return states
+
+
+# A Markov model, or just each state's probability.
+ProtectionSystem = Annotated[
+    Annotated[list[Transition], Field(min_length=1), _FEW, Tag("<transitions>")]
+    | Annotated[dict[str, Share], AfterValidator(_summing_to_one), Tag("<states>")],
+    Discriminator(lambda given: "<states>" if isinstance(given, dict) else "<transitions>"),
+]
+
+
+class Normal(Schema):
+    mean_s: Annotated[Seconds, Field(ge=1e-6)]
+    sd_s: Annotated[Seconds, Field(gt=0)]
+
+
+class Uniform(Schema):
+    from_s: Seconds
+    to_s: Annotated[Seconds, Field(ge=1e-6)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.to_s <= self.from_s:
+            raise ValueError("to_s must be later than from_s")
+        return self
+
+
+class ListedTime(Schema):
+    s: Seconds
+    probability: Share
+
+
+class ClearingTime(Schema):
+    """A distribution."""
+
+    normal: Normal | None = None
+    uniform: Uniform | None = None
+    values: Annotated[list[ListedTime], _FEW] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(law is not None for law in (self.normal, self.uniform, self.values)) != 1:
+            raise ValueError("give one of normal, uniform and values")
+        if self.values is not None:
+            check_sum("probabilities", sum(value.probability for value in self.values))
+        return self
+
+
+class Leaf(Schema):
+    clear_s: Annotated[
+        Annotated[Seconds, Tag("<number>")] | Annotated[ClearingTime, Tag("<distribution>")],
+        Discriminator(lambda given: "<distribution>" if isinstance(given, dict) else "<number>"),
+    ]
+    opens: Literal["nothing", "faulted", "bus", "neighbours", "zone", "stuck", "backup"]
+
+
+class SearchSettings(Schema):
+    stop_share: Share | None = None
+    cut_probability: Share | None = None
+    spot_check_share: Share | None = None
+    spot_checks_at_least: Whole | None = None
+    withdraw_share: Share | None = None
+    seed: Whole | None = None
+
+
+class Settings(Schema):
+    """The part of a study that has defaults."""
+
+    q_limits: Annotated[bool, Strict()] | None = None
+    criterion: Criterion = Criterion()
+    outage_h: Positive | None = None
+    load: LoadModel = LoadModel()
+    faults: Faults = Faults()
+    protection: dict[str, ProtectionSystem] = {}
+    event_trees: dict[Location, dict[str, Any]] = {}
+    typical_machine: TypicalMachine | None = None
+    search: SearchSettings = SearchSettings()
+    substations: list[Substation] = []
+    adequacy: AdequacySettings = AdequacySettings()
+    security: Security = Security()
+    static: Static = Static()
+    cascade: Cascade = Cascade()
+    outages: Outages = Outages()
+
+
+class Study(Settings):
+    case: str
+    dynamics: str | None = None
+    sequence: str | None = None
+    rules: list[str] = []
+    factors: Annotated[list[Factor], _FEW] = []

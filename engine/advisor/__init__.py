@@ -1,0 +1,1 @@
+"""Advice, explanations and comparisons of designs, which build on the studies."""

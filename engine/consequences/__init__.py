@@ -1,0 +1,1 @@
+"""The criteria that runs are judged by, and what a contingency loses."""

@@ -1,0 +1,1 @@
+"""Runs, power flows, CCT searches and sampling, with their results cached."""

@@ -1,0 +1,133 @@
+"""Gives the outcome of any run: from the knowledge base if it is there, or else by simulation."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain
+from types import TracebackType
+from typing import Self
+
+from cases.faults import Outcome, Run
+from engine.evaluation.cache import ResultCache
+from engine.evaluation.dynamics import new_simulator
+from engine.evaluation.step_checks import StepChecker
+from engine.setup.context import Context
+from knowledge.store.records import SpotCheck
+from knowledge.store.system import Store
+from sim.powerflow.cache import as_plain_data, flow_key, from_plain_data
+
+
+class BudgetSpent(Exception):
+    """The user's allowance of runs is used up."""
+
+
+@dataclass
+class Budget:
+    """An allowance of runs, which several labs can share."""
+
+    runs: int | None = None
+    spent: int = 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self.runs is not None and self.spent >= self.runs
+
+    def cancel(self) -> None:
+        self.runs = self.spent
+
+
+class CachedSimulator:
+    def __init__(self, context: Context, budget: int | Budget | None = None) -> None:
+        self._context, self.simulator = context, new_simulator(context)
+        self.store = Store(context.options.kb, self.simulator.fingerprint, context.case.file)
+        self.simulations = 0
+        self.on_advance: Callable[[], None] = lambda: None
+        self.budget = budget if isinstance(budget, Budget) else Budget(budget)
+        self._outcomes: dict[Run, Outcome] = {}
+        self._of_events: dict[Run, Outcome] = {}
+        for run, outcome, of_event in chain(self._untripped_runs(context), self.store.runs()):
+            self._outcomes[run] = outcome
+            if of_event:
+                self._of_events[run] = outcome
+        self._stored_loads = self._recall_power_flows()
+        self._stored = frozenset(self._outcomes)
+        self._used: set[Run] = set()
+
+    def _recall_power_flows(self) -> set[float]:
+        simulator, flows = self.simulator, list(map(from_plain_data, self.store.power_flows()))
+        for flow in flows:
+            key = flow_key(simulator.case, flow.load, simulator.settings.q_limits)
+            simulator.flows.setdefault(key, flow)
+        return {flow.load for flow in flows}
+
+    def _untripped_runs(self, context: Context) -> list[tuple[Run, Outcome, bool]]:
+        """A run in which no emergency control acts ends as it does on the grid without them."""
+        if not (trips := self.simulator.settings.trips):
+            return []
+        system = self.simulator.fingerprint_with(())
+        with closing(Store(context.options.kb, system, context.case.file)) as plain:
+            return [row for row in plain.runs() if not any(t.acts_in(row[0]) for t in trips)]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: object, trace: TracebackType | None) -> None:
+        with closing(self.store):
+            if kind is None:
+                self._check_step()
+
+    def _check_step(self) -> None:
+        """The checks are not charged to the budget, but none is made once that is spent."""
+        findings, outcomes = ResultCache(self.store, False), self._outcomes
+        checker = StepChecker(self._context, self.simulator, findings, not self.budget.is_spent)
+        checker.check_runs({run: outcomes[run] for run in self._used if run in outcomes})
+
+    @property
+    def reused(self) -> int:
+        return len(self._used & self._stored)
+
+    def recall_event_runs(self, loads: Sequence[float]) -> dict[Run, Outcome]:
+        """Without the probes of CCT searches, which a search that was killed may have left."""
+        return {run: outcome for run, outcome in self._of_events.items() if run.load in loads}
+
+    def known(self, run: Run) -> Outcome | None:
+        """Never simulates."""
+        if run in self._outcomes:
+            self._used.add(run)
+        return self._outcomes.get(run)
+
+    def count_as_used(self, runs: Iterable[Run]) -> None:
+        self._used.update(runs)
+
+    def outcomes(
+        self,
+        runs: Iterable[Run],
+        of_event: bool = False,
+        judge: Callable[[Mapping[Run, Outcome]], Sequence[SpotCheck]] = lambda outcomes: (),
+    ) -> dict[Run, Outcome]:
+        """As many as the budget allows, kept together with the spot checks that `judge` makes."""
+        wanted = list(dict.fromkeys(runs))
+        new = [run for run in wanted if run not in self._outcomes]
+        if self.budget.runs is not None:
+            left = max(self.budget.runs - self.budget.spent, 0)
+            if new and len(new) == len(wanted) and not left:
+                raise BudgetSpent
+            new = new[:left]
+        made = dict(zip(new, self.simulator.run(new, self._advance), strict=True))
+        found = {run: self._outcomes[run] for run in wanted if run in self._outcomes} | made
+        checks = judge(found)
+        for load in {run.load for run in made} - self._stored_loads:
+            self.store.add_power_flow(load, as_plain_data(self.simulator.point(load).flow))
+            self._stored_loads.add(load)
+        if made or of_event:
+            self.store.add_runs(found if of_event else made, of_event, checks)
+        self._outcomes |= made
+        self._used.update(found)
+        if of_event:
+            self._of_events.update(found)
+        return found
+
+    def _advance(self, count: int) -> None:
+        self.simulations += count
+        self.budget.spent += count
+        self.on_advance()

@@ -1,0 +1,107 @@
+"""Lists, checks and tests the rules that a study would use."""
+
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from cases.problems import Problem, bad_input, did_you_mean, listing, raise_any
+from engine.inference.authoring import result
+from engine.inference.authoring.chains import Chains
+from engine.inference.authoring.contradictions import contradictions
+from engine.inference.authoring.loops import loops
+from engine.inference.authoring.schema import JSON_TYPES
+from engine.inference.authoring.sources import find_sources
+from engine.inference.reasoner import failures
+from engine.results import Work
+from knowledge.facts import FACT_TYPES
+from knowledge.facts.model import BASES, FactType
+from knowledge.rules.model import Rule
+from knowledge.rules.reader import is_builtin, load_rules, read_rules
+
+
+class Workbench:
+    def __init__(self, names: Sequence[str] = (), builtin: bool = True) -> None:
+        """`names` are of rule files, folders of them, studies and cases."""
+        self._began_s = time.perf_counter()
+        self._builtin, self._sources = builtin, find_sources(names)
+        self._reading = read_rules(self._sources.paths, builtin)
+        self._rules = self._reading.rules
+        self._problems = self._sources.problems + self._reading.problems
+
+    def listed(self, base: str | None = None) -> result.RuleList:
+        if base is not None and base not in BASES:
+            raise bad_input(f"there is no rule base '{base}'{did_you_mean(base, BASES)}")
+        raise_any(self._problems)
+        rules = [_rule_entry(rule) for rule in self._rules if base in (None, *rule.bases)]
+        facts = [_fact_entry(k, its) for k, its in FACT_TYPES.items() if base in (None, *its.bases)]
+        return result.RuleList(rules=rules, facts=facts, **self._common())
+
+    def checked(self) -> result.RuleCheck:
+        problems = list(self._problems)
+        warnings: list[Problem] = []
+        chains = Chains(self._rules, self._reading.flawed)
+        for rule in self._rules:
+            problems += contradictions(rule)
+            # A user may mean to starve a built-in rule, by switching off those that feed it.
+            (warnings if is_builtin(rule.origin) else problems).extend(chains.starved(rule))
+            warnings += [*chains.idle_negations(rule), *chains.dead_ends(rule)]
+        for loop in loops(self._rules):
+            (problems if loop.endless else warnings).append(loop.problem)
+        return result.RuleCheck(
+            checked=len(self._rules) + len(self._reading.flawed),
+            problems=_findings(problems),
+            warnings=_findings(warnings),
+            **self._common(),
+        )
+
+    def tested(self) -> result.RuleTests:
+        """Built-in rules are tested as they come, as a user's may rightly change what they do."""
+        raise_any(self._problems)
+        own = [rule for rule in self._rules if not is_builtin(rule.origin)]
+        builtin = [rule for rule in self._rules if is_builtin(rule.origin)]
+        wrong: dict[str, list[result.RuleProblem]] = {rule.id: [] for rule in self._rules}
+        for rule, test, cause in [*failures(load_rules(), builtin), *failures(self._rules, own)]:
+            wrong[rule.id] += _findings([Problem(f"rule {rule.id} {cause}", test.origin)])
+        failed = sum(map(len, wrong.values()))
+        return result.RuleTests(
+            passed=sum(len(rule.examples) for rule in self._rules) - failed,
+            failed=failed,
+            rules=[_tested_rule(rule, wrong[rule.id]) for rule in builtin + own],
+            **self._common(),
+        )
+
+    def _common(self) -> dict[str, Any]:
+        own = [f"the rules in {listing(self._sources.paths)}"] if self._sources.paths else []
+        used = " and ".join(["the built-in rules"] * self._builtin + own) or "no rules"
+        assumptions = [f"Using {used}."]
+        if off := [name for name, rule in self._reading.by_id.items() if rule is None]:
+            assumptions.append(f"Switched off: {listing(off)}.")
+        work = Work(0, 0, time.perf_counter() - self._began_s)
+        return {"case": ", ".join(self._sources.cases), "assumptions": assumptions, "work": work}
+
+
+def _findings(problems: Iterable[Problem]) -> list[result.RuleProblem]:
+    found = (result.RuleProblem(p.origin.file, p.origin.line, p.cause) for p in problems)
+    return sorted(dict.fromkeys(found), key=lambda finding: (finding.file, finding.line))
+
+
+def _rule_entry(rule: Rule) -> result.RuleEntry:
+    return result.RuleEntry(
+        rule.id, list(rule.bases), rule.reason, rule.source, rule.salience,
+        is_builtin(rule.origin), rule.origin.file, rule.origin.line,
+    )  # fmt: skip
+
+
+def _fact_entry(kind: str, fact_type: FactType) -> result.FactEntry:
+    fields = [
+        result.FieldEntry(name, JSON_TYPES[its.type], its.meaning, list(its.choices), its.required)
+        for name, its in fact_type.fields.items()
+    ]
+    return result.FactEntry(kind, fact_type.meaning, list(fact_type.bases), fact_type.role, fields)
+
+
+def _tested_rule(rule: Rule, wrong: list[result.RuleProblem]) -> result.TestedRule:
+    status = "failed" if wrong else "passed" if rule.examples else "untested"
+    fires = sum(example.fires for example in rule.examples)
+    silent = len(rule.examples) - fires
+    return result.TestedRule(rule.id, is_builtin(rule.origin), status, fires, silent, wrong)

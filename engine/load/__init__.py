@@ -1,1 +1,0 @@
-"""The operating states of the grid: load levels, patterns from a history, or solved snapshots."""

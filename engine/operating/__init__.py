@@ -1,0 +1,1 @@
+"""The operating states of the grid: load levels, histories and snapshots."""

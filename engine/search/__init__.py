@@ -1,0 +1,1 @@
+"""The search, in which rules decide which contingencies are simulated."""

@@ -1,0 +1,1 @@
+"""What a study starts from: its context, its options and the design changes in force."""

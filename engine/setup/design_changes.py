@@ -1,0 +1,157 @@
+"""Puts a design factor's changes into a case and a study."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from cases.faults import LOCATIONS
+from cases.network import Case, ModelRecord
+from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean, listing
+from cases.schema.factors import Change, Factor, ModelChange
+from engine.contingencies.stations.layouts import stations_of
+from engine.setup import branch_changes as branches
+from engine.setup.context import Context
+from engine.setup.overrides import STUDY_KEYS, overlaid
+from sim.models.declaration import Kind, Model
+from sim.models.library import find_model, model_names
+
+MODEL_KINDS = ("machine", "exciter", "governor", "stabiliser")
+_NO_MODEL = "NONE"
+
+
+class MissingModel(InputError):
+    """A factor names a model that is neither built in nor given with --model-file."""
+
+
+def with_factors(context: Context, factors: Sequence[Factor]) -> Context:
+    """Problems are traced to the factor's line in the study."""
+    for factor in factors:
+        try:
+            case = changed_case(context.case, factor.changes, context.own_models)
+            varied = context.varied(case=case)
+            for change in factor.changes:
+                if change.kind in STUDY_KEYS:
+                    varied = overlaid(varied, {change.kind: getattr(change, change.kind)})
+                elif change.duplicate:
+                    _check_system(varied, change.duplicate.system)
+            varied.changes = (*context.changes, *factor.changes)
+            varied.factors_in_force = context.factors_in_force | {factor.name}
+            if any(change.substations for change in factor.changes):
+                stations_of(varied.aside())
+        except InputError as error:
+            own = context.inputs.study.factors
+            origin = (
+                context.inputs.origin("factors", own.index(factor)) if factor in own else Origin()
+            )
+            problems = (Problem(f"factor {factor.name}: {p.cause}", origin) for p in error.problems)
+            raise type(error)(problems) from None
+        varied.note(case.notes)
+        varied.audit.factors[factor.name] = factor
+        context = varied
+    return context
+
+
+def _check_system(context: Context, name: str) -> None:
+    systems: set[str] = set()
+    for location in LOCATIONS:
+        with suppress(InputError):  # a tree that is in use is checked by the assessment
+            tree = context.aside().settings.event_tree(location)
+            systems |= {system for leaf in tree for system, _ in leaf.states}
+    if name not in systems:
+        raise bad_input(
+            f"no event tree has '{name}' to duplicate{did_you_mean(name, sorted(systems))}"
+        )
+
+
+def not_in_force(context: Context) -> list[Factor]:
+    """Of the study's own. One that is in force is a part of the base case."""
+    return [f for f in context.inputs.study.factors if f.name not in context.factors_in_force]
+
+
+def named_factors(known: Sequence[Factor], names: Sequence[str]) -> list[Factor]:
+    by_name = {factor.name: factor for factor in known}
+    for name in names:
+        if name not in by_name:
+            raise bad_input(f"there is no factor '{name}'{did_you_mean(name, by_name)}")
+    return [by_name[name] for name in dict.fromkeys(names)]
+
+
+def changed_case(
+    case: Case, changes: Sequence[Change], own_models: Mapping[str, Model] | None = None
+) -> Case:
+    for change in changes:
+        if change.add_branch:
+            case = branches.added(case, change.add_branch)
+        elif change.remove_branch:
+            case = branches.removed(case, change.remove_branch)
+        elif change.change_branch:
+            case = branches.changed(case, change.change_branch)
+        elif change.kind in MODEL_KINDS:
+            models = _Models(Kind(change.kind), own_models or {})
+            case = models.changed(case, getattr(change, change.kind))
+        elif change.trip:
+            _check_machine(case, change.trip.machine)
+        for bus in getattr(getattr(change, change.kind), "at", None) or ():
+            case.find_bus(bus)
+    return case
+
+
+def _check_machine(case: Case, name: str) -> None:
+    if name.upper() not in case.machine_index:
+        hint = did_you_mean(name, case.machine_index)
+        raise bad_input(f"there is no machine {name} in service{hint}")
+
+
+class _Models:
+    """Changes the DYR records of one kind."""
+
+    def __init__(self, kind: Kind, own: Mapping[str, Model]) -> None:
+        self._kind, self._own = kind, own
+
+    def changed(self, case: Case, change: ModelChange) -> Case:
+        if not case.dynamics:
+            raise bad_input("a model can be changed only in a case with a DYR file (--dyr)")
+        rotors = [r.machine for r in case.dynamics if self._kind_of(r) is Kind.MACHINE]
+        names = [name for name in rotors if name in case.machine_index]
+        records = list(case.dynamics)
+        for name in names if change.machines == "all" else change.machines:
+            _check_machine(case, name)
+            machine = case.machines[case.machine_index[name.upper()]]
+            its = (r for r in records if r.machine == machine.name)
+            old = next((r for r in its if self._kind_of(r) is self._kind), None)
+            records = [record for record in records if record is not old]
+            wanted = (change.model or (old.model if old else "")).upper()
+            if not wanted:
+                raise bad_input(f"machine {name} has no {self._kind.value} to change: name a model")
+            if wanted != _NO_MODEL:
+                values = self._values(self._model(wanted), old, change.values)
+                records.append(ModelRecord(machine.bus, wanted, machine.id, values, machine.origin))
+        as_read = case.dynamics_as_read or case.dynamics
+        return replace(case, dynamics=tuple(records), dynamics_as_read=as_read)
+
+    def _kind_of(self, record: ModelRecord) -> Kind | None:
+        model = self._own.get(record.model) or find_model(record.model)
+        return model.kind if model else None
+
+    def _model(self, name: str) -> Model:
+        if not (model := self._own.get(name) or find_model(name)):
+            hint = did_you_mean(name, model_names()).partition(" (known")[0]
+            cause = f"{name} is not a built-in model{hint}: name its Python file with --model-file"
+            raise MissingModel([Problem(cause)])
+        if model.kind is not self._kind:
+            raise bad_input(f"{name} is a model of a {model.kind.value}")
+        return model
+
+    @staticmethod
+    def _values(model: Model, old: ModelRecord | None, new: dict[str, float]) -> tuple[str, ...]:
+        names = [spec.dyr for spec in model.parameters]
+        values = (
+            dict(zip(names, old.values, strict=False)) if old and old.model == model.name else {}
+        )
+        for name, value in new.items():
+            if name not in names:
+                raise bad_input(f"{model.name} has no '{name}'{did_you_mean(name, names)}")
+            values[name] = repr(value)
+        if missing := [name for name in names if name not in values]:
+            raise bad_input(f"{model.name} needs values for {listing(missing, 50)}")
+        return tuple(values[name] for name in names)

@@ -1,0 +1,74 @@
+"""Finds what a study was given and did not use: study keys, design factors, rules and options."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from cases.problems import listing
+from cases.schema.factors import Change
+from cases.schema.study import Settings, Study
+from engine.setup.audit import Audit
+from engine.setup.design_changes import MODEL_KINDS
+from engine.setup.options import Options
+from engine.setup.overrides import STUDY_KEYS
+from knowledge.rules.reader import is_builtin
+from knowledge.settings import defaults_as_written
+
+_MOST_NAMED = 20
+
+
+def unread_warnings(
+    audit: Audit, study: Study, options: Options, fired: Collection[str]
+) -> Iterator[str]:
+    """`study` is as it was before any factor, and `fired` holds the ids of the rules that fired."""
+    given = study.model_dump(
+        mode="json", by_alias=True, exclude_unset=True, include=set(Settings.model_fields)
+    )
+    if keys := list(_unread_keys(given, defaults_as_written(), audit.keys_read)):
+        yield f"This study does not read these keys, so they change nothing: {_named(keys)}."
+    for factor in audit.factors.values():
+        if parts := [part for change in factor.changes for part in _unread_parts(change, audit)]:
+            yield (
+                f"This study does not read these changes of the design factor '{factor.name}', "
+                f"so they have no effect: {_named(parts)}."
+            )
+    if audit.rules is None and (study.rules or options.rules):
+        yield "This study runs no rules, so the rule files that it was given change nothing."
+    own = (rule.id for rule in audit.rules or () if not is_builtin(rule.origin))
+    if silent := [name for name in own if name not in fired]:
+        yield f"These rules of yours never fired in this study: {_named(silent)}."
+    if options.step_s and not audit.simulates:
+        yield "This study makes no run in time, so --step changes nothing."
+
+
+def _unread_keys(
+    given: Mapping[str, Any], defaults: Any, read: Collection[str], prefix: str = ""
+) -> Iterator[str]:
+    """A section is named alone if none of it is read. A default that is restated is no news."""
+    for name, value in given.items():
+        key, default = f"{prefix}{name}", defaults.get(name) if isinstance(defaults, dict) else None
+        if key in read or value == default or value in (None, {}, []):
+            continue
+        is_entered = any(other.startswith(f"{key}.") for other in read)
+        if not isinstance(value, dict):
+            yield from [] if is_entered else [key]
+        elif inside := list(_unread_keys(value, default, read, f"{key}.")):
+            yield from inside if is_entered or len(inside) == 1 else [key]
+
+
+def _unread_parts(change: Change, audit: Audit) -> list[str]:
+    kind = change.kind
+    if kind in STUDY_KEYS or kind == "substations":
+        return list(_unread_keys({kind: getattr(change, kind)}, None, audit.keys_read))
+    if change.duplicate and f"protection.{change.duplicate.system}" not in audit.keys_read:
+        return [f"duplicate ({change.duplicate.system})"]
+    if change.change_branch and change.change_branch.rating_mva and audit.reads_network:
+        return [] if audit.reads_ratings else ["change_branch.rating_mva"]
+    if kind.endswith("_branch"):
+        is_read = audit.reads_network
+    else:
+        is_read = audit.simulates if kind in MODEL_KINDS else kind in audit.changes_read
+    return [] if is_read else [kind]
+
+
+def _named(names: list[str]) -> str:
+    return listing(dict.fromkeys(names), _MOST_NAMED)

@@ -1,0 +1,1 @@
+"""The studies. None of them imports another."""

@@ -1,0 +1,141 @@
+"""Solves a system as the rules choose, or recalls its answer from the knowledge base."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cases.problems import bad_input
+from engine.evaluation.cache import ResultCache
+from engine.inference.reasoner import Reasoner
+from engine.setup.context import Context
+from engine.studies.adequacy.result import Bound, Method
+from knowledge.facts.model import fact
+from sim.adequacy.assistance import arrivals
+from sim.adequacy.capacity import convolve, generation_indices, shortage
+from sim.adequacy.enumeration import Depth, depths, enumerated
+from sim.adequacy.estimate import Estimate, StateSampling, batch_rows, by_enumeration, by_sampling
+from sim.adequacy.sampling import Sampler
+from sim.adequacy.system import Component, Floats, Ints, System
+from sim.pool.threads import Threads
+
+_VERSION = 2  # of the numerics: raise it when an answer would change
+_MOST_STATES = 1e8  # days of work
+
+
+class Solver:
+    def __init__(
+        self, context: Context, kept: ResultCache, depth: int | None, sample: bool
+    ) -> None:
+        self._context, self._kept, self._depth, self._sample = context, kept, depth, sample
+        self._pool = context.options.pool or Threads(context.options.workers)
+        self.solved = self.reused = 0  # states, or tables
+
+    def generation(self, system: System) -> tuple[Component, Floats]:
+        """The capacity outage table, and the indices of pooled generation."""
+
+        def work() -> tuple[int, Sequence[Any]]:
+            table = convolve(system.units)
+            return 1, [*table.columns, generation_indices(system, table)]
+
+        *table, values = self._answer(system, ("generation",), work)
+        return Component(*table), values
+
+    def indices(self, system: System, most: int | None = None) -> tuple[Estimate, Method]:
+        """`most` lowers the study's cap on samples."""
+        method = self._choose(system)
+        how = self._sampling(most) if method.depth is None else method.depth
+
+        def tell(done: int, due: float) -> None:
+            self._context.options.progress.show("Solving states", min(done / due, 1), f"{done:,}")
+
+        def work() -> tuple[int, Sequence[Any]]:
+            if isinstance(how, StateSampling):
+                found = by_sampling(self._pool, system, how, tell)
+            else:
+                found = by_enumeration(self._pool, system, how, tell)
+            return found.states, found
+
+        values, errors, states, programmes = self._answer(system, ("indices", how), work)
+        found = Estimate(values, errors, int(states), int(programmes))
+        method = replace(method, states=found.states, linear_programmes=found.programmes)
+        if isinstance(how, StateSampling):
+            reached = (found.variation or np.inf) <= how.variation
+            stopped_by = "variation" if reached else "samples"
+            method = replace(method, variation=found.variation, stopped_by=stopped_by)
+        return found, method
+
+    def arrivals(self, area: System, at: Ints) -> tuple[Floats, Method]:
+        """[SFEG MW, EAG MW, probability; state]. What is not enumerated delivers nothing."""
+        method, rows, setting = self._choose(area), batch_rows(area), self._context.settings.get
+        how: tuple[int, ...]
+        if method.depth is None:
+            count = min(setting("adequacy.table_samples"), setting("adequacy.most_samples"))
+            how = seed, count = setting("adequacy.seed"), count
+            batches = Sampler(area, favour_loss=False).batches(seed, rows, count)
+        else:
+            how, batches = (method.depth,), enumerated(area, method.depth, rows)
+
+        def work() -> tuple[int, Sequence[Any]]:
+            found = arrivals(self._pool, area, at, batches)
+            return found.shape[1], [found]
+
+        (found,) = self._answer(area, ("arrivals", at.tolist(), how), work)
+        method = replace(method, states=found.shape[1], linear_programmes=found.shape[1])
+        if method.bound:
+            return np.column_stack([found, [0, 0, method.bound.lolp]]), method
+        found[2] /= method.states
+        return found, replace(method, stopped_by="samples")
+
+    def _answer(
+        self, system: System, what: tuple[Any, ...], work: Callable[[], tuple[int, Sequence[Any]]]
+    ) -> list[Any]:
+        question = (_VERSION, system.fingerprint(), *what)
+        if known := self._kept.recall("adequacy", question):
+            self.reused += known["states"]
+            return [np.array(part) for part in known["parts"]]
+        states, parts = work()
+        self.solved += states
+        plain = [np.asarray(part).tolist() for part in parts]
+        self._kept.keep("adequacy", question, {"states": states, "parts": plain})
+        return list(parts)
+
+    def _sampling(self, most: int | None) -> StateSampling:
+        keys = ("seed", "least_samples", "most_samples", "variation")
+        how = StateSampling(*(self._context.settings.get(f"adequacy.{key}") for key in keys))
+        return how._replace(most=min(how.most, most or how.most))
+
+    def _choose(self, system: System) -> Method:
+        every = depths(system)
+        if self._sample:
+            return Method("sampling", [], ["Sampling was asked for."])
+        if self._depth is not None:
+            return _enumeration(system, every, self._depth, [], ["This depth was asked for."])
+        reasoner = Reasoner(self._context.rules, "adequacy")
+        reasons = {rule.id: rule.reason for rule in self._context.rules}
+        demand = system.demand
+        lolp = float(shortage(convolve(system.units), demand.mw.sum(1))[0] @ demand.probability)
+        for each in every:
+            offer = fact(
+                "depth", **each._asdict(), left_share=each.left_probability / max(lolp, 1e-100),
+                all_states=every[-1].states, components=every[-1].depth, buses=len(system.area),
+            )  # fmt: skip
+            inference = reasoner.infer(offer)
+            for made in (*inference.of_kind("enumerate"), *inference.of_kind("sample")):
+                rules, why = list(made.rules), [reasons[rule] for rule in made.rules]
+                if (depth := made.fact.number("depth")) is None:
+                    return Method("sampling", rules, why)
+                return _enumeration(system, every, int(depth), rules, why)
+        return Method("sampling", [], ["No rule chose a method."])
+
+
+def _enumeration(
+    system: System, every: list[Depth], depth: int, rules: list[str], reasons: list[str]
+) -> Method:
+    chosen = every[min(max(depth, 0), len(every) - 1)]
+    if chosen.states > _MOST_STATES:
+        raise bad_input(f"depth {depth} has {chosen.states:.3g} states: go less deep, or sample")
+    mean_mw = float(system.demand.probability @ system.demand.mw.sum(1))
+    bound = Bound(chosen.left_probability, chosen.left_probability * mean_mw)
+    return Method("enumeration", rules, reasons, depth=chosen.depth, bound=bound)

@@ -1,0 +1,161 @@
+"""The operating points from which cascades start, and the load levels that cannot be served."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import numpy as np
+
+from cases.problems import (
+    ComputationError,
+    Problem,
+    bad_input,
+    collect,
+    counted,
+    listing,
+    raise_any,
+)
+from cases.schema.study import Level
+from engine.contingencies.rates import outages_of
+from engine.evaluation.cache import open_cache
+from engine.evaluation.contingency_analysis import INTACT, ContingencyAnalysis, note_steady_state
+from engine.evaluation.dynamics import new_simulator, note_fault_types, operating_point
+from engine.operating.state import OperatingState
+from engine.studies.cascade.exposure import Exposure
+from engine.studies.cascade.models import DynamicModel, StaticModel
+from engine.studies.cascade.result import UnservedLevel
+from engine.studies.cascade.tree import InitiatingEvent, Settle
+from sim.contingency.effect import Limits, OutageSettings
+from sim.powerflow import PowerFlow
+from sim.powerflow.cache import cached_power_flow
+
+_UNUSED_LIMITS = Limits(0.95, 1.0, 0.9)  # of severities, which play no part in a cascade
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Point:
+    grid: "CascadeState"
+    level: Level
+    load_mw: float
+    static: StaticModel
+    dynamic: DynamicModel | None
+
+    def settle(self, model: str) -> Settle:
+        return self.dynamic.settle if self.dynamic and model == "dynamic" else self.static.settle
+
+    def roots(self, number: int, model: str) -> Iterator[InitiatingEvent]:
+        """A fault is at either end, which only the simulator can tell apart."""
+        for line, per_year in self.grid.lines.items():
+            buses = self.grid.exposure.ends(line) if model == "dynamic" else [None]
+            for bus in buses:
+                yield InitiatingEvent(
+                    number, line, bus, self.level.probability * per_year / len(buses)
+                )
+
+
+class CascadeState:
+    """One operating state. Its knowledge base stays open as long as `stack`."""
+
+    def __init__(
+        self,
+        state: OperatingState,
+        lines: Sequence[str],
+        dynamic: bool,
+        stack: ExitStack,
+        advance: Callable[[], None],
+    ) -> None:
+        self.name, self.context, self._advance = state.name, state.context, advance
+        context = self.context
+        context.for_security = dynamic
+        self._simulator = new_simulator(context) if dynamic else None
+        if self._simulator:
+            self._runs = stack.enter_context(open_cache(context, self._simulator.fingerprint))
+            note_fault_types(context, [context.settings.get("cascade.fault_type")])
+        self.exposure = Exposure(context.case)
+        get = context.settings.get
+        settings = OutageSettings(
+            get("q_limits"), True, _UNUSED_LIMITS, float(get("cascade.sag_share"))
+        )
+        self.effects = ContingencyAnalysis(
+            context, stack.enter_context(open_cache(context)), settings, advance
+        )
+        outages = outages_of(context)
+        self.forced_outage = {
+            m.feeder: outages[m.feeder].unavailability for m in context.case.machines
+        }
+        self.lines: dict[str, float] = dict.fromkeys(self._chosen_lines(lines), 0.0)
+        for name, outage in outages.items():
+            if (line := self.exposure.element(name)) in self.lines:
+                self.lines[line] += outage.per_year
+        self._note_data()
+
+    @property
+    def relays(self) -> list[str]:
+        branches = (b.name for b in self.context.case.branches if b.kind != "switch")
+        return list(dict.fromkeys(map(self.exposure.element, branches)))
+
+    def own_relays(self) -> dict[str, float]:
+        """Those that have their own probability of a hidden failure."""
+        context, problems, found = self.context, list[Problem](), {}
+        for text, chance in context.settings.given("cascade.relays").items():
+            origin = context.inputs.origin("cascade", "relays", text)
+            if name := collect(problems, context.case.find_branch, text, origin):
+                found[self.exposure.element(name)] = chance
+        raise_any(problems)
+        return found
+
+    def point(self, level: Level) -> Point | UnservedLevel:
+        context, load = self.context, level.scale
+        try:
+            flow = cached_power_flow(
+                context.flows, context.case, load, context.settings.get("q_limits")
+            )
+            load_mw = float(flow.consumer_mva.real.sum())
+            static = StaticModel(context, self.exposure, self.effects, load, load_mw)
+            if reason := self._shortage(flow) or _strain(static):
+                return UnservedLevel(self.name, load, level.probability, reason)
+            dynamic = None
+            if self._simulator:
+                operating_point(context, self._simulator, load)
+                dynamic = DynamicModel(context, static, self._simulator, self._runs, self._advance)
+        except ComputationError as error:
+            return UnservedLevel(self.name, load, level.probability, str(error))
+        return Point(self, level, load_mw, static, dynamic)
+
+    def _shortage(self, flow: PowerFlow) -> str:
+        most_mw = sum(machine.most_mw for machine in self.context.case.machines)
+        needed_mw = float(np.sum(flow.output_mva.real))
+        if needed_mw <= most_mw * (1 + _ROUNDING):
+            return ""
+        return f"it needs {needed_mw:,.0f} MW with losses, and the machines have {most_mw:,.0f}"
+
+    def _chosen_lines(self, given: Sequence[str]) -> list[str]:
+        case = self.context.case
+        if not any(load.is_consumer and load.nominal_mva.real for load in case.loads):
+            raise bad_input(f"{case.file} has no load that a cascade could lose")
+        names = [case.find_branch(text) for text in given]
+        names = names or [branch.name for branch in case.branches if branch.kind == "line"]
+        if not names:
+            raise bad_input(f"{case.file} has no lines in service: name a branch with --line")
+        return list(dict.fromkeys(map(self.exposure.element, names)))
+
+    def _note_data(self) -> None:
+        case, assume = self.context.case, self.context.assume
+        if unrated := list(dict.fromkeys(b.name for b in case.branches if not b.rating_mva)):
+            count = counted(len(unrated), "branch", "branches")
+            assume(f"With no rating, {count} cannot trip on overload: {listing(unrated, 5)}.")
+        note_steady_state(self.context)
+        if boundless := [m.name for m in case.machines if not (m.has_p_max or m.pumps)]:
+            assume(f"With no real Pmax, machine {listing(boundless, 5)} can take up any load.")
+        if not any(self.lines.values()):
+            self.lines = dict.fromkeys(self.lines, 1.0)
+            assume("No initial line has an outage rate, so each is taken to fault once a year.")
+
+
+def _strain(static: StaticModel) -> str:
+    (intact,) = static.solve([INTACT])
+    if not intact.overloaded:
+        return "it has no power flow" * (intact.status != "solved")
+    name, loading = intact.overloaded
+    return f"with nothing out, {name} is at {loading:.0%} of its rating and would trip"

@@ -1,0 +1,107 @@
+"""The result of `cascade`. Probabilities and expectations are given one line fault."""
+
+from dataclasses import dataclass
+
+from engine.results import Index, Result
+
+
+@dataclass(frozen=True)
+class CascadeIndices:
+    blackout_probability: Index
+    expected_lost_mw: Index
+    collapse_probability: Index  # the part of the blackouts that has no power flow
+    blackouts_per_year: Index
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartRisk:
+    blackout_probability: Index
+    expected_lost_mw: Index
+    unexplored_probability: float  # of the paths that were never followed
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineRisk(PartRisk):
+    line: str
+    faults_per_year: float
+    rules: list[str]  # that hold it to be sensitive
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadLevelRisk(PartRisk):
+    state: str  # "" if there is only one
+    load: float
+    load_mw: float
+    probability: float  # of this level
+    rules: list[str]  # by which risk turns up sharply here
+
+
+@dataclass(frozen=True)
+class UnservedLevel:
+    state: str
+    load: float
+    probability: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Size:
+    share: float  # of the load
+    probability: Index  # that at least so much is lost
+
+
+@dataclass(frozen=True, kw_only=True)
+class CascadeEstimate:
+    """By one model, at one probability of a hidden failure."""
+
+    model: str
+    hidden_failure: float
+    indices: CascadeIndices
+    unexplored_probability: float
+    failed_probability: float  # of paths on which the simulator's numerics failed
+    loads: list[LoadLevelRisk]
+    sizes: list[Size]
+    enumerated_paths: int
+    samples: int
+    stopped: str  # exact, variation or samples
+
+
+@dataclass(frozen=True)
+class BlackoutPath:
+    line: str
+    state: str
+    load: float
+    probability: float  # given this fault, at this load
+    per_year: float
+    lost_mw: float
+    failures: list[str]
+    steps: list[str]
+
+
+@dataclass(frozen=True)
+class RelayRisk:
+    """What testing a branch's protection would remove, if that left no hidden failure in it."""
+
+    branch: str
+    blackout_probability: Index
+    expected_lost_mw: Index
+    share: float  # of the expected MW lost
+    rules: list[str]  # that hold it to be worth testing
+
+
+@dataclass(frozen=True, kw_only=True)
+class CascadeRisk(Result):
+    """All but `estimates` is for one `model` and `hidden_failure`."""
+
+    model: str
+    hidden_failure: float
+    blackout_share: float
+    indices: CascadeIndices | None  # None if no load level can be served
+    estimates: list[CascadeEstimate]  # that one first
+    lines: list[LineRisk]  # from the likeliest to start a blackout
+    sensitive_lines: list[LineRisk]
+    critical_load: float | None
+    unserved_loads: list[UnservedLevel]
+    paths: list[BlackoutPath]
+    relays: list[RelayRisk]
+    reasons: dict[str, str]  # of each rule that is named

@@ -1,0 +1,135 @@
+"""Enumerates the likely paths, and samples the rest by importance.
+
+A path *turns off* another where an element fails that held on the other, after its last failure.
+Every path but those with no failure is reached by such turns in exactly one way. Likely turns are
+all taken. The others are the frontier: a sample picks one of them, and from there on lets elements
+fail more often than they really do.
+
+Nothing here sees the real chances, only *design* chances that are at least as large. So the same
+paths serve for any smaller ones.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.studies.cascade.tree import CascadePath, CascadeTree, InitiatingEvent
+from engine.studies.cascade.weighted_paths import Found, PathFailures, WeightedPaths
+from sim.admittance import Array
+
+# Turns are stratified by their hidden failures: none, one, or this many and more. However small
+# their probability is, the stratum that then carries the risk has its share of the samples.
+_LAST_STRATUM = 2
+# Unlikely turns have lost more, and end badly more often, so they are picked more than their due.
+_FLATTENING = 0.7
+_LEAST_RATE_SHARE = 0.05  # of the mean, so that a rare load level gets samples too
+_INFLATION, _MOST_INFLATED = 3, 0.5
+_SAMPLES_TOGETHER = 20_000
+
+
+class _Turn(NamedTuple):
+    path: CascadePath
+    position: int
+
+    @property
+    def failing(self) -> frozenset[str]:
+        return self.path.failed | {self.path.exposed[self.position]}
+
+
+class ImportanceSampler:
+    def __init__(
+        self,
+        forest: CascadeTree,
+        roots: Sequence[InitiatingEvent],
+        design: Mapping[str, float],
+        above: float,
+    ) -> None:
+        """Paths are enumerated as far as their turns are likelier than `above`."""
+        self._forest, self._design = forest, design
+        self._names = np.array(sorted(design), dtype=object)
+        self._inflated = {
+            name: max(chance, min(_INFLATION * chance, _MOST_INFLATED))
+            for name, chance in design.items()
+        }
+        self._enumerated = self._enumerate(roots, above)
+        self._sampled: dict[tuple[InitiatingEvent, frozenset[str]], Found] = {}
+        chances = self._turns(self._enumerated)
+        self._rows, self._positions = np.nonzero((chances > 0) & (chances < above))
+        self._strata = self._stratify(chances[self._rows, self._positions], roots)
+        self.samples = 0
+
+    @property
+    def is_exact(self) -> bool:
+        return not self._strata
+
+    def evidence(self) -> WeightedPaths:
+        return WeightedPaths([*map(Found, self._enumerated), *self._sampled.values()])
+
+    def sample(self, count: int, random: np.random.Generator) -> None:
+        """Each stratum gets at least two, which its error needs."""
+        picks = []
+        for stratum, (turns, shares) in enumerate(self._strata):
+            own = max((count + stratum) // len(self._strata), 2)
+            picks += [
+                (stratum, turns[k], shares[k]) for k in random.choice(len(turns), own, p=shares)
+            ]
+        for first in range(0, len(picks), _SAMPLES_TOGETHER):
+            self._follow(picks[first : first + _SAMPLES_TOGETHER], random)
+        self.samples += len(picks)
+
+    def _enumerate(self, roots: Sequence[InitiatingEvent], above: float) -> list[CascadePath]:
+        paths = newest = self._forest.follow([(root, ()) for root in roots])
+        while turns := [
+            _Turn(newest[k], at) for k, at in np.argwhere(self._turns(newest) >= above)
+        ]:
+            newest = self._forest.follow([(turn.path.root, turn.failing) for turn in turns])
+            paths = paths + newest
+        return paths
+
+    def _turns(self, paths: Sequence[CascadePath]) -> Array:
+        """The design probability of each turn, as [path, position], or 0 where there is none."""
+        draws = PathFailures(paths)
+        reached = np.ones(draws.element.shape)
+        reached[:, 1:] = draws.as_drawn(self._design).cumprod(1)[:, :-1]
+        fails_later = draws.failed[:, ::-1].cumsum(1)[:, ::-1] > 0
+        return np.asarray(reached * draws.to_fail(self._design) * ~fails_later)
+
+    def _stratify(
+        self, chances: Array, roots: Sequence[InitiatingEvent]
+    ) -> list[tuple[Array, Array]]:
+        """Each stratum's turns, and their chances to be picked."""
+        paths, draws = self._enumerated, PathFailures(self._enumerated)
+        is_relay = np.array([not name.startswith("machine") for name in draws.names] + [False])
+        hidden = (is_relay[draws.element] & draws.failed).sum(1)[self._rows]
+        hidden = np.minimum(
+            hidden + is_relay[draws.element[self._rows, self._positions]], _LAST_STRATUM
+        )
+        rates = np.array([path.root.per_year for path in paths]) / np.mean(
+            [r.per_year for r in roots]
+        )
+        scores = (chances * np.maximum(rates, _LEAST_RATE_SHARE)[self._rows]) ** _FLATTENING
+        strata = (np.flatnonzero(hidden == count) for count in np.unique(hidden))
+        return [(turns, scores[turns] / scores[turns].sum()) for turns in strata]
+
+    def _follow(self, picks: Sequence[tuple[int, int, float]], random: np.random.Generator) -> None:
+        inflated = np.array([self._inflated[name] for name in self._names])
+        turns = [_Turn(self._enumerated[self._rows[k]], self._positions[k]) for _, k, _ in picks]
+        starts = []
+        for turn in turns:
+            later = set(self._names[random.random(len(inflated)) < inflated])
+            starts.append(
+                (
+                    turn.path.root,
+                    turn.failing | later.difference(turn.path.exposed[: turn.position]),
+                )
+            )
+        for (stratum, _, share), turn, path in zip(
+            picks, turns, self._forest.follow(starts), strict=True
+        ):
+            if known := self._sampled.get(key := (path.root, path.failed)):
+                self._sampled[key] = known._replace(times=known.times + 1)
+                continue
+            for name in path.exposed[turn.position + 1 :]:
+                share *= self._inflated[name] if name in path.failed else 1 - self._inflated[name]
+            self._sampled[key] = Found(path, stratum, share)

@@ -1,0 +1,63 @@
+"""What the rules make of the lines, the load levels and the relays."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from engine.inference import Reasoner
+from engine.results import Index
+from engine.studies.cascade.result import LineRisk, LoadLevelRisk, RelayRisk
+from knowledge.facts.model import Fact, fact
+from knowledge.rules.model import Rule
+
+
+class Judge:
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._reasoner = Reasoner(rules, "cascade")
+
+    def lines(self, rows: Sequence[LineRisk]) -> list[LineRisk]:
+        mean = math.fsum(row.blackout_probability.value for row in rows) / len(rows)
+        total = math.fsum(row.blackout_probability.value * row.faults_per_year for row in rows)
+        judged = []
+        for row in rows:
+            if chance := row.blackout_probability.value:
+                given = fact(
+                    "initial_line", line=row.line, blackout_probability=chance,
+                    times_mean=chance / mean, share=chance * row.faults_per_year / (total or 1),
+                    variation=_variation(row.blackout_probability),
+                )  # fmt: skip
+                row = replace(row, rules=self._rules(given, "sensitive"))
+            judged.append(row)
+        return judged
+
+    def levels(self, rows: Sequence[LoadLevelRisk]) -> list[LoadLevelRisk]:
+        """They come by state, and from the lightest."""
+        judged, highest = list(rows[:1]), max(row.blackout_probability.value for row in rows)
+        for low, high in pairwise(rows):
+            before, after = low.blackout_probability, high.blackout_probability
+            if low.state == high.state and after.value > before.value:
+                rise = Index(
+                    after.value - before.value, math.hypot(after.std_error, before.std_error)
+                )
+                doublings = math.log2(after.value / before.value) if before.value else math.inf
+                given = fact(
+                    "load_step", load=high.load, doubles_within=(high.load - low.load) / doublings,
+                    share=rise.value / highest, variation=_variation(rise),
+                )  # fmt: skip
+                high = replace(high, rules=self._rules(given, "sharp"))
+            judged.append(high)
+        return judged
+
+    def relay(self, row: RelayRisk) -> RelayRisk:
+        variation = _variation(row.expected_lost_mw)
+        given = fact("relay", branch=row.branch, share=row.share, variation=variation)
+        return replace(row, rules=self._rules(given, "test_relay"))
+
+    def _rules(self, given: Fact, kind: str) -> list[str]:
+        made = self._reasoner.infer(given).of_kind(kind)
+        return list(dict.fromkeys(rule for its in made for rule in its.rules))
+
+
+def _variation(index: Index) -> float:
+    return index.std_error / index.value

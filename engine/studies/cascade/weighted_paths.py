@@ -1,0 +1,80 @@
+"""Paths that were enumerated or sampled, weighed for any chances of failure."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.results import Index
+from engine.studies.cascade.tree import CascadePath
+from sim.admittance import Array
+
+ENUMERATED = -1
+
+
+class PathFailures:
+    """Who held and who failed, as [path, position]. A short path ends in one that always holds."""
+
+    def __init__(self, paths: Sequence[CascadePath]) -> None:
+        self.names = sorted({name for path in paths for name in path.exposed})
+        number = {name: k for k, name in enumerate(self.names)}
+        shape = len(paths), max((len(path.exposed) for path in paths), default=0)
+        self.element = np.full(shape, len(self.names), dtype=np.int32)
+        self.failed = np.zeros(shape, dtype=bool)
+        for row, path in enumerate(paths):
+            self.element[row, : len(path.exposed)] = [number[name] for name in path.exposed]
+            self.failed[row, [path.exposed.index(name) for name in path.failed]] = True
+
+    def to_fail(self, chances: Mapping[str, float]) -> Array:
+        return np.array([*(chances[name] for name in self.names), 0.0])[self.element]
+
+    def as_drawn(self, chances: Mapping[str, float]) -> Array:
+        """The chance of what each element did."""
+        to_fail = self.to_fail(chances)
+        return np.where(self.failed, to_fail, 1 - to_fail)
+
+
+class Found(NamedTuple):
+    path: CascadePath
+    stratum: int = ENUMERATED
+    proposal: float = 1.0  # the chance that one sample of its stratum takes it
+    times: int = 1
+
+
+class WeightedPaths:
+    """A mean is the exact sum over the enumerated paths, and a stratified sample of the rest."""
+
+    def __init__(self, found: Sequence[Found]) -> None:
+        self.paths = [its.path for its in found]
+        self.draws = PathFailures(self.paths)
+        self._stratum, self._proposal, self._times = (
+            np.array([its[field] for its in found]) for field in (1, 2, 3)
+        )
+        self.per_year = np.array([path.root.per_year for path in self.paths])
+        self.enumerated = int(np.count_nonzero(self._stratum == ENUMERATED))
+        self.samples = int(self._times.sum()) - self.enumerated
+
+    def probabilities(self, chances: Mapping[str, float]) -> Array:
+        """Of each path, given its root."""
+        return np.asarray(self.draws.as_drawn(chances).prod(1))
+
+    def total(self, amounts: Array) -> Index:
+        return self.totals(amounts, np.zeros(len(amounts), dtype=np.int64), 1)[0]
+
+    def totals(self, amounts: Array, group: Array, groups: int) -> list[Index]:
+        """Estimates each group's sum over all its paths, from the amounts of those found."""
+        exact = self._stratum == ENUMERATED
+        total = np.bincount(group[exact], amounts[exact], groups).astype(float)
+        variance = np.zeros(groups)
+        for stratum in np.unique(self._stratum[~exact]):
+            own = self._stratum == stratum
+            times, each = self._times[own], amounts[own] / self._proposal[own]
+            count = times.sum()
+            mean, square = (
+                np.bincount(group[own], times * each**k, groups) / count for k in (1, 2)
+            )
+            total += mean
+            variance += np.maximum(square - mean**2, 0) / (count - 1)
+        return [
+            Index(*pair) for pair in zip(total.tolist(), np.sqrt(variance).tolist(), strict=True)
+        ]

@@ -1,0 +1,40 @@
+"""The `powerflow` study."""
+
+import numpy as np
+
+from cases.problems import ComputationError
+from engine.setup.context import Context
+from engine.studies.powerflow.result import BusVoltage, MachineOutput, PowerFlowResult
+from sim.powerflow import solve_power_flow
+from sim.powerflow.notes import device_draws
+
+
+def power_flow(context: Context, load: float, flat: bool) -> PowerFlowResult:
+    context.note_one_state()
+    case = context.case
+    try:
+        flow = solve_power_flow(case, load, context.settings.get("q_limits"), flat)
+    except ComputationError as error:
+        context.warn(f"No voltages are given, because {error}.")
+        return PowerFlowResult(
+            converged=False, load=load, buses=[], machines=[], **context.common()
+        )
+    context.note_flow(flow)
+    context.note(device_draws(case, flow))
+    voltages = zip(
+        case.buses, np.abs(flow.voltage_pu), np.angle(flow.voltage_pu, deg=True), strict=True
+    )
+    return PowerFlowResult(
+        converged=True,
+        load=load,
+        buses=[
+            BusVoltage(bus.number, bus.name, bus.base_kv, float(vm_pu), float(va_deg))
+            for bus, vm_pu, va_deg in voltages
+            if not bus.internal
+        ],
+        machines=[
+            MachineOutput(machine.name, s.real, s.imag, machine.bus in flow.limited_buses)
+            for machine, s in zip(case.machines, flow.output_mva.tolist(), strict=True)
+        ],
+        **context.common(),
+    )

@@ -1,0 +1,117 @@
+"""The `simulate` study: one run, with its trajectories."""
+
+from math import fsum
+
+import numpy as np
+
+from cases.faults import Run
+from cases.problems import bad_input
+from engine.consequences.consequential_loss import Separation
+from engine.evaluation.dynamics import (
+    FAILURE_CAUSES,
+    cut_off_at,
+    new_simulator,
+    operating_point,
+    shed_mw,
+)
+from engine.evaluation.named_fault import NamedFault, named_disturbance
+from engine.evaluation.step_checks import StepChecker
+from engine.setup.context import Context
+from engine.setup.plot_data import Swing
+from engine.studies.simulate.result import BusTrace, MachineTrace, Simulation
+from sim.transient.simulator import Simulator
+from sim.transient.switching_sequences import wiring_plan
+
+_CLEAR_S = 0.1
+_MOST_VALUES = 50_000_000
+
+
+def simulate(
+    context: Context,
+    given: NamedFault,
+    load: float,
+    at_s: float,
+    clear_s: float | None,
+) -> Simulation:
+    context.note_one_state()
+    fault, own_s = named_disturbance(context, given, load)
+    bus, opens, clear_s = fault.bus, fault.opens, own_s if clear_s is None else clear_s
+    if bus is None and clear_s is not None:
+        raise bad_input("--clear describes a fault, so it needs --fault-bus")
+    if bus is not None and clear_s is None:
+        clear_s = _CLEAR_S
+        context.assume(f"No --clear was given, so the fault lasts {_CLEAR_S:g} s.")
+    simulator = new_simulator(context)
+    case, point = simulator.case, operating_point(context, simulator, load)
+    end_s = simulator.settings.horizon_s + (at_s if bus is not None or opens else 0.0)
+    asked = Run(fault, clear_s or 0.0, load)
+    separation = _separation(context, simulator, asked)
+    if end_s / point.step_s * (len(case.buses) + 2 * len(case.machines)) > _MOST_VALUES:
+        raise bad_input("the trajectories would be too large: shorten --horizon or raise --step")
+    scenario = simulator.scenario(asked, at_s)
+    run = simulator.trace(scenario, load, end_s, plan=wiring_plan(case, fault))
+    StepChecker(context, simulator).check_runs({asked: run.outcome})
+    _note_trips(context, simulator, asked)
+    if run.outcome.status == "failed":
+        context.warn(f"The numerics failed after {run.time_s[-1]:.3g} s. {FAILURE_CAUSES}")
+    after = run.outcome.aftermath
+    lost = [case.machine_index[name] for name in run.outcome.lost]
+    if lost:
+        context.assume("A machine that is out of step is isolated, and then runs on with no load.")
+    speed_pu, vm_pu = 1 + run.wires["speed"].T, np.abs(run.voltage_pu).T
+    return Simulation(
+        status=run.outcome.status,
+        out_of_step=list(run.outcome.lost),
+        lost_mw=float(point.flow.output_mva.real[lost].clip(0).sum()),
+        low_voltage_s=after.low_s if after else None,
+        lost_load_mw=after and fsum(shed_mw(case, point.flow, after.shed).values()),
+        time_s=run.time_s.round(9).tolist(),
+        machines={
+            name: MachineTrace(
+                angle.round(6).tolist(), speed_pu[case.machine_index[name]].round(9).tolist()
+            )
+            for name, angle in run.angle_deg.items()
+        },
+        buses={
+            bus.number: BusTrace(trace.round(7).tolist())
+            for bus, trace in zip(case.buses, vm_pu, strict=True)
+            if not bus.internal
+        },
+        **separation.as_fields(),
+        **context.common(simulations=1),
+    )
+
+
+def _separation(context: Context, simulator: Simulator, run: Run) -> Separation:
+    """What the switching has cut off by the end of the run."""
+    fault, horizon_s = run.disturbance, simulator.settings.horizon_s
+    if run.clear_s >= horizon_s:
+        context.warn("The run ends before the fault is cleared, so nothing opens.")
+        return Separation()
+    if fault.reclosing and run.clear_s + fault.reclosing.dead_s >= horizon_s:
+        context.warn("The run ends before the line is reclosed.")
+        fault = fault._replace(
+            opens=() if fault.reclosing.single_phase else fault.opens, reclosing=None
+        )
+    separation = cut_off_at(simulator, run.load).by_clearing(fault)
+    if words := separation.in_words():
+        context.warn(f"The switching itself cuts off {words}, which the verdict does not count.")
+    return separation
+
+
+def _note_trips(context: Context, simulator: Simulator, run: Run) -> None:
+    output_mw = simulator.point(run.load).flow.output_mva.real
+    for trip in simulator.settings.trips:
+        if trip.acts_in(run):
+            mw = output_mw[simulator.case.machine_index[trip.machine]]
+            context.warn(
+                f"A design factor trips machine {trip.machine} ({mw:,.4g} MW) "
+                f"{1000 * trip.after_s:g} ms into the fault, which the verdict does not count."
+            )
+
+
+def swing(simulator: Simulator, event: str, run: Run) -> Swing:
+    plan, horizon_s = wiring_plan(simulator.case, run.disturbance), simulator.settings.horizon_s
+    traced = simulator.trace(simulator.scenario(run, 0.0), run.load, horizon_s, plan=plan)
+    status, lost = traced.outcome.status, traced.outcome.lost
+    return Swing(event, run.load, run.clear_s, status, lost, traced.time_s, traced.angle_deg)

@@ -1,0 +1,1 @@
+"""The knowledge base, which keeps what studies have found."""

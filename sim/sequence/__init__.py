@@ -1,0 +1,1 @@
+"""The negative- and zero-sequence networks, and the faults that need them."""
