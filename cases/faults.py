@@ -50,6 +50,7 @@ class Disturbance(NamedTuple):
     conductors: int = 0  # that are open, in place of a short circuit
     reclosing: Reclosing | None = None
     second: FaultPoint | None = None  # another fault, at the same time
+    far_s: float | None = None  # when the far end of `line` opens, if not with the near end
 
     @property
     def course(self) -> SwitchingSequence:

@@ -165,7 +165,9 @@ def _json(value: object) -> str:
 def _described(fault: Disturbance) -> str:
     """Without the fields that are at their defaults, so that a new field changes no key."""
     fields = labelled_fields(fault).items()
-    return _json({label: value for label, value in fields if value or label in ("bus", "type")})
+    return _json(
+        {label: value for label, value in fields if value or label in ("bus", "type", "far_s")}
+    )
 
 
 @cache
