@@ -8,8 +8,13 @@ rules:
     then:
       - enumerate: {depth: $all}
     tests:
-      - {given: [{depth: {all_states: 256, components: 8}}], fires: true}
-      - {given: [{depth: {all_states: 1000000, components: 20}}], fires: false}
+      - given: [{depth: {all_states: 256, components: 8}}]
+        fires: true
+        concludes: [{enumerate: {depth: 8}}]
+      - given: [{depth: {all_states: 10000, components: 11}}]
+        fires: true
+        concludes: [{enumerate: {depth: 11}}]
+      - {given: [{depth: {all_states: 10001, components: 11}}], fires: false}
 
   - id: enumerate-likely
     reason: >-
@@ -21,8 +26,18 @@ rules:
     then:
       - enumerate: {depth: $d}
     tests:
-      - {given: [{depth: {all_states: 1000000, states: 6196, left_share: 0.0001, depth: 4}}], fires: true}
-      - {given: [{depth: {all_states: 1000000, states: 211, left_share: 0.1, depth: 2}}], fires: false}
+      - given: [{depth: {all_states: 1000000, states: 6196, left_share: 0.0001, depth: 4}}]
+        fires: true
+        concludes: [{enumerate: {depth: 4}}]
+      - given: [{depth: {all_states: 10001, states: 10000, left_share: 0.001, depth: 9}}]
+        fires: true
+        concludes: [{enumerate: {depth: 9}}]
+      - given: [{depth: {all_states: 10000, states: 10000, left_share: 0.001, depth: 9}}]
+        fires: false
+      - given: [{depth: {all_states: 10001, states: 10001, left_share: 0.001, depth: 9}}]
+        fires: false
+      - given: [{depth: {all_states: 10001, states: 10000, left_share: 0.001001, depth: 9}}]
+        fires: false
 
   - id: sample-many
     reason: Too many states matter to enumerate them, so they are sampled.
@@ -31,5 +46,7 @@ rules:
     then:
       - sample: {}
     tests:
-      - {given: [{depth: {states: 57000}}], fires: true}
-      - {given: [{depth: {states: 2500}}], fires: false}
+      - given: [{depth: {states: 10001}}]
+        fires: true
+        concludes: [{sample: {}}]
+      - {given: [{depth: {states: 10000}}], fires: false}

@@ -7,7 +7,12 @@ rules:
     then:
       - advise: {points: 100 + 100 * $share}
     tests:
-      - {given: [{step: {action: assess-faults, share: 1}}], fires: true}
+      - given: [{step: {action: assess-faults, share: 1}}]
+        fires: true
+        concludes: [{advise: {points: 200}}]
+      - given: [{step: {action: assess-faults, share: 0.25}}]
+        fires: true
+        concludes: [{advise: {points: 125}}]
       - {given: [{step: {action: stop, share: 0}}], fires: false}
 
   - id: advise-load
@@ -17,7 +22,12 @@ rules:
     then:
       - advise: {points: 150 + 100 * $share}
     tests:
-      - {given: [{step: {action: refine-load, share: 0.2}}], fires: true}
+      - given: [{step: {action: refine-load, share: 0.2}}]
+        fires: true
+        concludes: [{advise: {points: 170}}]
+      - given: [{step: {action: refine-load, share: 1}}]
+        fires: true
+        concludes: [{advise: {points: 250}}]
       - {given: [{step: {action: stop, share: 0}}], fires: false}
 
   - id: advise-checks
@@ -28,7 +38,9 @@ rules:
     then:
       - advise: {points: 80}
     tests:
-      - {given: [{step: {action: check-rules}}, {progress: {searching: false}}], fires: true}
+      - given: [{step: {action: check-rules}}, {progress: {searching: false}}]
+        fires: true
+        concludes: [{advise: {points: 80}}]
       - {given: [{step: {action: check-rules}}, {progress: {searching: true}}], fires: false}
 
   - id: advise-ccts
@@ -39,7 +51,9 @@ rules:
     then:
       - advise: {points: 60}
     tests:
-      - {given: [{step: {action: find-ccts}}, {progress: {searching: false}}], fires: true}
+      - given: [{step: {action: find-ccts}}, {progress: {searching: false}}]
+        fires: true
+        concludes: [{advise: {points: 60}}]
       - {given: [{step: {action: find-ccts}}, {progress: {searching: true}}], fires: false}
 
   - id: advise-factor
@@ -49,7 +63,12 @@ rules:
     then:
       - advise: {points: 30 + 20 * $share}
     tests:
-      - {given: [{step: {action: try-factor, share: 0.3, runs: 400}}], fires: true}
+      - given: [{step: {action: try-factor, share: 0.3, runs: 400}}]
+        fires: true
+        concludes: [{advise: {points: 36}}]
+      - given: [{step: {action: try-factor, share: 1, runs: 1}}]
+        fires: true
+        concludes: [{advise: {points: 50}}]
       - {given: [{step: {action: try-factor, share: 0.3, runs: 0}}], fires: false}
 
   - id: advise-free-factor
@@ -59,8 +78,13 @@ rules:
     then:
       - advise: {points: 10 + 5 * $share}
     tests:
-      - {given: [{step: {action: try-factor, share: 0.3, runs: 0}}], fires: true}
-      - {given: [{step: {action: try-factor, share: 0.3, runs: 400}}], fires: false}
+      - given: [{step: {action: try-factor, share: 0.3, runs: 0}}]
+        fires: true
+        concludes: [{advise: {points: 11.5}}]
+      - given: [{step: {action: try-factor, share: 1, runs: 0}}]
+        fires: true
+        concludes: [{advise: {points: 15}}]
+      - {given: [{step: {action: try-factor, share: 0.3, runs: 1}}], fires: false}
 
   - id: advise-stop
     reason: More runs would change neither the ranking nor, beyond its bound, the risk.
@@ -70,7 +94,9 @@ rules:
     then:
       - advise: {points: 20}
     tests:
-      - {given: [{step: {action: stop}}, {progress: {searching: false, checking: false}}], fires: true}
+      - given: [{step: {action: stop}}, {progress: {searching: false, checking: false}}]
+        fires: true
+        concludes: [{advise: {points: 20}}]
       - {given: [{step: {action: stop}}, {progress: {searching: true, checking: false}}], fires: false}
 
   - id: advise-input
@@ -80,8 +106,13 @@ rules:
     then:
       - advise: {points: 12 + 7 * $share}
     tests:
-      - {given: [{step: {action: fix-input, share: 0.6}}], fires: true}
-      - {given: [{step: {action: fix-input, share: 0.1}}], fires: false}
+      - given: [{step: {action: fix-input, share: 0.6}}]
+        fires: true
+        concludes: [{advise: {points: 16.2}}]
+      - given: [{step: {action: fix-input, share: 0.3}}]
+        fires: true
+        concludes: [{advise: {points: 14.1}}]
+      - {given: [{step: {action: fix-input, share: 0.299}}], fires: false}
 
   - id: advise-other-study
     reason: A grid that keeps its stability may still be short of capacity, or overloaded.
@@ -91,7 +122,9 @@ rules:
     then:
       - advise: {points: 11}
     tests:
-      - {given: [{step: {action: run-study}}, {progress: {searching: false}}], fires: true}
+      - given: [{step: {action: run-study}}, {progress: {searching: false}}]
+        fires: true
+        concludes: [{advise: {points: 11}}]
       - {given: [{step: {action: run-study}}, {progress: {searching: true}}], fires: false}
 
   - id: advise-steady-state
@@ -102,7 +135,9 @@ rules:
     then:
       - advise: {points: 100}
     tests:
-      - {given: [{step: {action: run-study}}, {progress: {dynamic: false}}], fires: true}
+      - given: [{step: {action: run-study}}, {progress: {dynamic: false}}]
+        fires: true
+        concludes: [{advise: {points: 100}}]
       - {given: [{step: {action: run-study}}, {progress: {dynamic: true}}], fires: false}
 
   - id: advise-static-design
@@ -112,7 +147,9 @@ rules:
     then:
       - advise: {points: 19.5}
     tests:
-      - {given: [{step: {action: compare-designs, risk_class: high}}], fires: true}
+      - given: [{step: {action: compare-designs, risk_class: high}}]
+        fires: true
+        concludes: [{advise: {points: 19.5}}]
       - {given: [{step: {action: compare-designs, risk_class: low}}], fires: false}
 
   - id: advise-relay-tests
@@ -122,7 +159,12 @@ rules:
     then:
       - advise: {points: 19 + 10 * $share}
     tests:
-      - {given: [{step: {action: test-relays, share: 0.3}}], fires: true}
+      - given: [{step: {action: test-relays, share: 0.3}}]
+        fires: true
+        concludes: [{advise: {points: 22}}]
+      - given: [{step: {action: test-relays, share: 1}}]
+        fires: true
+        concludes: [{advise: {points: 29}}]
       - {given: [{step: {action: run-study, share: 0}}], fires: false}
 
   - id: advise-adequacy-design
@@ -132,5 +174,7 @@ rules:
     then:
       - advise: {points: 19.5}
     tests:
-      - {given: [{step: {action: compare-designs, lole_h_per_year: 9}}], fires: true}
-      - {given: [{step: {action: compare-designs, lole_h_per_year: 1}}], fires: false}
+      - given: [{step: {action: compare-designs, lole_h_per_year: 2.41}}]
+        fires: true
+        concludes: [{advise: {points: 19.5}}]
+      - {given: [{step: {action: compare-designs, lole_h_per_year: 2.4}}], fires: false}

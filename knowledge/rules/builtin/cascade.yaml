@@ -10,9 +10,11 @@ rules:
     then:
       - sensitive: {}
     tests:
-      - {given: [{initial_line: {times_mean: 3, variation: 0.1}}], fires: true}
-      - {given: [{initial_line: {times_mean: 3, variation: 0.9}}], fires: false}
-      - {given: [{initial_line: {times_mean: 1, variation: 0.1}}], fires: false}
+      - given: [{initial_line: {times_mean: 2, variation: 0.5}}]
+        fires: true
+        concludes: [{sensitive: {}}]
+      - {given: [{initial_line: {times_mean: 2, variation: 0.501}}], fires: false}
+      - {given: [{initial_line: {times_mean: 1.99, variation: 0.5}}], fires: false}
 
   - id: leading-line
     reason: This line starts at least a fifth of all blackouts, and more than the mean line does.
@@ -21,8 +23,12 @@ rules:
     then:
       - sensitive: {}
     tests:
-      - {given: [{initial_line: {share: 0.4, times_mean: 1.5, variation: 0.1}}], fires: true}
-      - {given: [{initial_line: {share: 0.1, times_mean: 1.5, variation: 0.1}}], fires: false}
+      - given: [{initial_line: {share: 0.2, times_mean: 1.101, variation: 0.5}}]
+        fires: true
+        concludes: [{sensitive: {}}]
+      - {given: [{initial_line: {share: 0.199, times_mean: 1.101, variation: 0.5}}], fires: false}
+      - {given: [{initial_line: {share: 0.2, times_mean: 1.1, variation: 0.5}}], fires: false}
+      - {given: [{initial_line: {share: 0.2, times_mean: 1.101, variation: 0.501}}], fires: false}
 
   - id: sharp-rise
     reason: >-
@@ -35,9 +41,12 @@ rules:
     then:
       - sharp: {}
     tests:
-      - {given: [{load_step: {doubles_within: 0.02, share: 0.3, variation: 0.1}}], fires: true}
-      - {given: [{load_step: {doubles_within: 0.02, share: 0.01, variation: 0.1}}], fires: false}
-      - {given: [{load_step: {doubles_within: 0.2, share: 0.3, variation: 0.1}}], fires: false}
+      - given: [{load_step: {doubles_within: 0.05, share: 0.1, variation: 0.5}}]
+        fires: true
+        concludes: [{sharp: {}}]
+      - {given: [{load_step: {doubles_within: 0.0501, share: 0.1, variation: 0.5}}], fires: false}
+      - {given: [{load_step: {doubles_within: 0.05, share: 0.0999, variation: 0.5}}], fires: false}
+      - {given: [{load_step: {doubles_within: 0.05, share: 0.1, variation: 0.501}}], fires: false}
 
   - id: relay-worth-testing
     reason: This relay's hidden failure accounts for at least 2% of the load that is lost.
@@ -46,5 +55,8 @@ rules:
     then:
       - test_relay: {}
     tests:
-      - {given: [{relay: {share: 0.1, variation: 0.2}}], fires: true}
-      - {given: [{relay: {share: 0.001, variation: 0.2}}], fires: false}
+      - given: [{relay: {share: 0.02, variation: 0.5}}]
+        fires: true
+        concludes: [{test_relay: {}}]
+      - {given: [{relay: {share: 0.0199, variation: 0.5}}], fires: false}
+      - {given: [{relay: {share: 0.02, variation: 0.501}}], fires: false}

@@ -21,14 +21,25 @@ rules:
       - stable: {milder_than: $type, up_to_s: $clear_s, load: $load}
     tests:
       - given:
-          - place: {types_in_order: true}
+          - &in_order {place: {types_in_order: true}}
           - run: &calm
               {verdict: stable, opens: same, type: 3ph, clear_s: 0.5, load: 1, swing_deg: 30,
                headroom_deg: 200}
         fires: true
+        concludes: [{stable: {milder_than: 3ph, up_to_s: 0.5, load: 1}}]
+      # This run is exactly at every limit. Each of the next four is just past one of them.
+      - given:
+          - *in_order
+          - run: &at_limits
+              {verdict: stable, opens: same, type: llg, clear_s: 0.2, load: 0.9, swing_deg: 120,
+               headroom_deg: 10, lowest_vm_pu: 0.75, lowest_frequency_pu: 0.992}
+        fires: true
+        concludes: [{stable: {milder_than: llg, up_to_s: 0.2, load: 0.9}}]
+      - {given: [*in_order, {run: {<<: *at_limits, swing_deg: 121}}], fires: false}
+      - {given: [*in_order, {run: {<<: *at_limits, headroom_deg: 9}}], fires: false}
+      - {given: [*in_order, {run: {<<: *at_limits, lowest_vm_pu: 0.749}}], fires: false}
+      - {given: [*in_order, {run: {<<: *at_limits, lowest_frequency_pu: 0.991}}], fires: false}
       - {given: [{place: {types_in_order: false}}, {run: *calm}], fires: false}
-      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, lowest_frequency_pu: 0.99}}]
-        fires: false
 
   - id: faster-clearing
     reason: >-
@@ -43,8 +54,15 @@ rules:
     then:
       - stable: {type: $type, up_to_s: 0.8 * $clear_s, load: $load}
     tests:
-      - {given: [{run: *calm}], fires: true}
-      - {given: [{run: {<<: *calm, swing_deg: 250}}], fires: false}
+      - given: [{run: *calm}]
+        fires: true
+        concludes: [{stable: {type: 3ph, up_to_s: 0.4, load: 1}}]
+      - given: [{run: {<<: *at_limits, swing_deg: 150}}]
+        fires: true
+        concludes: [{stable: {type: llg, up_to_s: 0.16, load: 0.9}}]
+      - {given: [{run: {<<: *at_limits, swing_deg: 151}}], fires: false}
+      - {given: [{run: {<<: *at_limits, lowest_vm_pu: 0.749}}], fires: false}
+      - {given: [{run: {<<: *at_limits, lowest_frequency_pu: 0.991}}], fires: false}
       - {given: [{run: {<<: *calm, verdict: failed}}], fires: false}
 
   - id: lighter-load
@@ -61,8 +79,16 @@ rules:
     then:
       - stable: {as_mild_as: $type, up_to_s: $clear_s, up_to_load: $load}
     tests:
-      - {given: [{place: {types_in_order: true}}, {run: *calm}], fires: true}
-      - {given: [{place: {types_in_order: true}}, {run: {<<: *calm, swing_deg: 90}}], fires: false}
+      - given: [*in_order, {run: *calm}]
+        fires: true
+        concludes: [{stable: {as_mild_as: 3ph, up_to_s: 0.5, up_to_load: 1}}]
+      - given: [*in_order, {run: &small_swing {<<: *at_limits, swing_deg: 75, headroom_deg: 45}}]
+        fires: true
+        concludes: [{stable: {as_mild_as: llg, up_to_s: 0.2, up_to_load: 0.9}}]
+      - {given: [*in_order, {run: {<<: *small_swing, swing_deg: 76}}], fires: false}
+      - {given: [*in_order, {run: {<<: *small_swing, headroom_deg: 44}}], fires: false}
+      - {given: [*in_order, {run: {<<: *small_swing, lowest_vm_pu: 0.749}}], fires: false}
+      - {given: [*in_order, {run: {<<: *small_swing, lowest_frequency_pu: 0.991}}], fires: false}
 
   - id: less-opened
     reason: >-
@@ -79,10 +105,18 @@ rules:
     then:
       - stable: {as_mild_as: $type, up_to_s: 0.8 * $clear_s, load: $load}
     tests:
-      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, opens: more, splits: false}}]
+      - given: [*in_order, {run: {<<: *calm, opens: more, splits: false}}]
         fires: true
-      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, opens: more, splits: true}}]
-        fires: false
+        concludes: [{stable: {as_mild_as: 3ph, up_to_s: 0.4, load: 1}}]
+      - given:
+          - *in_order
+          - run: &more_opened {<<: *at_limits, opens: more, splits: false, swing_deg: 45}
+        fires: true
+        concludes: [{stable: {as_mild_as: llg, up_to_s: 0.16, load: 0.9}}]
+      - {given: [*in_order, {run: {<<: *more_opened, swing_deg: 46}}], fires: false}
+      - {given: [*in_order, {run: {<<: *more_opened, lowest_vm_pu: 0.749}}], fires: false}
+      - {given: [*in_order, {run: {<<: *more_opened, lowest_frequency_pu: 0.991}}], fires: false}
+      - {given: [*in_order, {run: {<<: *calm, opens: more, splits: true}}], fires: false}
 
   - id: three-phase-first
     reason: >-
@@ -98,7 +132,16 @@ rules:
     then:
       - stable: {course: open, load: $load}
     tests:
-      - {given: [{run: {<<: *calm, course: permanent}}], fires: true}
+      - given: [{run: {<<: *calm, course: permanent}}]
+        fires: true
+        concludes: [{stable: {course: open, load: 1}}]
+      - given: [{run: &three_phase {<<: *at_limits, type: 3ph, course: permanent}}]
+        fires: true
+        concludes: [{stable: {course: open, load: 0.9}}]
+      - {given: [{run: {<<: *three_phase, swing_deg: 121}}], fires: false}
+      - {given: [{run: {<<: *three_phase, headroom_deg: 9}}], fires: false}
+      - {given: [{run: {<<: *three_phase, lowest_vm_pu: 0.749}}], fires: false}
+      - {given: [{run: {<<: *three_phase, lowest_frequency_pu: 0.991}}], fires: false}
       - {given: [{run: {<<: *calm, course: permanent, type: llg}}], fires: false}
 
   - id: permanent-first
@@ -114,10 +157,17 @@ rules:
     then:
       - stable: {course: transient, as_mild_as: $type, up_to_s: $clear_s, load: $load}
     tests:
-      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: permanent}}]
+      - given: [*in_order, {run: {<<: *calm, course: permanent}}]
         fires: true
-      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: transient}}]
-        fires: false
+        concludes: [{stable: {course: transient, as_mild_as: 3ph, up_to_s: 0.5, load: 1}}]
+      - given: [*in_order, {run: &permanent {<<: *at_limits, course: permanent}}]
+        fires: true
+        concludes: [{stable: {course: transient, as_mild_as: llg, up_to_s: 0.2, load: 0.9}}]
+      - {given: [*in_order, {run: {<<: *permanent, swing_deg: 121}}], fires: false}
+      - {given: [*in_order, {run: {<<: *permanent, headroom_deg: 9}}], fires: false}
+      - {given: [*in_order, {run: {<<: *permanent, lowest_vm_pu: 0.749}}], fires: false}
+      - {given: [*in_order, {run: {<<: *permanent, lowest_frequency_pu: 0.991}}], fires: false}
+      - {given: [*in_order, {run: {<<: *calm, course: transient}}], fires: false}
 
   - id: lighter-load-on-a-line
     reason: If that harshest fault moves the rotors little, the line is safe at lighter load too.
@@ -132,10 +182,21 @@ rules:
       - stable: {course: transient, up_to_s: $clear_s, up_to_load: $load}
       - stable: {course: open, up_to_load: $load}
     tests:
-      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: permanent}}]
+      - given: [*in_order, {run: {<<: *calm, course: permanent}}]
         fires: true
-      - given: [{place: {types_in_order: true}}, {run: {<<: *calm, course: cleared}}]
-        fires: false
+        concludes:
+          - stable: {course: transient, up_to_s: 0.5, up_to_load: 1}
+          - stable: {course: open, up_to_load: 1}
+      - given: [*in_order, {run: &on_a_line {<<: *small_swing, type: 3ph, course: permanent}}]
+        fires: true
+        concludes:
+          - stable: {course: transient, up_to_s: 0.2, up_to_load: 0.9}
+          - stable: {course: open, up_to_load: 0.9}
+      - {given: [*in_order, {run: {<<: *on_a_line, swing_deg: 76}}], fires: false}
+      - {given: [*in_order, {run: {<<: *on_a_line, headroom_deg: 44}}], fires: false}
+      - {given: [*in_order, {run: {<<: *on_a_line, lowest_vm_pu: 0.749}}], fires: false}
+      - {given: [*in_order, {run: {<<: *on_a_line, lowest_frequency_pu: 0.991}}], fires: false}
+      - {given: [*in_order, {run: {<<: *calm, course: cleared}}], fires: false}
 
   - id: below-cct
     reason: A fault that is cleared safely below its stored critical clearing time is stable.
@@ -144,5 +205,10 @@ rules:
     then:
       - stable: {type: $type, up_to_s: 0.95 * $stable_s, load: $load}
     tests:
-      - {given: [{cct: {type: llg, load: 1, stable_s: 0.3}}], fires: true}
+      - given: [{cct: {type: llg, load: 1, stable_s: 0.3}}]
+        fires: true
+        concludes: [{stable: {type: llg, up_to_s: 0.285, load: 1}}]
+      - given: [{cct: {type: 3ph, load: 0.8, stable_s: 0.2}}]
+        fires: true
+        concludes: [{stable: {type: 3ph, up_to_s: 0.19, load: 0.8}}]
       - {given: [{run: *calm}], fires: false}

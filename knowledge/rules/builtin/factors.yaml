@@ -8,8 +8,10 @@ rules:
     then:
       - propose: {what: faster_clearing}
     tests:
-      - {given: [{hotspot: {share: 0.3}}], fires: true}
-      - {given: [{hotspot: {share: 0.01}}], fires: false}
+      - given: [{hotspot: {share: 0.1}}]
+        fires: true
+        concludes: [{propose: {what: faster_clearing}}]
+      - {given: [{hotspot: {share: 0.0999}}], fires: false}
 
   - id: propose-second-system
     reason: Risk that needs a protection system to fail goes with a second, independent one.
@@ -18,8 +20,10 @@ rules:
     then:
       - propose: {what: second_system}
     tests:
-      - {given: [{hotspot: {system_share: 0.2}}], fires: true}
-      - {given: [{hotspot: {system_share: 0}}], fires: false}
+      - given: [{hotspot: {system_share: 0.05}}]
+        fires: true
+        concludes: [{propose: {what: second_system}}]
+      - {given: [{hotspot: {system_share: 0.0499}}], fires: false}
 
   - id: propose-fast-exciter
     reason: A machine that is often lost holds on longer if a static exciter forces its field.
@@ -31,8 +35,11 @@ rules:
     then:
       - propose: {what: fast_exciter}
     tests:
-      - {given: [{hotspot: {machine_share: 0.5, machine_model: GENROU, exciter: IEEET1}}], fires: true}
-      - {given: [{hotspot: {machine_share: 0.5, machine_model: GENROU, exciter: SCRX}}], fires: false}
+      - given: [{hotspot: &often_lost {machine_share: 0.2, machine_model: GENROU, exciter: IEEET1}}]
+        fires: true
+        concludes: [{propose: {what: fast_exciter}}]
+      - {given: [{hotspot: {<<: *often_lost, machine_share: 0.199}}], fires: false}
+      - {given: [{hotspot: {<<: *often_lost, exciter: SCRX}}], fires: false}
 
   - id: propose-second-circuit
     reason: Where the loss of one line carries risk, a second circuit keeps the path.
@@ -41,8 +48,10 @@ rules:
     then:
       - propose: {what: second_circuit}
     tests:
-      - {given: [{hotspot: {line_share: 0.2}}], fires: true}
-      - {given: [{hotspot: {line_share: 0.02}}], fires: false}
+      - given: [{hotspot: {line_share: 0.1}}]
+        fires: true
+        concludes: [{propose: {what: second_circuit}}]
+      - {given: [{hotspot: {line_share: 0.0999}}], fires: false}
 
   - id: prefer-effective
     reason: A factor that touches more of the risk is assessed sooner.
@@ -54,7 +63,12 @@ rules:
     then:
       - prefer: {points: 100 * $effect}
     tests:
-      - {given: [{factor: {effect: 0.5}}], fires: true}
+      - given: [{factor: {effect: 0.5}}]
+        fires: true
+        concludes: [{prefer: {points: 50}}]
+      - given: [{factor: {effect: 0.02}}]
+        fires: true
+        concludes: [{prefer: {points: 2}}]
       - {given: [{factor: {available: true}}], fires: false}
 
   - id: prefer-cheap
@@ -65,7 +79,12 @@ rules:
     then:
       - prefer: {points: 60 / (1 + $cost)}
     tests:
-      - {given: [{factor: {relative_cost: 0.5}}], fires: true}
+      - given: [{factor: {relative_cost: 0.5}}]
+        fires: true
+        concludes: [{prefer: {points: 40}}]
+      - given: [{factor: {relative_cost: 3}}]
+        fires: true
+        concludes: [{prefer: {points: 15}}]
       - {given: [{factor: {effect: 0.5}}], fires: false}
 
   - id: prefer-asked-for
@@ -75,7 +94,9 @@ rules:
     then:
       - prefer: {points: 200}
     tests:
-      - {given: [{factor: {proposed: false}}], fires: true}
+      - given: [{factor: {proposed: false}}]
+        fires: true
+        concludes: [{prefer: {points: 200}}]
       - {given: [{factor: {proposed: true}}], fires: false}
 
   - id: skip-unavailable
@@ -86,7 +107,9 @@ rules:
     then:
       - skip: {}
     tests:
-      - {given: [{factor: {available: false}}], fires: true}
+      - given: [{factor: {available: false}}]
+        fires: true
+        concludes: [{skip: {}}]
       - {given: [{factor: {available: true}}], fires: false}
 
   - id: category-network
@@ -97,7 +120,9 @@ rules:
     then:
       - category: {number: 1}
     tests:
-      - {given: [{change: {kind: add_branch}}], fires: true}
+      - given: [{change: {kind: add_branch}}]
+        fires: true
+        concludes: [{category: {number: 1}}]
       - {given: [{change: {kind: exciter}}], fires: false}
 
   - id: category-component
@@ -113,7 +138,9 @@ rules:
     then:
       - category: {number: 2}
     tests:
-      - {given: [{change: {kind: exciter}}], fires: true}
+      - given: [{change: {kind: exciter}}]
+        fires: true
+        concludes: [{category: {number: 2}}]
       - {given: [{change: {kind: faults}}], fires: false}
 
   - id: category-weights
@@ -124,5 +151,7 @@ rules:
     then:
       - category: {number: 3}
     tests:
-      - {given: [{change: {kind: duplicate}}], fires: true}
+      - given: [{change: {kind: duplicate}}]
+        fires: true
+        concludes: [{category: {number: 3}}]
       - {given: [{change: {kind: trip}}], fires: false}

@@ -11,7 +11,9 @@ rules:
     then:
       - sign: {of: harsh fault}
     tests:
-      - {given: [{event: {type: llg}}], fires: true}
+      - given: [{event: {type: llg}}]
+        fires: true
+        concludes: [{sign: {of: harsh fault}}]
       - {given: [{event: {type: lg}}], fires: false}
 
   - id: hub-bus
@@ -23,7 +25,9 @@ rules:
     then:
       - sign: {of: weak place}
     tests:
-      - {given: [{place: {lines: 4}}], fires: true}
+      - given: [{place: {lines: 4}}]
+        fires: true
+        concludes: [{sign: {of: weak place}}]
       - {given: [{place: {lines: 3}}], fires: false}
 
   - id: near-small-unit
@@ -35,9 +39,11 @@ rules:
     then:
       - sign: {of: weak place}
     tests:
-      - {given: [{place: {generator_hops: 1, generator_size: 0.5}}], fires: true}
-      - {given: [{place: {generator_hops: 1, generator_size: 1.0}}], fires: false}
-      - {given: [{place: {generator_hops: 2, generator_size: 0.5}}], fires: false}
+      - given: [{place: {generator_hops: 1, generator_size: 0.8}}]
+        fires: true
+        concludes: [{sign: {of: weak place}}]
+      - {given: [{place: {generator_hops: 1, generator_size: 0.801}}], fires: false}
+      - {given: [{place: {generator_hops: 2, generator_size: 0.8}}], fires: false}
 
   - id: representative
     reason: A harsh fault at a weak place is likely to carry risk, so it is assessed without a trial.
@@ -50,7 +56,9 @@ rules:
     then:
       - priority: {points: 200}
     tests:
-      - {given: [{sign: {of: harsh fault}}, {sign: {of: weak place}}], fires: true}
+      - given: [{sign: {of: harsh fault}}, {sign: {of: weak place}}]
+        fires: true
+        concludes: [{priority: {points: 200}}]
       - {given: [{sign: {of: harsh fault}}], fires: false}
 
   - id: trial-run
@@ -67,6 +75,10 @@ rules:
     tests:
       - given: [{event: {type: 3ph, harshest: true, peak_load: 1}}, {findings: {tried: false}}]
         fires: true
+        concludes: [{priority: {points: 100}}, {simulate: {load: 1}}]
+      - given: [{event: {type: ll, harshest: true, peak_load: 1.2}}, {findings: {tried: false}}]
+        fires: true
+        concludes: [{priority: {points: 100}}, {simulate: {load: 1.2}}]
       - given:
           - event: {type: 3ph, harshest: true, peak_load: 1}
           - findings: {tried: false}
@@ -81,7 +93,9 @@ rules:
     then:
       - priority: {points: 300}
     tests:
-      - {given: [{findings: {unstable: true}}], fires: true}
+      - given: [{findings: {unstable: true}}]
+        fires: true
+        concludes: [{priority: {points: 300}}]
       - {given: [{findings: {unstable: false}}], fires: false}
 
   - id: frequent-first
@@ -93,7 +107,12 @@ rules:
     then:
       - priority: {points: 40 * $count}
     tests:
-      - {given: [{findings: {losing: 3}}], fires: true}
+      - given: [{findings: {losing: 3}}]
+        fires: true
+        concludes: [{priority: {points: 120}}]
+      - given: [{findings: {losing: 1}}]
+        fires: true
+        concludes: [{priority: {points: 40}}]
       - {given: [{findings: {losing: 0}}], fires: false}
 
   - id: frequent-place
@@ -103,8 +122,10 @@ rules:
     then:
       - priority: {points: 400}
     tests:
-      - {given: [{place: {per_year: 0.2}}], fires: true}
-      - {given: [{place: {per_year: 0.01}}], fires: false}
+      - given: [{place: {per_year: 0.1}}]
+        fires: true
+        concludes: [{priority: {points: 400}}]
+      - {given: [{place: {per_year: 0.0999}}], fires: false}
 
   - id: short-estimate
     reason: Equal areas give this place less time than backup protection takes.
@@ -113,8 +134,10 @@ rules:
     then:
       - priority: {points: 300}
     tests:
-      - {given: [{place: {estimated_cct_s: 0.2}}], fires: true}
-      - {given: [{place: {estimated_cct_s: 0.8}}], fires: false}
+      - given: [{place: {estimated_cct_s: 0.349}}]
+        fires: true
+        concludes: [{priority: {points: 300}}]
+      - {given: [{place: {estimated_cct_s: 0.35}}], fires: false}
 
   - id: opening-alone
     reason: >-
@@ -128,6 +151,10 @@ rules:
     tests:
       - given: [{event: {mildest: true, opens: true, peak_load: 1}}, {findings: {unstable: true}}]
         fires: true
+        concludes: [{verify: {load: 1}}]
+      - given: [{event: {mildest: true, opens: true, peak_load: 1.2}}, {findings: {unstable: true}}]
+        fires: true
+        concludes: [{verify: {load: 1.2}}]
       - given: [{event: {mildest: true, opens: false, peak_load: 1}}, {findings: {unstable: true}}]
         fires: false
 
@@ -141,7 +168,12 @@ rules:
     then:
       - priority: {points: 10 * $severity + $clear_s}
     tests:
-      - {given: [{event: {severity: 4, clear_s: 0.5}}], fires: true}
+      - given: [{event: {severity: 4, clear_s: 0.5}}]
+        fires: true
+        concludes: [{priority: {points: 40.5}}]
+      - given: [{event: {severity: 1, clear_s: 0.12}}]
+        fires: true
+        concludes: [{priority: {points: 10.12}}]
       - {given: [{place: {lines: 2}}], fires: false}
 
   - id: open-conductors-last
@@ -151,7 +183,12 @@ rules:
     then:
       - priority: {points: -5 - $clear_s}
     tests:
-      - {given: [{event: {course: open, clear_s: 2}}], fires: true}
+      - given: [{event: {course: open, clear_s: 2}}]
+        fires: true
+        concludes: [{priority: {points: -7}}]
+      - given: [{event: {course: open, clear_s: 0.5}}]
+        fires: true
+        concludes: [{priority: {points: -5.5}}]
       - {given: [{event: {course: permanent, clear_s: 0.1}}], fires: false}
 
   - id: permanent-before-transient
@@ -161,5 +198,7 @@ rules:
     then:
       - priority: {points: 2}
     tests:
-      - {given: [{event: {course: permanent}}], fires: true}
+      - given: [{event: {course: permanent}}]
+        fires: true
+        concludes: [{priority: {points: 2}}]
       - {given: [{event: {course: transient}}], fires: false}

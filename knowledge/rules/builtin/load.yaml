@@ -10,7 +10,12 @@ rules:
     then:
       - simulate: {load: $load}
     tests:
-      - {given: [{level: {load: 1, end: highest}}], fires: true}
+      - given: [{level: {load: 1, end: highest}}]
+        fires: true
+        concludes: [{simulate: {load: 1}}]
+      - given: [{level: {load: 1.2, end: highest}}]
+        fires: true
+        concludes: [{simulate: {load: 1.2}}]
       - {given: [{gap: {middle: 0.85}}], fires: false}
 
   - id: frame-load
@@ -21,7 +26,12 @@ rules:
     then:
       - simulate: {load: $load}
     tests:
-      - {given: [{level: {load: 0.7, end: lowest, other_end: unstable}}], fires: true}
+      - given: [{level: {load: 0.7, end: lowest, other_end: unstable}}]
+        fires: true
+        concludes: [{simulate: {load: 0.7}}]
+      - given: [{level: {load: 0.5, end: lowest, other_end: stable}}]
+        fires: true
+        concludes: [{simulate: {load: 0.5}}]
       - {given: [{level: {load: 0.7, end: lowest, other_end: undecided}}], fires: false}
 
   - id: stable-between
@@ -32,8 +42,11 @@ rules:
     then:
       - alike: {}
     tests:
-      - {given: [{gap: {below: stable, above: stable, swing_deg: 50, headroom_deg: 100}}], fires: true}
-      - {given: [{gap: {below: stable, above: stable, swing_deg: 50, headroom_deg: 5}}], fires: false}
+      - given: [{gap: &at_limits {below: stable, above: stable, swing_deg: 150, headroom_deg: 20}}]
+        fires: true
+        concludes: [{alike: {}}]
+      - {given: [{gap: {<<: *at_limits, swing_deg: 151}}], fires: false}
+      - {given: [{gap: {<<: *at_limits, headroom_deg: 19}}], fires: false}
 
   - id: same-loss-between
     reason: An event that loses the same machines at two load levels loses them between the two.
@@ -43,7 +56,9 @@ rules:
     then:
       - alike: {}
     tests:
-      - {given: [{gap: {below: unstable, above: unstable, same_loss: true}}], fires: true}
+      - given: [{gap: {below: unstable, above: unstable, same_loss: true}}]
+        fires: true
+        concludes: [{alike: {}}]
       - {given: [{gap: {below: unstable, above: unstable, same_loss: false}}], fires: false}
 
   - id: refine-load
@@ -55,5 +70,12 @@ rules:
     then:
       - simulate: {load: $middle}
     tests:
-      - {given: [{gap: {middle: 0.85, below: stable, above: unstable}}], fires: true}
-      - {given: [{gap: {middle: 0.85, below: stable, above: stable, swing_deg: 50, headroom_deg: 99}}], fires: false}
+      - given: [{gap: {middle: 0.85, below: stable, above: unstable}}]
+        fires: true
+        concludes: [{simulate: {load: 0.85}}]
+      - given: [{gap: {middle: 0.75, below: unstable, above: unstable, same_loss: false}}]
+        fires: true
+        concludes: [{simulate: {load: 0.75}}]
+      - given:
+          - gap: {middle: 0.85, below: stable, above: stable, swing_deg: 50, headroom_deg: 99}
+        fires: false

@@ -7,7 +7,10 @@ rules:
     then:
       - solve: {}
     tests:
-      - {given: [{pair: {shares_bus: true, machines: 0}}], fires: true}
+      - given: [{pair: {shares_bus: true, machines: 1}}]
+        fires: true
+        concludes: [{solve: {}}]
+      - {given: [{pair: {shares_bus: true, machines: 2}}], fires: false}
       - {given: [{pair: {shares_bus: false, machines: 0}}], fires: false}
 
   - id: pair-under-strain
@@ -17,8 +20,10 @@ rules:
     then:
       - solve: {}
     tests:
-      - {given: [{pair: {loading: 0.95}}], fires: true}
-      - {given: [{pair: {loading: 0.6}}], fires: false}
+      - given: [{pair: {loading: 0.9}}]
+        fires: true
+        concludes: [{solve: {}}]
+      - {given: [{pair: {loading: 0.899}}], fires: false}
 
   - id: pair-of-risky
     reason: Two outages that each carry much risk may carry more together.
@@ -27,8 +32,10 @@ rules:
     then:
       - solve: {}
     tests:
-      - {given: [{pair: {rank: 3}}], fires: true}
-      - {given: [{pair: {rank: 40}}], fires: false}
+      - given: [{pair: {rank: 15}}]
+        fires: true
+        concludes: [{solve: {}}]
+      - {given: [{pair: {rank: 16}}], fires: false}
 
   - id: class-low
     reason: The risk is no higher than it is a third of the way to the largest permissible load.
@@ -41,8 +48,11 @@ rules:
     then:
       - risk_class: {name: low}
     tests:
-      - {given: [{operating_point: {margin: 0.2, risk: 1, first_cut_risk: 2}}], fires: true}
-      - {given: [{operating_point: {margin: 0.2, risk: 3, first_cut_risk: 2}}], fires: false}
+      - given: [{operating_point: {margin: 0.001, risk: 2, first_cut_risk: 2}}]
+        fires: true
+        concludes: [{risk_class: {name: low}}]
+      - {given: [{operating_point: {margin: 0.001, risk: 2.01, first_cut_risk: 2}}], fires: false}
+      - {given: [{operating_point: {margin: 0, risk: 2, first_cut_risk: 2}}], fires: false}
 
   - id: class-medium
     reason: The risk is higher than it is a third of the way to the largest permissible load.
@@ -53,8 +63,11 @@ rules:
     then:
       - risk_class: {name: medium}
     tests:
-      - {given: [{operating_point: {margin: 0.2, risk: 3, first_cut_risk: 2}}], fires: true}
-      - {given: [{operating_point: {margin: 0.2, risk: 1, first_cut_risk: 2}}], fires: false}
+      - given: [{operating_point: {margin: 0.001, risk: 2.01, first_cut_risk: 2}}]
+        fires: true
+        concludes: [{risk_class: {name: medium}}]
+      - {given: [{operating_point: {margin: 0.001, risk: 2, first_cut_risk: 2}}], fires: false}
+      - {given: [{operating_point: {margin: 0, risk: 2.01, first_cut_risk: 2}}], fires: false}
 
   - id: class-high
     reason: The risk is higher than it is two thirds of the way to the largest permissible load.
@@ -66,10 +79,18 @@ rules:
     then:
       - risk_class: {name: high}
     tests:
-      - given: [{operating_point: {margin: 0.1, risk: 5, first_cut_risk: 2, second_cut_risk: 4}}]
+      - given:
+          - operating_point: &above_both
+              {margin: 0.001, risk: 4.01, first_cut_risk: 2, second_cut_risk: 4}
         fires: true
-      - given: [{operating_point: {margin: 0.1, risk: 3, first_cut_risk: 2, second_cut_risk: 4}}]
-        fires: false
+        concludes: [{risk_class: {name: high}}]
+      - {given: [{operating_point: {<<: *above_both, risk: 4}}], fires: false}
+      - {given: [{operating_point: {<<: *above_both, margin: 0}}], fires: false}
+      # The risk must be above both cuts, whichever of them is the higher.
+      - given: [{operating_point: &swapped {<<: *above_both, first_cut_risk: 4, second_cut_risk: 2}}]
+        fires: true
+        concludes: [{risk_class: {name: high}}]
+      - {given: [{operating_point: {<<: *swapped, risk: 4}}], fires: false}
 
   - id: class-no-margin
     reason: The intact grid keeps to the limit, but this load is the largest permissible, or above it.
@@ -78,8 +99,10 @@ rules:
     then:
       - risk_class: {name: high}
     tests:
-      - {given: [{operating_point: {secure: true, margin: 0}}], fires: true}
-      - {given: [{operating_point: {secure: true, margin: 0.05}}], fires: false}
+      - given: [{operating_point: {secure: true, margin: 0}}]
+        fires: true
+        concludes: [{risk_class: {name: high}}]
+      - {given: [{operating_point: {secure: true, margin: 0.001}}], fires: false}
 
   - id: class-insecure
     reason: The intact grid already breaks the limit at this load.
@@ -88,5 +111,7 @@ rules:
     then:
       - risk_class: {name: high}
     tests:
-      - {given: [{operating_point: {secure: false}}], fires: true}
+      - given: [{operating_point: {secure: false}}]
+        fires: true
+        concludes: [{risk_class: {name: high}}]
       - {given: [{operating_point: {secure: true}}], fires: false}
