@@ -1,5 +1,6 @@
-# Whether the states of an adequacy study are enumerated or sampled. Each depth is offered in turn,
-# from 0, until a rule concludes.
+# These rules decide whether the states of an adequacy study are enumerated or sampled. The depth is
+# the most components that are out at once. The rules are given each depth in turn, from 0, until
+# one of them reaches a conclusion.
 rules:
   - id: enumerate-all
     reason: There are so few states that all can be solved, which is exact.
@@ -18,8 +19,8 @@ rules:
 
   - id: enumerate-likely
     reason: >-
-      Few states hold nearly all the probability: the rest could add at most 0.1% to the LOLP of
-      generation alone.
+      A few states hold nearly all the probability, so only they are solved. The other states could
+      add at most 0.1% to the LOLP of generation alone.
     when:
       - depth:
           {all_states: {above: 10000}, states: {at_most: 10000}, left_share: {at_most: 0.001}, depth: $d}

@@ -1,7 +1,8 @@
-# What to do next. Advice with more points comes first; what has fewer than `stop` is optional.
+# These rules advise what to do next. Advice with more points comes first, and advice with fewer
+# points than `stop` is optional.
 rules:
   - id: advise-faults
-    reason: Faults that have not been assessed may hold any of the bound.
+    reason: Faults that have not been assessed could carry any part of the bound on unassessed risk.
     when:
       - step: {action: assess-faults, share: $share}
     then:
@@ -16,7 +17,9 @@ rules:
       - {given: [{step: {action: stop, share: 0}}], fires: false}
 
   - id: advise-load
-    reason: An event that is known to carry risk has no true rank until all its levels are decided.
+    reason: >-
+      An event that is known to carry risk cannot be ranked correctly until its outcome is known at
+      every load level.
     when:
       - step: {action: refine-load, share: $share}
     then:
@@ -31,7 +34,9 @@ rules:
       - {given: [{step: {action: stop, share: 0}}], fires: false}
 
   - id: advise-checks
-    reason: The bound holds only if the rules were right where they spared runs.
+    reason: >-
+      The bound on unassessed risk holds only if the rules were right about the events that they
+      spared from simulation.
     when:
       - step: {action: check-rules}
       - not: {progress: {searching: true}}
@@ -44,7 +49,9 @@ rules:
       - {given: [{step: {action: check-rules}}, {progress: {searching: true}}], fires: false}
 
   - id: advise-ccts
-    reason: A CCT function shows how far an event is from being safe.
+    reason: >-
+      The critical clearing time (CCT) at each load level shows how far an event is from being
+      stable.
     when:
       - step: {action: find-ccts}
       - not: {progress: {searching: true}}
@@ -57,7 +64,8 @@ rules:
       - {given: [{step: {action: find-ccts}}, {progress: {searching: true}}], fires: false}
 
   - id: advise-factor
-    reason: Once the ranking stands, the question is which change would pay.
+    reason: >-
+      Once the events are ranked, the next question is which design change would be worth making.
     when:
       - step: {action: try-factor, share: $share, runs: {above: 0}}
     then:
@@ -87,7 +95,8 @@ rules:
       - {given: [{step: {action: try-factor, share: 0.3, runs: 1}}], fires: false}
 
   - id: advise-stop
-    reason: More runs would change neither the ranking nor, beyond its bound, the risk.
+    reason: >-
+      More runs would not change the ranking, and could not change the risk by more than its bound.
     when:
       - step: {action: stop}
       - progress: {searching: false, checking: false}
@@ -100,7 +109,8 @@ rules:
       - {given: [{step: {action: stop}}, {progress: {searching: true, checking: false}}], fires: false}
 
   - id: advise-input
-    reason: No simulation makes up for an assumed input on which much of the risk rests.
+    reason: >-
+      Much of the risk depends on an assumed input, and more simulation cannot make up for that.
     when:
       - step: {action: fix-input, share: {is: $share, at_least: 0.3}}
     then:
@@ -141,7 +151,9 @@ rules:
       - {given: [{step: {action: run-study}}, {progress: {dynamic: true}}], fires: false}
 
   - id: advise-static-design
-    reason: The grid runs nearer to its steady-state limits than is comfortable.
+    reason: >-
+      The static study puts the grid in the medium or high risk class, so it runs close to its
+      steady-state limits.
     when:
       - step: {action: compare-designs, risk_class: [medium, high]}
     then:
@@ -153,7 +165,7 @@ rules:
       - {given: [{step: {action: compare-designs, risk_class: low}}], fires: false}
 
   - id: advise-relay-tests
-    reason: A test finds a relay's hidden failure before a fault does, and costs little.
+    reason: Testing a relay costs little, and finds a hidden failure before a fault exposes it.
     when:
       - step: {action: test-relays, share: $share}
     then:
@@ -168,7 +180,9 @@ rules:
       - {given: [{step: {action: run-study, share: 0}}], fires: false}
 
   - id: advise-adequacy-design
-    reason: That is more than the usual target of one day in ten years, taken as 2.4 h a year.
+    reason: >-
+      The loss of load expectation (LOLE) is above the usual target of one day in ten years, taken
+      as 2.4 h a year.
     when:
       - step: {action: compare-designs, lole_h_per_year: {above: 2.4}}
     then:

@@ -1,7 +1,9 @@
-# What stands out in a study of cascades.
+# These rules pick out the lines, load levels and relays that stand out in a study of cascades.
 rules:
   - id: sensitive-line
-    reason: A fault here is at least twice as likely to end in a blackout as one on the mean line.
+    reason: >-
+      A fault on this line is at least twice as likely to end in a blackout as a fault on the
+      average line.
     source: &othman >-
       Othman, Salim and Musirin, Sustainability from the Occurrence of Critical Dynamic Power System
       Blackout Determined by Using the Stochastic Event Tree Technique, section 2.3
@@ -17,7 +19,9 @@ rules:
       - {given: [{initial_line: {times_mean: 1.99, variation: 0.5}}], fires: false}
 
   - id: leading-line
-    reason: This line starts at least a fifth of all blackouts, and more than the mean line does.
+    reason: >-
+      Faults on this line start at least a fifth of all blackouts, and are more likely to end in one
+      than faults on the average line.
     when:
       - initial_line: {share: {at_least: 0.2}, times_mean: {above: 1.1}, variation: {at_most: 0.5}}
     then:
@@ -32,8 +36,8 @@ rules:
 
   - id: sharp-rise
     reason: >-
-      Here 5% more load at least doubles the probability of a blackout, and the rise is no longer
-      small beside the highest.
+      At this load level, 5% more load at least doubles the probability of a blackout, and the rise
+      is at least a tenth of the highest probability at any level.
     source: *othman
     when:
       - load_step:

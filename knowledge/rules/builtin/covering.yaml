@@ -1,12 +1,16 @@
-# Which events need no run, because a harsher one was stable. Each of these can be wrong, so each
-# keeps a margin, and the search spot-checks it. The margins are assumptions.
+# These rules decide which events need no simulation, because a more severe event was stable. The
+# stable run is then said to cover them. Each rule can be wrong, so each keeps a margin, and the
+# search spot-checks it. The margins are assumptions.
 #
-# A run in which the rotors swung far covers nothing. It was close to the edge, where a fault can
-# even offset the loss of the line, so that a milder or shorter one is worse. Nor does one that
-# came near to shedding load: a fault speeds the machines up, and so can hide the loss of one.
+# A run with a large rotor swing covers nothing, because it was close to the stability limit. There,
+# a fault can even offset the loss of the line, so that a milder or shorter fault is worse. A run
+# that came close to shedding load covers nothing either: a fault speeds the machines up, and so can
+# hide the loss of a machine.
 rules:
   - id: milder-type
-    reason: A milder type of fault, cleared no later, is stable if this one is, with room to spare.
+    reason: >-
+      If a fault is stable with a wide margin, a milder type of fault that is cleared no later is
+      stable too.
     source: &he >-
       He, Guo, Song and Zhang, Probabilistic Security Evaluation Software for Bulk Power System
       Considering Bus Arrangement, section II B
@@ -43,8 +47,9 @@ rules:
 
   - id: faster-clearing
     reason: >-
-      The same fault is stable if it is cleared well before a stable run's time. Just before it,
-      a late swing may still be lost.
+      If a fault is stable, it is also stable when it is cleared well before that clearing time.
+      When it is cleared only slightly earlier, a machine may still lose synchronism on a later
+      swing.
     when:
       - run:
           {verdict: stable, opens: same, type: $type, clear_s: $clear_s, load: $load,
@@ -67,8 +72,8 @@ rules:
 
   - id: lighter-load
     reason: >-
-      A fault that moves the rotors little is stable at lighter load too. Lighter load can shorten
-      a CCT, so the swing must be small.
+      A fault that causes only a small rotor swing is stable at lighter load too. The swing must be
+      small because lighter load can shorten the critical clearing time.
     when:
       - place: {types_in_order: true}
       - run:
@@ -92,9 +97,10 @@ rules:
 
   - id: less-opened
     reason: >-
-      A fault is stable if it was so with more opened to clear it. Opening a line can lengthen a
-      CCT, so only earlier clearing is covered. An opening that parts the grid may take the very
-      machine at risk away, so it covers nothing.
+      If a fault is stable when more branches open to clear it, it is also stable when fewer open.
+      Opening a line can lengthen the critical clearing time, so only earlier clearing is covered. A
+      run that splits the grid covers nothing, because the split may disconnect the machine that is
+      at risk.
     when:
       - place: {types_in_order: true}
       - run:
@@ -120,8 +126,8 @@ rules:
 
   - id: three-phase-first
     reason: >-
-      A permanent three-phase fault is the harshest on a line. If that is stable, so are open
-      conductors.
+      A permanent three-phase fault is the most severe fault on a line. If it is stable,
+      open-conductor faults on that line are stable too.
     source: *he
     when:
       - run:
@@ -145,7 +151,9 @@ rules:
       - {given: [{run: {<<: *calm, course: permanent, type: llg}}], fires: false}
 
   - id: permanent-first
-    reason: A fault that is stable when it is reclosed on to is stable when it has gone by then.
+    reason: >-
+      If a permanent fault is stable although the line recloses on to it, a transient fault, which
+      has gone before the line recloses, is stable too.
     source: *he
     when:
       - place: {types_in_order: true}
@@ -170,7 +178,9 @@ rules:
       - {given: [*in_order, {run: {<<: *calm, course: transient}}], fires: false}
 
   - id: lighter-load-on-a-line
-    reason: If that harshest fault moves the rotors little, the line is safe at lighter load too.
+    reason: >-
+      If a permanent three-phase fault causes only a small rotor swing, transient and open-conductor
+      faults on that line are stable at that load and at lighter load.
     when:
       - place: {types_in_order: true}
       - run:

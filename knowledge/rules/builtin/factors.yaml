@@ -1,8 +1,10 @@
-# Design factors: which to propose, which to assess in detail, and how much of the base case each
-# can reuse. The thresholds and points are assumptions.
+# These rules decide which design factors to propose, which to assess in detail, and how much of the
+# base case each factor can reuse. The thresholds and points are assumptions.
 rules:
   - id: propose-faster-clearing
-    reason: Where faults at one bus carry much of the risk, clearing them sooner removes some.
+    reason: >-
+      Where faults at one bus carry much of the risk, clearing them sooner removes some of that
+      risk.
     when:
       - hotspot: {share: {at_least: 0.1}}
     then:
@@ -14,7 +16,9 @@ rules:
       - {given: [{hotspot: {share: 0.0999}}], fires: false}
 
   - id: propose-second-system
-    reason: Risk that needs a protection system to fail goes with a second, independent one.
+    reason: >-
+      A second, independent protection system removes the risk that arises only when the first one
+      fails.
     when:
       - hotspot: {system_share: {at_least: 0.05}}
     then:
@@ -26,7 +30,9 @@ rules:
       - {given: [{hotspot: {system_share: 0.0499}}], fires: false}
 
   - id: propose-fast-exciter
-    reason: A machine that is often lost holds on longer if a static exciter forces its field.
+    reason: >-
+      A machine that often loses synchronism stays in step longer if a static exciter forces its
+      field.
     when:
       - hotspot:
           machine_share: {at_least: 0.2}
@@ -42,7 +48,7 @@ rules:
       - {given: [{hotspot: {<<: *often_lost, exciter: SCRX}}], fires: false}
 
   - id: propose-second-circuit
-    reason: Where the loss of one line carries risk, a second circuit keeps the path.
+    reason: Where the loss of one line carries risk, a second circuit keeps its two ends connected.
     when:
       - hotspot: {line_share: {at_least: 0.1}}
     then:
@@ -54,7 +60,7 @@ rules:
       - {given: [{hotspot: {line_share: 0.0999}}], fires: false}
 
   - id: prefer-effective
-    reason: A factor that touches more of the risk is assessed sooner.
+    reason: A factor that affects more of the risk is assessed sooner.
     source: &miki >-
       Miki, The offline effect assessment system of design factors on search for high risk events
       of power systems, section III
@@ -72,7 +78,7 @@ rules:
       - {given: [{factor: {available: true}}], fires: false}
 
   - id: prefer-cheap
-    reason: The less a factor costs beside the others, the sooner it is assessed.
+    reason: The less a factor costs compared with the other factors, the sooner it is assessed.
     source: *miki
     when:
       - factor: {relative_cost: $cost}
@@ -113,7 +119,8 @@ rules:
       - {given: [{factor: {available: true}}], fires: false}
 
   - id: category-network
-    reason: Another network has other faults and power flows, so the search starts afresh.
+    reason: >-
+      A change to the network changes the faults and the power flows, so the search starts afresh.
     source: *miki
     when:
       - change: {kind: [add_branch, remove_branch, change_branch]}
@@ -127,8 +134,8 @@ rules:
 
   - id: category-component
     reason: >-
-      A component or a setting leaves the faults and power flows as they are, and moves each CCT
-      from where it was.
+      A change to a component or a setting leaves the faults and power flows as they are. It only
+      shifts each critical clearing time from its old value.
     source: *miki
     when:
       - change:
@@ -144,7 +151,9 @@ rules:
       - {given: [{change: {kind: faults}}], fires: false}
 
   - id: category-weights
-    reason: Rates and probabilities decide no run, so the stored ones are only weighed again.
+    reason: >-
+      Rates and probabilities do not affect the outcome of any run, so the stored runs are only
+      given new weights.
     source: *miki
     when:
       - change: {kind: [faults, protection, duplicate, load, security, outages, cascade]}

@@ -1,4 +1,4 @@
-# Which faults to simulate first. These rules set the order of work, and skip nothing.
+# These rules decide which faults are simulated first. They set the order of work, and skip nothing.
 rules:
   - id: multi-phase
     reason: A fault on several phases blocks most of the power that machines can send out.
@@ -31,7 +31,9 @@ rules:
       - {given: [{place: {lines: 3}}], fires: false}
 
   - id: near-small-unit
-    reason: A machine that is small beside the rest runs ahead of them during a fault close to it.
+    reason: >-
+      A machine that is small compared with the others accelerates ahead of them during a fault
+      close to it.
     source: *miki
     salience: 20
     when:
@@ -46,7 +48,9 @@ rules:
       - {given: [{place: {generator_hops: 2, generator_size: 0.8}}], fires: false}
 
   - id: representative
-    reason: A harsh fault at a weak place is likely to carry risk, so it is assessed without a trial.
+    reason: >-
+      A multi-phase fault at a weak place is likely to carry risk, so it is assessed without a trial
+      run.
     source: *miki
     salience: 10
     when:
@@ -62,7 +66,9 @@ rules:
       - {given: [{sign: {of: harsh fault}}], fires: false}
 
   - id: trial-run
-    reason: A harsh fault anywhere else is borderline, so one run at peak load decides.
+    reason: >-
+      A multi-phase fault away from the weak places may or may not carry risk, so one trial run at
+      peak load decides.
     source: *miki
     when:
       - event: {harshest: true, peak_load: $peak}
@@ -86,7 +92,9 @@ rules:
         fires: false
 
   - id: found-unstable
-    reason: Where one run has lost a machine, the other events are the likeliest to carry risk.
+    reason: >-
+      Where a machine has lost synchronism in one run, the other events at that place are the
+      likeliest to carry risk.
     source: *miki
     when:
       - findings: {unstable: true}
@@ -100,8 +108,8 @@ rules:
 
   - id: frequent-first
     reason: >-
-      The more kinds of event have lost a machine here, the nearer the search is to the mild and
-      frequent ones, which carry most risk.
+      The more combinations of fault type and clearing time have been unstable at this place, the
+      closer the search is to the mild, frequent faults, which carry most of the risk.
     when:
       - findings: {losing: {is: $count, above: 0}}
     then:
@@ -128,7 +136,9 @@ rules:
       - {given: [{place: {per_year: 0.0999}}], fires: false}
 
   - id: short-estimate
-    reason: Equal areas give this place less time than backup protection takes.
+    reason: >-
+      The equal-area estimate of the critical clearing time at this place is shorter than the time
+      that backup protection takes.
     when:
       - place: {estimated_cct_s: {below: 0.35}}
     then:
@@ -141,8 +151,9 @@ rules:
 
   - id: opening-alone
     reason: >-
-      A fault can offset the loss of the branch, so that a harsher one hides it. Where machines are
-      at risk, the mildest and most frequent event is therefore run at peak load.
+      A severe fault can offset the loss of the faulted branch, and so hide that opening the branch
+      is unstable by itself. Where a run has been unstable, the mildest and most frequent event is
+      therefore simulated at peak load.
     when:
       - event: {mildest: true, opens: true, peak_load: $peak}
       - findings: {unstable: true}
@@ -159,7 +170,9 @@ rules:
         fires: false
 
   - id: harshest-first
-    reason: A stable run covers milder events, so the harshest type and slowest clearing go first.
+    reason: >-
+      A stable run covers milder events, so the most severe fault type and the slowest clearing are
+      simulated first.
     source: >-
       He, Guo, Song and Zhang, Probabilistic Security Evaluation Software for Bulk Power System
       Considering Bus Arrangement, section II B
@@ -192,7 +205,9 @@ rules:
       - {given: [{event: {course: permanent, clear_s: 0.1}}], fires: false}
 
   - id: permanent-before-transient
-    reason: A permanent fault strikes twice, so its run may cover the transient one.
+    reason: >-
+      A permanent fault strikes again when the line recloses, so a stable run of it may cover the
+      transient fault.
     when:
       - event: {course: permanent}
     then:

@@ -1,7 +1,10 @@
-# Which load levels an event is run at: coarse first, and fine only where that can change its risk.
+# These rules choose the load levels at which an event is simulated. They start with the highest and
+# lowest levels, and add levels between them only where that can change the risk of the event.
 rules:
   - id: coarse-load
-    reason: The highest load level comes first, since a calm run there may cover the rest.
+    reason: >-
+      The highest load level is simulated first, because a stable run with a small rotor swing there
+      may cover the lower levels.
     source: &miki >-
       Miki, The offline effect assessment system of design factors on search for high risk events
       of power systems, section II (7)
@@ -19,7 +22,9 @@ rules:
       - {given: [{gap: {middle: 0.85}}], fires: false}
 
   - id: frame-load
-    reason: The lowest level comes next, since the two frame the rest.
+    reason: >-
+      The lowest load level is simulated after the highest, because all the other levels lie between
+      those two.
     source: *miki
     when:
       - level: {end: lowest, other_end: {not: undecided}, load: $load}
@@ -35,7 +40,9 @@ rules:
       - {given: [{level: {load: 0.7, end: lowest, other_end: undecided}}], fires: false}
 
   - id: stable-between
-    reason: An event that is stable with room to spare at two load levels is stable between them.
+    reason: >-
+      An event that is stable with a wide margin at two load levels is stable at the levels between
+      them.
     salience: 10
     when:
       - gap: {below: stable, above: stable, swing_deg: {at_most: 150}, headroom_deg: {at_least: 20}}
@@ -49,7 +56,9 @@ rules:
       - {given: [{gap: {<<: *at_limits, headroom_deg: 19}}], fires: false}
 
   - id: same-loss-between
-    reason: An event that loses the same machines at two load levels loses them between the two.
+    reason: >-
+      If the same machines lose synchronism in an event at two load levels, they also do so at the
+      levels between them.
     salience: 10
     when:
       - gap: {below: unstable, above: unstable, same_loss: true}
@@ -62,7 +71,9 @@ rules:
       - {given: [{gap: {below: unstable, above: unstable, same_loss: false}}], fires: false}
 
   - id: refine-load
-    reason: A CCT function may cross the clearing time between these levels, so the gap is halved.
+    reason: >-
+      The critical clearing time may cross the event's clearing time between these two load levels,
+      so the level midway between them is simulated.
     source: *miki
     when:
       - gap: {middle: $middle}

@@ -1,7 +1,9 @@
-# Which double outages `static` solves, and the class of an operating point.
+# These rules decide which double outages `static` solves, and the risk class of an operating point.
 rules:
   - id: pair-at-one-bus
-    reason: Two branches that meet at a bus, or run side by side, are each other's first relief.
+    reason: >-
+      When two branches meet at a bus or run in parallel, each is the first to take over the flow of
+      the other.
     when:
       - pair: {shares_bus: true, machines: {at_most: 1}}
     then:
@@ -14,7 +16,8 @@ rules:
       - {given: [{pair: {shares_bus: false, machines: 0}}], fires: false}
 
   - id: pair-under-strain
-    reason: A branch that is heavily loaded once another is out is what the grid then leans on.
+    reason: >-
+      If a branch is heavily loaded after another outage, the grid then depends on that branch.
     when:
       - pair: {loading: {at_least: 0.9}}
     then:
@@ -38,7 +41,9 @@ rules:
       - {given: [{pair: {rank: 16}}], fires: false}
 
   - id: class-low
-    reason: The risk is no higher than it is a third of the way to the largest permissible load.
+    reason: >-
+      The risk at this load is no higher than the risk at one third of the way from the starting
+      load to the largest permissible load.
     source: &marsadek >-
       Marsadek, Mohamed and Norpiah, Risk of Static Security Assessment of a Power System using
       Non-sequential Monte Carlo Simulation
@@ -55,7 +60,9 @@ rules:
       - {given: [{operating_point: {margin: 0, risk: 2, first_cut_risk: 2}}], fires: false}
 
   - id: class-medium
-    reason: The risk is higher than it is a third of the way to the largest permissible load.
+    reason: >-
+      The risk at this load is higher than the risk at one third of the way from the starting load
+      to the largest permissible load.
     source: *marsadek
     when:
       - operating_point: {margin: {above: 0}, first_cut_risk: $cut}
@@ -70,7 +77,9 @@ rules:
       - {given: [{operating_point: {margin: 0, risk: 2.01, first_cut_risk: 2}}], fires: false}
 
   - id: class-high
-    reason: The risk is higher than it is two thirds of the way to the largest permissible load.
+    reason: >-
+      The risk at this load is higher than the risk at two thirds of the way from the starting load
+      to the largest permissible load.
     source: *marsadek
     when:
       - operating_point: {margin: {above: 0}, first_cut_risk: $first, second_cut_risk: $second}
