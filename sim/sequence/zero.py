@@ -20,15 +20,14 @@ from sim.admittance import (
     load_scales,
     per_bus,
 )
+from sim.sequence.elements import Elements, Ground
 
 _LINE_Z0_RATIO, _LINE_B0_RATIO = 3.0, 0.6
 _HIDDEN_STEP_UP_X0_PU = 0.1
 
-_Ground = tuple[int, complex]  # a bus, and its admittance to ground
 
-
-def zero_sequence_network(case: Case, load: float) -> tuple[Any, Array, Any]:
-    """The admittance matrix, the mask of buses with their own path to ground, and the coupling."""
+def zero_sequence_network(case: Case, load: float) -> tuple[Elements, Any, Array, Any]:
+    """The elements, their admittance matrix, the mask of grounded buses, and mutual coupling."""
     data = case.sequence or SequenceData()
     with_lines = {bus for b in case.branches if b.kind != "transformer" for bus in b.ends}
     terminals = {m.bus for m in case.machines if not m.z_step_up_pu} - with_lines
@@ -47,17 +46,20 @@ def zero_sequence_network(case: Case, load: float) -> tuple[Any, Array, Any]:
             tap = complex(abs(branch.tap))
             through.append(replace(branch, z_pu=leg.z0_pu, tap=tap, y_from_pu=0j, y_to_pu=0j))
         elif leg.path == "ground at from":
-            grounds.append((branch.from_bus, 1 / (leg.z0_pu * abs(branch.tap) ** 2)))
+            grounds.append((branch.name, branch.from_bus, 1 / (leg.z0_pu * abs(branch.tap) ** 2)))
         elif leg.path == "ground at to":
-            grounds.append((branch.to_bus, 1 / leg.z0_pu))
-    shunts_pu = per_bus(case, [*grounds, *data.zero_shunts])
+            grounds.append((branch.name, branch.to_bus, 1 / leg.z0_pu))
+    shunts_pu = per_bus(case, [*(ground[1:] for ground in grounds), *data.zero_shunts])
     shunts_pu += load_scales(case, load) * per_bus(case, data.zero_loads)
-    shunts_pu += 0 if case.sequence else fixed_shunts(case)
+    if not case.sequence:
+        shunts_pu += fixed_shunts(case)
+        grounds += [(shunt.feeder, shunt.bus, shunt.y_pu) for shunt in case.shunts]
     admittance = assemble(branch_ends(case, through), branch_stamps(through), shunts_pu)
-    return admittance, shunts_pu != 0, _coupling(case, data)
+    coupling, mutuals = _coupling(case, data)
+    return Elements(through, grounds, mutuals), admittance, shunts_pu != 0, coupling
 
 
-def _machine_grounds(case: Case, data: SequenceData, terminals: set[int]) -> Iterator[_Ground]:
+def _machine_grounds(case: Case, data: SequenceData, terminals: set[int]) -> Iterator[Ground]:
     for machine in case.machines:
         if machine.z_step_up_pu:
             z0_pu: complex | None = machine.z_step_up_pu * machine.step_up_ratio**2
@@ -66,10 +68,10 @@ def _machine_grounds(case: Case, data: SequenceData, terminals: set[int]) -> Ite
         else:
             z0_pu = None if machine.bus in terminals else 1j * _HIDDEN_STEP_UP_X0_PU
         if z0_pu:
-            yield machine.bus, machine.base_mva / case.base_mva / z0_pu
+            yield machine.feeder, machine.bus, machine.base_mva / case.base_mva / z0_pu
 
 
-def _line(line: Branch, data: SequenceData, grounds: list[_Ground]) -> list[Branch]:
+def _line(line: Branch, data: SequenceData, grounds: list[Ground]) -> list[Branch]:
     """Its series part, if it has one. Its shunts are added to `grounds`."""
     z0_pu, charging_pu, y_from_pu, y_to_pu = data.lines.get(line.name) or (
         line.z_pu * (_LINE_Z0_RATIO if line.kind == "line" else 1),
@@ -78,8 +80,8 @@ def _line(line: Branch, data: SequenceData, grounds: list[_Ground]) -> list[Bran
         line.y_to_pu,
     )
     grounds += [
-        (line.from_bus, y_from_pu + 0.5j * charging_pu),
-        (line.to_bus, y_to_pu + 0.5j * charging_pu),
+        (line.name, line.from_bus, y_from_pu + 0.5j * charging_pu),
+        (line.name, line.to_bus, y_to_pu + 0.5j * charging_pu),
     ]
     return [Branch(line.name, line.kind, *line.ends, z0_pu)] if z0_pu else []
 
@@ -106,14 +108,15 @@ def series_current(case: Case, line: Branch) -> tuple[complex, Array]:
     return y_pu, np.array([y_pu]) @ _incidence(case, [line.name])
 
 
-def _coupling(case: Case, data: SequenceData) -> Any:
-    """What mutual impedances add to the admittances that the lines have alone."""
+def _coupling(case: Case, data: SequenceData) -> tuple[Any, list[tuple[str, str, complex]]]:
+    """What mutual impedances add to the lines' own admittances, by bus and by pair of lines."""
     names, admittances_pu = _coupled_lines(data)
     alone_pu = sparse.diags_array(
         1 / np.array([data.lines[name].z0_pu for name in names], dtype=complex)
     )
-    incidence = _incidence(case, names)
-    return incidence.T @ (admittances_pu - alone_pu) @ incidence
+    incidence, added_pu = _incidence(case, names), admittances_pu - alone_pu
+    mutuals = [(names[a], names[b], y_pu) for (a, b), y_pu in added_pu.todok().items()]
+    return incidence.T @ added_pu @ incidence, mutuals
 
 
 def _coupled_lines(data: SequenceData) -> tuple[list[str], Any]:

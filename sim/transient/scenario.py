@@ -66,7 +66,8 @@ class GenerationRejection(NamedTuple):
 
     def acts_in(self, run: Run) -> bool:
         fault = run.disturbance
-        return fault.bus in self.buses and fault.type in self.types and run.clear_s > self.after_s
+        lasts_s = max(run.clear_s, fault.far_s or 0.0)
+        return fault.bus in self.buses and fault.type in self.types and lasts_s > self.after_s
 
 
 Switching = (

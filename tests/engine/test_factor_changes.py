@@ -61,7 +61,7 @@ def test_a_line_of_several_sections_is_not_taken_for_its_first():
 def test_sequence_data_follow_the_branches():
     def between_buses_pu(change):
         case = changed_case(parallel_lines(2j, Coupling("1-2:1", "1-2:2", 0.5j)), [change])
-        own, _, mutual = zero_sequence_network(case, 1.0)
+        _, own, _, mutual = zero_sequence_network(case, 1.0)
         return -(own + mutual)[0, 1]
 
     assert between_buses_pu(Change(remove_branch="1-2:2")) == pytest.approx(1 / 1j)

@@ -87,6 +87,13 @@ def test_assess_is_the_same_and_sends_the_case_once_for_each_step(client, addres
     assert not client.list_datasets()
 
 
+def test_line_ends_that_open_at_different_times_are_the_same(address):
+    fault = Disturbance(7, "llg", ("5-7:1",), line="5-7:1", far_s=0.2)
+    runs = [Run(fault, k / 20, 1.0) for k in range(8)]
+    with closing(Cluster(address)) as pool:
+        assert simulator_on(pool).run(runs) == simulator_for("wscc9").run(runs)
+
+
 def test_cct_is_the_same_and_what_is_stored_needs_no_cluster(address, monkeypatch):
     same_on_both(address, gridrisk.cct, "wscc9", all_buses=True, fault_type="llg", load=[0.8, 1])
     made = gridrisk.cct("smib", fault_bus=1, scheduler=address)
