@@ -209,6 +209,7 @@ class Case:
     file: str = _label("")
     dead_buses: tuple[int, ...] = _label(())
     idle_machines: frozenset[str] = _label(frozenset())
+    idle_branches: frozenset[str] = _label(frozenset())  # out of service or de-energised
     notes: tuple[Note, ...] = _label(())
 
     @cached_property

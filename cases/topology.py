@@ -68,6 +68,7 @@ def energised(case: Case) -> Case:
         ),
         dead_buses=tuple(sorted([*case.dead_buses, *unfed])),
         idle_machines=case.idle_machines | {m.name for m in case.machines if m.bus in dead},
+        idle_branches=case.idle_branches | {b.name for b in case.branches if b.from_bus in dead},
         notes=tuple(notes),
     )
 

@@ -13,7 +13,6 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 from cases.readers.history.samples import read_samples
 from cases.readers.history.table import read_table
 from cases.readers.outage_table import read_outage_table
-from cases.readers.tables.sheet import read_sheet
 from cases.schema.study import History
 from tests.support import problems_of, write
 
@@ -193,7 +192,7 @@ def test_a_formula_with_no_result_is_refused(row, column):
 def test_whole_rows_and_columns_of_formulas_are_refused(row):
     name = saved(workbook([("Time", "MW"), (DAYS[0], row[1]), row, row]))
     assert "no stored result" in problems_of(samples, name)[0]
-    assert "no stored result" in problems_of(read_sheet, Path(name), None)[0]
+    assert "no stored result" in problems_of(read_outage_table, Path(name))[0]
 
 
 def test_formulas_in_titles_and_totals_need_no_result():

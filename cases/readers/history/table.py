@@ -40,7 +40,7 @@ class Table:
 
 
 def read_table(path: Path, options: History) -> Table:
-    rows, delimiter = read_sheet(path, options.sheet, needs_every_result=False)
+    rows, delimiter = read_sheet(path, options.sheet)
     start = next((k for k, row in enumerate(rows) if _is_data(row)), None)
     if start is None:
         require_results(rows)

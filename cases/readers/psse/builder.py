@@ -35,6 +35,7 @@ class CaseBuilder:
     problems: list[Problem] = field(default_factory=list)
     _claimed: dict[tuple[object, ...], Origin] = field(default_factory=dict)
     _circuits: Counter[tuple[object, ...]] = field(default_factory=Counter)
+    _branch_names: set[str] = field(default_factory=set)  # in service or not
     _renamed: list[tuple[str, Origin]] = field(default_factory=list)
     _internal_buses: int = 0
     _ties: list[str] = field(default_factory=list)
@@ -61,6 +62,7 @@ class CaseBuilder:
         if self._circuits[circuit] > 1:
             name = repeat_name(name, self._circuits[circuit])
             self._renamed.append((name, record.origin))
+        self._branch_names.add(name)
         return name
 
     def ends_of(self, record: Record) -> tuple[str, Bus, Bus]:
@@ -129,6 +131,7 @@ class CaseBuilder:
             file=self.file,
             dead_buses=tuple(sorted(self.isolated)),
             idle_machines=frozenset(self.idle_machines),
+            idle_branches=frozenset(self._branch_names - {b.name for b in self.branches}),
             notes=tuple(self.notes),
         )
         return energised(case)

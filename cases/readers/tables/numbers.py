@@ -22,6 +22,12 @@ def is_number(cell: str) -> bool:
     return bool(_parts(cell)) and not re.search(r"\d\.\d\d?\.\d", cell)
 
 
+def split_unit(cell: str, unit: str) -> tuple[str, str]:
+    """A cell's number, and the unit after it if there is one that fits the pattern `unit`."""
+    found = re.fullmatch(rf"(.*\d) ?({unit})", cell, re.I)
+    return (found[1], found[2]) if found else (cell, "")
+
+
 def decimal_mark(cells: Sequence[tuple[str, Origin]], delimiter: str) -> str:
     """One for the whole table, from the numbers that can be read only one way."""
     doubtful = None

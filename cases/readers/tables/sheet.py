@@ -43,6 +43,9 @@ class Sheet(NamedTuple):
     delimiter: str = ""  # none for a workbook
 
 
+_Test = Callable[[Sequence[Row]], bool]
+
+
 def _has_figures(rows: Sequence[Row]) -> bool:
     return sum(any(c[:1].isdigit() for c in row.cells) or row.lacks_result() for row in rows) > 1
 
@@ -56,21 +59,23 @@ def require_results(rows: Iterable[Row], columns: Sequence[int] | None = None) -
 def read_sheet(
     path: Path,
     name: str | None,
-    is_table: Callable[[Sequence[Row]], bool] = _has_figures,
+    is_table: _Test = _has_figures,
     if_several: str = "name the load's `sheet`, one of",
-    needs_every_result: bool = True,
+    unmerge: bool = False,
 ) -> Sheet:
     """With no `name`, a workbook's sheet is the one that `is_table` picks.
 
-    Without `needs_every_result`, the caller must `require_results` of the cells that it uses.
+    The caller must call `require_results` on the cells that it uses.
     """
     suffix = path.suffix.lower()
     if suffix in (".xls", ".xlsb", ".ods"):
         raise bad_input(f"{suffix} is not read: save it as .xlsx or .csv", Origin(str(path)))
     if suffix in (".xlsx", ".xlsm"):
-        rows = _workbook_rows(path, name, is_table, if_several)
-        require_results(rows if needs_every_result else ())
-        return Sheet(rows)
+        sheets = {
+            title: [Row(Origin(str(path), number), cells) for number, cells in rows.items()]
+            for title, rows in read_workbook(path, unmerge).items()
+        }
+        return Sheet(_chosen_sheet(sheets, name, is_table, if_several, Origin(str(path))))
     lines = read_text(path).split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         lines[0] = ""
@@ -129,14 +134,9 @@ def _delimiter(lines: list[str]) -> str:
     return next((mark for mark in _DELIMITERS if 2 * found[mark] > len(sample)), ",")
 
 
-def _workbook_rows(
-    path: Path, name: str | None, is_table: Callable[[Sequence[Row]], bool], if_several: str
+def _chosen_sheet(
+    sheets: dict[str, list[Row]], name: str | None, is_table: _Test, if_several: str, origin: Origin
 ) -> list[Row]:
-    origin = Origin(str(path))
-    sheets = {
-        title: [Row(Origin(str(path), number), cells) for number, cells in rows.items()]
-        for title, rows in read_workbook(path).items()
-    }
     if name is not None:
         if name not in sheets:
             raise bad_input(f"there is no sheet '{name}'{did_you_mean(name, sheets)}", origin)

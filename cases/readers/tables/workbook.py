@@ -1,10 +1,11 @@
 """The cells of a workbook's sheets, as text."""
 
 import io
+import re
 import warnings
 import zlib
 from datetime import datetime, time, timedelta
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -23,8 +24,8 @@ class Stored(str):
     """A workbook's own number, whose point is a decimal mark whatever its text cells use."""
 
 
-def read_workbook(path: Path) -> dict[str, dict[int, list[str]]]:
-    """By sheet and row number, the rows that are not blank."""
+def read_workbook(path: Path, unmerge: bool = False) -> dict[str, dict[int, list[str]]]:
+    """The filled rows, by sheet and number. `unmerge` copies a merged cell over its range."""
     import openpyxl  # slow to import, and seldom needed
 
     packed, origin = io.BytesIO(read_bytes(path)), Origin(str(path))
@@ -35,7 +36,10 @@ def read_workbook(path: Path) -> dict[str, dict[int, list[str]]]:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(packed, read_only=True, data_only=True)
             places = uncalculated_places(packed, book)
-            return {s.title: _rows(s, book.epoch, places.get(s.title, [])) for s in book.worksheets}
+            rows = {s.title: _rows(s, book.epoch, places.get(s.title, [])) for s in book.worksheets}
+            for sheet in book.worksheets if unmerge else ():
+                _unmerge(rows[sheet.title], ZipFile(packed).read(sheet._worksheet_path))
+            return rows
     except _DAMAGE as error:
         raise bad_input(f"cannot read the workbook: {error}", origin) from None
 
@@ -59,6 +63,19 @@ def _rows(sheet: Any, epoch: datetime, uncalculated: list[Place]) -> dict[int, l
         number: [cells.get(column, "") for column in columns if column < length]
         for number, (length, cells) in sorted(sparse.items())
     }
+
+
+def _unmerge(rows: dict[int, list[str]], sheet_xml: bytes) -> None:
+    """Text is copied only downwards, because text that spans columns is a title."""
+    from openpyxl.utils import range_boundaries
+
+    for span in re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", sheet_xml):
+        left, top, right, bottom = (k or 1 for k in range_boundaries(span.decode()))
+        text = next(iter(rows.get(top, [])[left - 1 :]), "")
+        columns = range(left - 1, min(right, _NEAR_COLUMNS) if isinstance(text, Stored) else left)
+        for number, column in product(rows.keys() & range(top, bottom + 1), columns):
+            rows[number] += [""] * (column + 1 - len(rows[number]))
+            rows[number][column] = text
 
 
 def _filled_cells(values: tuple[object, ...], epoch: datetime) -> dict[int, str]:
