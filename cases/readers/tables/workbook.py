@@ -38,7 +38,7 @@ def read_workbook(path: Path, unmerge: bool = False) -> dict[str, dict[int, list
             places = uncalculated_places(packed, book)
             rows = {s.title: _rows(s, book.epoch, places.get(s.title, [])) for s in book.worksheets}
             for sheet in book.worksheets if unmerge else ():
-                _unmerge(rows[sheet.title], ZipFile(packed).read(sheet._worksheet_path))
+                _unmerge(rows[sheet.title], ZipFile(packed).read(vars(sheet)["_worksheet_path"]))
             return rows
     except _DAMAGE as error:
         raise bad_input(f"cannot read the workbook: {error}", origin) from None
