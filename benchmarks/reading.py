@@ -19,7 +19,7 @@ from cases.readers.tables.sheet import read_sheet
 from cases.schema.study import Study
 from cases.yaml_file import read_yaml
 from engine.operating.states import operating_states
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from knowledge.rules.reader import load_rules
 
@@ -104,7 +104,7 @@ def history(count: int) -> str:
 
 def read_history(path: Path) -> object:
     path.with_suffix(".yaml").write_text(f"{{case: wscc9, load: {{history: {path.name}}}}}")
-    return operating_states(Context(Options(str(path.with_suffix(".yaml")))))
+    return operating_states(new_context(Options(str(path.with_suffix(".yaml")))))
 
 
 def seconds(path: Path, text: str, read: Callable[[Path], object]) -> float:

@@ -17,10 +17,11 @@ import numpy as np
 from common import ROOT, grid
 
 import gridrisk
+from engine.consequences.criteria import synchronism_criteria
 from engine.evaluation.simulator import CachedSimulator
 from engine.search.loop import Search
 from engine.search.rules import SearchRules
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from sim.transient.simulator import Simulator
 
@@ -54,12 +55,12 @@ def replay(buses: int, outcomes: dict, without: str, folder: Path) -> Trial:
 
     def watched_step(search):
         going = step(search)
-        course.append((len(made), search.risk_mwh))
+        course.append((len(made), search.risk))
         return going
 
-    def random_rank(expert, site, curve, findings):
-        points = random.Random(f"{site.place.element} {site.place.bus} {curve}").uniform(1, 2)
-        return rank(expert, site, curve, findings)._replace(points=points)
+    def random_rank(rules, group, row, so_far):
+        points = random.Random(f"{group.location.element} {group.location.bus} {row}").uniform(1, 2)
+        return rank(rules, group, row, so_far)._replace(points=points)
 
     rules = folder / "rules.yaml"
     rules.write_text(f"rules: [{{id: {without}, enabled: false}}]")
@@ -77,8 +78,9 @@ def replay(buses: int, outcomes: dict, without: str, folder: Path) -> Trial:
 def compare(buses: int, kb: Path, folder: Path, axes: plt.Axes) -> None:
     raw, dyr = grid(buses)
     whole = gridrisk.assess(raw, dyr=dyr, top=0, exhaustive=True, kb=kb)
-    with CachedSimulator(Context(Options(str(raw), dyr, kb=kb))) as lab:
-        outcomes = lab.recall_event_runs(LOADS)
+    context = new_context(Options(str(raw), dyr, kb=kb))
+    with CachedSimulator(context, synchronism_criteria(context)) as simulator:
+        outcomes = simulator.recall_event_runs(LOADS)
     risk_mwh, count = whole.risk_mwh_per_year, len(outcomes)
     print(f"\n{buses} buses: {risk_mwh:.5g} MWh a year from {count:,} runs")
     for without in (ALL, RANDOM, *PLOTTED, *OTHERS):

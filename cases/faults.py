@@ -1,6 +1,6 @@
 """Fault types, and the description of a disturbance that the simulator and the store share."""
 
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 from cases.keys import keyed
 
@@ -12,7 +12,7 @@ FAULT_TYPES: tuple[FaultType, ...] = get_args(FaultType)
 LOCATIONS: tuple[Location, ...] = get_args(Location)
 
 
-# How a fault goes: cleared at once, reclosed with success, reclosed on to it, or open conductors.
+# A fault is cleared once, or is gone at reclosing, or is still there then, or is an open conductor.
 SwitchingSequence = Literal["cleared", "transient", "permanent", "open"]
 SWITCHING_SEQUENCES: tuple[SwitchingSequence, ...] = get_args(SwitchingSequence)
 # Open conductors are ranked as the short circuits that take as many phases.
@@ -39,7 +39,7 @@ class FaultPoint(NamedTuple):
 
 @keyed("Disturbance", "bus type opens x_pu line along conductors reclosing second")
 class Disturbance(NamedTuple):
-    """A fault and what opens to clear it: all that a CCT function belongs to."""
+    """A fault and what opens to clear it. A CCT function belongs to one disturbance."""
 
     bus: int | None  # None for an opening with no fault
     type: FaultType
@@ -53,20 +53,20 @@ class Disturbance(NamedTuple):
     far_s: float | None = None  # when the far end of `line` opens, if not with the near end
 
     @property
-    def course(self) -> SwitchingSequence:
+    def switching_sequence(self) -> SwitchingSequence:
         if self.reclosing:
             return "transient" if self.reclosing.succeeds else "permanent"
         return "open" if self.conductors else "cleared"
 
     @property
     def kind(self) -> str:
-        """Its type, as users see it."""
+        """The fault type as users see it, which tells open conductors apart."""
         return f"open{self.conductors}" if self.conductors else self.type
 
     @property
     def is_plain(self) -> bool:
-        """One bolted fault at a bus, cleared once."""
-        return not any(self[3:])
+        """Whether this is one bolted fault at a bus, cleared in one step."""
+        return not any(self[3:]) and self.far_s is None
 
 
 @keyed("Run", "disturbance clear_s load")
@@ -79,7 +79,7 @@ class Run(NamedTuple):
 
 
 class PostFaultState(NamedTuple):
-    """What a run with relays also finds. Voltages are those of live buses."""
+    """What a run with relays measures besides the angles. Voltages are those of live buses."""
 
     lowest_vm_pu: float  # after the last switching
     lowest_bus: int | None
@@ -87,13 +87,8 @@ class PostFaultState(NamedTuple):
     too_low: bool  # for longer than the criterion allows
     lowest_frequency_pu: float  # at any live load
     shed: tuple[tuple[int, float], ...]  # each bus that lost load, and the share of it
-    dark: tuple[int, ...]  # buses that ended dead
+    de_energised: tuple[int, ...]  # buses
     off: tuple[str, ...]  # machines that ended disconnected, for any cause
-
-
-def post_fault_from_plain(fields: list[Any]) -> PostFaultState:
-    *voltages, shed, dark, off = fields
-    return PostFaultState._make([*voltages, tuple(map(tuple, shed)), tuple(dark), tuple(off)])
 
 
 class Outcome(NamedTuple):
@@ -101,4 +96,4 @@ class Outcome(NamedTuple):
     lost: tuple[str, ...] = ()  # machines isolated because they were out of step
     peak_deg: float = 0.0  # the widest spread of rotor angles
     swing_deg: float = 0.0  # the widest spread of their movements from the start
-    aftermath: PostFaultState | None = None
+    post_fault: PostFaultState | None = None

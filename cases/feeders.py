@@ -44,7 +44,7 @@ def opening(names: tuple[str, ...]) -> Opening:
 def find_feeders(
     case: Case, text: str, at: int | None = None, origin: Origin | None = None
 ) -> list[str]:
-    """Those that a user named. "load 5" is each load of bus 5, as "load" is `at` that bus."""
+    """The feeders that a user named. "load 5", or just "load" `at` bus 5, is each load there."""
     if not (match := _WRITTEN.fullmatch(text)):
         if at and not text.strip()[:1].isdigit():
             known = listing(case.feeders_at[at])
@@ -59,8 +59,8 @@ def find_feeders(
         found = [n for n in alike if not match[3] or n.upper() == (start + match[3]).upper()]
     found = [name for name in dict.fromkeys(found) if not at or name in case.feeders_at[at]]
     if not found:
-        there = f": bus {at} has {listing(case.feeders_at[at])}" if at else " in service"
-        raise bad_input(f"there is no {text.strip()}{' here' * bool(at)}{there}", origin)
+        there = f" here: bus {at} has {listing(case.feeders_at[at])}" if at else " in service"
+        raise bad_input(f"there is no {text.strip()}{there}", origin)
     return found
 
 

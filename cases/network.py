@@ -18,6 +18,7 @@ from cases.sequence import SequenceData
 BranchKind = Literal["line", "transformer", "switch"]
 # A tie of no impedance gets this reactance, PSS/E's threshold for such lines.
 TIE_X_PU = 1e-4
+_BRANCH_NAME = re.compile(r"\s*\d+(\s*-\s*\d+){1,2}\s*(:.+)?")
 NO_LIMIT = 9999  # MW or Mvar: what PSS/E writes where none was given
 
 
@@ -110,7 +111,7 @@ class Machine:
     z_step_up_pu: complex = 0j  # a transformer inside the record, on the machine's base
     step_up_ratio: float = 1.0
     regulates: bool = True  # False holds its Mvar even where reactive limits are off
-    precedence: int = 0  # of its set point over others on its bus; among equals, the first stands
+    precedence: int = 0  # the highest on a bus sets its voltage, and in a tie the first does
     pumps: bool = False  # it draws its MW, which no load level or redispatch changes
     origin: Origin = _label(Origin())
 
@@ -221,8 +222,12 @@ class Case:
         return {machine.name: index for index, machine in enumerate(self.machines)}
 
     @cached_property
+    def machine_feeders(self) -> dict[str, Machine]:
+        return {machine.feeder: machine for machine in self.machines}
+
+    @cached_property
     def regulators(self) -> dict[int, Regulator]:
-        """Of the devices that can hold a voltage, by the index of their load."""
+        """The regulator of each device that can hold a voltage, by the index of its load."""
         devices = ((index, load.device) for index, load in enumerate(self.loads))
         return {k: device.regulator for k, device in devices if device and device.regulator}
 
@@ -245,7 +250,7 @@ class Case:
     @cached_property
     def feeders_at(self) -> dict[int, list[str]]:
         """All that a breaker can take off each bus: branches, machines, loads and shunts."""
-        found = {bus: [branch.name for branch in its] for bus, its in self.branches_at.items()}
+        found = {bus: [branch.name for branch in ends] for bus, ends in self.branches_at.items()}
         others: Iterable[Machine | Load | Shunt] = (*self.machines, *self.loads, *self.shunts)
         for element in others:
             if element.feeder not in found[element.bus]:
@@ -273,6 +278,13 @@ class Case:
     def bus(self, number: int) -> Bus:
         return self.buses[self.bus_index[number]]
 
+    def branch(self, name: str) -> Branch:
+        """The branch with this name, or the first leg of a three-winding transformer."""
+        return self.branches[self.legs[name][0]]
+
+    def machine(self, name: str) -> Machine:
+        return self.machines[self.machine_index[name]]
+
     def find_bus(self, number: int, origin: Origin | None = None) -> Bus:
         """The bus that a user named."""
         if number in self.dead_buses:
@@ -283,13 +295,21 @@ class Case:
 
     def find_branch(self, text: str, origin: Origin | None = None) -> str:
         """The case's name for a branch given as FROM-TO[:CKT], with its buses in any order."""
-        if not re.fullmatch(r"\s*\d+(\s*-\s*\d+){1,2}\s*(:.+)?", text):
+        if not _BRANCH_NAME.fullmatch(text):
             raise bad_input(f"'{text}' is not a branch: write FROM-TO or FROM-TO:CKT", origin)
         buses, circuit = _split_name(text)
-        for its_circuit, name in self._circuits.get(buses, {}).items():
-            if circuit in ("", its_circuit):
+        for known, name in self._circuits.get(buses, {}).items():
+            if circuit in ("", known):
                 return name
         raise bad_input(f"there is no branch {text} in service in {self.file}", origin)
+
+    def is_idle_branch(self, text: str) -> bool:
+        """Whether a user's FROM-TO[:CKT] names a branch of the file that is out of service."""
+        if not (self.idle_branches and _BRANCH_NAME.fullmatch(text)):
+            return False
+        buses, circuit = _split_name(text)
+        idle = {ckt for ends, ckt in map(_split_name, self.idle_branches) if ends == buses}
+        return circuit in idle if circuit else bool(idle) and buses not in self._circuits
 
 
 def _split_name(name: str) -> tuple[tuple[int, ...], str]:

@@ -25,6 +25,17 @@ class StepChecks:
     wrong: int  # those that proved stable
 
 
+@dataclass(frozen=True)
+class SpotCheckTally:
+    """How a rule that spares runs stood up to spot checks."""
+
+    rule: str
+    checks: int
+    wrong: int
+    withdrawn: bool  # everywhere
+    withdrawn_at_places: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class CommandResult:
     case: str

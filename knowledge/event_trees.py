@@ -2,52 +2,42 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from cases.problems import Origin, Problem, did_you_mean, listing
 from cases.schema.security import SecurityLeaf
 from cases.schema.study import ClearingTime, Leaf
-from knowledge.distributions import ClearingDistribution
+from knowledge.distributions import ClearingDistribution, Spread
 
-Path = tuple[tuple[str, str], ...]  # (protection system, state), from the root
+States = tuple[tuple[str, str], ...]  # (protection system, state), from the root
 
 
-@dataclass(frozen=True)
-class TreeLeaf:
-    states: Path
+class TreeLeaf(NamedTuple):
+    """One way in which protection clears a fault."""
+
+    states: States
     probability: float
-    clear_s: float  # the mean, if it has a distribution
-    opens: str
-    # The rest of a Clearing. It is relative to clear_s, so scaling that scales it all.
-    law: str = ""
-    ratios: tuple[float, ...] = ()
-    weights: tuple[float, ...] = ()
-    # In a security tree. The time is named, as it depends on the voltage.
-    mode: str = ""
-    timer: str = ""
+    clear_s: float  # the mean, if the time has a distribution
+    opens: str  # the tree's word for what opens, such as "zone"
+    timer: str = ""  # the time of `clearing` that sets clear_s, unless the leaf overrides it
+    spread: Spread | None = None
+    mode: str = ""  # the fault mode, in a tree of `security`
     reclosing: str = ""
-    # At one place, where it may stand for several busbars or breakers: which, and what then opens.
-    at: str = ""
+    # The catalogue fills these in for each location.
+    far_s: float | None = None  # when the far end of a line opens, if not with the near end
+    at: str = ""  # the busbar and the stuck breaker, where the station has several
     removes: tuple[str, ...] = ()
 
-    def __post_init__(self) -> None:
-        for name in ("ratios", "weights", "removes"):  # which come back from the store as lists
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-
     @property
-    def clearing(self) -> ClearingDistribution | None:
-        return (
-            ClearingDistribution(self.law, self.clear_s, self.ratios, self.weights)
-            if self.law
-            else None
-        )
+    def distribution(self) -> ClearingDistribution | None:
+        return ClearingDistribution(self.clear_s, self.spread) if self.spread else None
 
     @property
     def times_s(self) -> dict[float, float]:
         """The clearing times that the search decides, with their shares of the leaf."""
-        return self.clearing.frame if self.clearing else {self.clear_s: 1.0}
+        return self.distribution.frame if self.distribution else {self.clear_s: 1.0}
 
     @property
     def path(self) -> str:
@@ -62,7 +52,9 @@ class TreeReader:
     problems: list[Problem]
     form: type[Leaf | SecurityLeaf] = Leaf
 
-    def leaves(self, node: Any, states: Path = (), probability: float = 1.0) -> Iterator[TreeLeaf]:
+    def leaves(
+        self, node: Any, states: States = (), probability: float = 1.0
+    ) -> Iterator[TreeLeaf]:
         if not isinstance(node, dict) or not node:
             self._complain(states, f"expected a protection system, or {self._leaf_keys}")
         elif node.keys() & self.form.model_fields.keys() - self.probabilities.keys():
@@ -81,7 +73,7 @@ class TreeReader:
     def _leaf_keys(self) -> str:
         return " and ".join(k for k, field in self.form.model_fields.items() if field.is_required())
 
-    def _leaf(self, node: dict[str, Any], states: Path, probability: float) -> Iterator[TreeLeaf]:
+    def _leaf(self, node: dict[str, Any], states: States, probability: float) -> Iterator[TreeLeaf]:
         try:
             leaf = self.form.model_validate(node)
         except ValidationError as error:
@@ -90,18 +82,19 @@ class TreeReader:
                 cause = found["msg"].removeprefix("Value error, ").lower()
                 self._complain(states, f"{'.'.join(keys)}: {cause}" if keys else cause, *keys)
             return
+        blank = TreeLeaf(states, probability, 0.0, leaf.opens)
         if isinstance(leaf, SecurityLeaf):
-            yield TreeLeaf(
-                states, probability, 0.0, leaf.opens,
-                mode=leaf.mode, timer=leaf.clear, reclosing=leaf.reclosing or "",
-            )  # fmt: skip
+            reclosing = leaf.reclosing or ""
+            yield blank._replace(timer=f"{leaf.clear}_s", mode=leaf.mode, reclosing=reclosing)
         elif isinstance(leaf.clear_s, ClearingTime):
-            c = ClearingDistribution.of(leaf.clear_s)
-            yield TreeLeaf(states, probability, c.mean_s, leaf.opens, c.law, c.ratios, c.weights)
+            distribution = ClearingDistribution.of(leaf.clear_s)
+            yield blank._replace(clear_s=distribution.mean_s, spread=distribution.spread)
+        elif isinstance(leaf.clear_s, str):
+            yield blank._replace(timer=leaf.clear_s)
         else:
-            yield TreeLeaf(states, probability, float(leaf.clear_s), leaf.opens)
+            yield blank._replace(clear_s=float(leaf.clear_s))
 
-    def _states(self, system: str, branches: Any, states: Path) -> list[str]:
+    def _states(self, system: str, branches: Any, states: States) -> list[str]:
         if system not in self.probabilities:
             hint = did_you_mean(str(system), self.probabilities)
             self._complain(states, f"there is no protection system '{system}'{hint}", system)
@@ -119,6 +112,6 @@ class TreeReader:
             self._complain(states, cause, system)
         return [state for state in given if state in known]
 
-    def _complain(self, states: Path, cause: str, *keys: str) -> None:
+    def _complain(self, states: States, cause: str, *keys: str) -> None:
         path = [key for pair in states for key in pair]
         self.problems.append(Problem(f"event tree: {cause}", self.origin(*path, *keys)))

@@ -1,35 +1,34 @@
-"""A study's settings laid over the defaults, with a record of each default that is used."""
+"""A study's settings laid over the defaults, with a record of what is read and what is assumed."""
 
-from functools import cache, partial
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from cases import limits
-from cases.faults import FAULT_TYPES, FaultType, Location
-from cases.opening import Inputs
-from cases.problems import Problem, bad_input, raise_any
-from cases.schema.security import SecurityLeaf, Source
-from cases.schema.study import Leaf, Level, Settings, VoltageClass
+from cases.schema.study import Settings
 from cases.yaml_file import Schema, read_yaml
-from knowledge.event_trees import TreeLeaf, TreeReader
-from knowledge.markov import state_probabilities
 
-_RATE_KEYS = ("per_year", "per_100_km", "by_kv")
+FOLDER = Path(__file__).parent
 
 
-class _Defaults(Schema):
+class _Practice(Schema):
     settings: Settings
     sources: dict[str, str]
 
 
 @cache
-def _defaults() -> _Defaults:
-    return read_yaml(Path(__file__).parent / "practices" / "papers.yaml").parse(_Defaults)
+def _defaults() -> _Practice:
+    return read_yaml(FOLDER / "practices" / "papers.yaml").parse(_Practice)
+
+
+def default_settings() -> Settings:
+    """The defaults themselves. Reading them here is not recorded as an assumption."""
+    return _defaults().settings
 
 
 def defaults_as_written() -> dict[str, Any]:
-    """As a study file would give them, without the parts that act only beside others."""
-    written = _defaults().settings.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    """The defaults as a study file would give them, apart from those that need a load history."""
+    written = default_settings().model_dump(mode="json", by_alias=True, exclude_unset=True)
     del written["load"]["history"]
     return written
 
@@ -37,123 +36,93 @@ def defaults_as_written() -> dict[str, Any]:
 def sources_of(section: str) -> list[tuple[str, str]]:
     sources = _defaults().sources.items()
     return [
-        (key, text)
-        for key, text in sources
-        if key.split(".")[0] == section and ".history." not in key
+        pair for pair in sources if pair[0].split(".")[0] == section and ".history." not in pair[0]
     ]
 
 
 def study_guide() -> dict[str, str]:
-    return dict(read_yaml(Path(__file__).with_name("study_guide.yaml")).data)
+    return dict(read_yaml(FOLDER / "study_guide.yaml").data)
 
 
-class StudySettings:
-    def __init__(self, inputs: Inputs, overrides: dict[str, Any], keys_read: set[str]) -> None:
-        """`overrides` holds command options by their study keys; None means not given.
+def _keys_holding(kind: type, section: Schema, prefix: str = "") -> Iterator[str]:
+    for name, value in section:
+        if isinstance(value, kind):
+            yield prefix + name
+        if isinstance(value, Schema):
+            yield from _keys_holding(kind, value, f"{prefix}{name}.")
 
-        Each key that is asked for is added to `keys_read`.
-        """
-        self._inputs, self._overrides, self._keys_read = inputs, overrides, keys_read
-        self._leant_on: dict[str, str] = {}
+
+_SECTIONS = frozenset(_keys_holding(Schema, Settings()))
+# A study may also give these in part, and each of their other parts then takes its default.
+_LAYERED = _SECTIONS | {"load.history", *_keys_holding(dict, Settings())}
+
+
+class _View:
+    """Stands in for a section of `Settings`, and hands the dotted key of each value to `read`."""
+
+    def __init__(self, read: Callable[[str], Any], sections: frozenset[str], prefix: str = ""):
+        self._read, self._sections, self._prefix = read, sections, prefix
+
+    def __getattr__(self, name: str) -> Any:
+        key = self._prefix + name
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return (
+            _View(self._read, self._sections, f"{key}.")
+            if key in self._sections
+            else self._read(key)
+        )
+
+    __getitem__ = __getattr__
+
+
+class SettingLayers:
+    """A command's options over the study file, over the defaults.
+
+    `values`, `given` and `defaults` are read like a `Settings`, so that mypy checks each key. A key
+    that is read goes into `keys_read`, and a default that is used goes into `assumptions`.
+    """
+
+    def __init__(self, study: Settings, overrides: Mapping[str, Any], keys_read: set[str]) -> None:
+        """`overrides` holds the command's options by their study keys. None means not given."""
+        self._study, self._overrides, self._keys_read = study, overrides, keys_read
+        self._assumed: dict[str, str] = {}
+        self.values = cast(Settings, _View(self._value, _LAYERED))
+        self.given = cast(Settings, _View(self._given, _SECTIONS))  # None where nothing is given
+        self.defaults = cast(Settings, _View(self._default, _LAYERED))
 
     @property
     def defaults_used(self) -> list[str]:
-        """By their study keys."""
-        return [key for key in _defaults().sources if key in self._leant_on]
+        """The study keys whose defaults have been used."""
+        return [key for key in _defaults().sources if key in self._assumed]
 
     @property
     def assumptions(self) -> list[str]:
         sources = _defaults().sources
-        return [
-            f"Default {key}: {self._leant_on[key]} ({sources[key]})." for key in self.defaults_used
-        ]
+        return [f"Default {k}: {self._assumed[k]} ({sources[k]})." for k in self.defaults_used]
 
-    def get(self, key: str) -> Any:
-        """The value under a dotted study key, such as "criterion.horizon_s"."""
-        for value in (self._overrides.get(key), self.given(key)):
-            if value is not None:
-                return value
-        return self.default(key)
+    def count_as_read(self, *sections: object) -> None:
+        """Marks sections that a study honours, even if this grid gives no cause to read them."""
+        self._keys_read.update(cast(_View, part)._prefix.rstrip(".") for part in sections)
 
-    def given(self, key: str) -> Any:
-        """The study's own value under a dotted key, with no default and no option over it."""
+    def describe_default(self, key: str, value: object) -> None:
+        """Records that a default was used, in a better form than its whole value."""
+        self._assumed[key] = _in_words(value)
+
+    def _value(self, key: str) -> Any:
+        given = self._given(key)
+        return self._default(key) if given is None else given
+
+    def _given(self, key: str) -> Any:
         self._keys_read.add(key)
-        return _under(self._inputs.study, key)
+        option = self._overrides.get(key)
+        return _under(self._study, key) if option is None else option
 
-    def count_as_read(self, *keys: str) -> None:
-        """For keys that a study honours, even if this grid has nothing that they apply to."""
-        self._keys_read.update(keys)
-
-    def levels(self) -> list[Level]:
-        """From the lightest, with probabilities that sum to 1."""
-        levels: list[Level] = sorted(self.get("load.levels"), key=lambda level: level.scale)
-        total = sum(level.probability for level in levels)
-        return [
-            Level(scale=level.scale, probability=level.probability / total)
-            for level in levels
-            if level.probability
-        ]
-
-    def shares(self) -> dict[FaultType, float]:
-        shares = self.get("faults.shares")
-        return {
-            kind: shares[kind] / sum(shares.values()) for kind in FAULT_TYPES if shares.get(kind)
-        }
-
-    def rates(self, location: Location) -> list[VoltageClass]:
-        self.count_as_read(*(f"faults.{location}.{key}" for key in _RATE_KEYS))
-        classes: list[VoltageClass] = self.get(f"faults.{location}.classes")
-        if words := self._leant_on.pop(f"faults.{location}.classes", None):
-            self._leant_on[f"faults.{location}"] = words
-        return classes
-
-    def is_given(self, key: str) -> bool:
-        return self._overrides.get(key) is not None or _under(self._inputs.study, key) is not None
-
-    def default(self, key: str) -> Any:
-        value = _under(_defaults().settings, key)
-        self._leant_on[key] = _in_words(value)
-        return value
-
-    def event_tree(self, location: Location) -> list[TreeLeaf]:
-        return self._tree(f"event_trees.{location}", Leaf)
-
-    def security_tree(self, source: Source) -> list[TreeLeaf]:
-        return self._tree(f"security.event_trees.{source}", SecurityLeaf)
-
-    def _tree(self, key: str, form: type[Leaf | SecurityLeaf]) -> list[TreeLeaf]:
-        problems: list[Problem] = []
-        origin = partial(self._inputs.origin, *key.split("."))
-        leaves = list(TreeReader(self._protection(), origin, problems, form).leaves(self.get(key)))
-        if len(leaves) > limits.TREE_LEAVES:
-            cause = f"{key} has {len(leaves):,} leaves, and the limit is {limits.TREE_LEAVES:,}"
-            raise bad_input(cause, origin())
-        if key in self._leant_on:
-            # The default tree must then suit the study's own protection models.
-            where, name = self._inputs.origin("protection"), key.rpartition(".")[2]
-            problems = [Problem(f"the default {name} {p.cause}", where) for p in problems]
-            self._leant_on[key] = "; ".join(
-                f"{leaf.path} {leaf.mode or f'{leaf.clear_s:g} s, opens {leaf.opens}'}"
-                for leaf in leaves
-            )
-        raise_any(problems)
-        for leaf in leaves:
-            for system, _ in leaf.states:
-                self.get(f"protection.{system}")
-        return leaves
-
-    def _protection(self) -> dict[str, dict[str, float]]:
-        probabilities, problems = {}, []
-        for name, steps in (
-            _defaults().settings.protection | self._inputs.study.protection
-        ).items():
-            try:
-                probabilities[name] = state_probabilities(steps)
-            except ValueError as error:
-                origin = self._inputs.origin("protection", name)
-                problems.append(Problem(f"protection.{name}: {error}", origin))
-        raise_any(problems)
-        return probabilities
+    def _default(self, key: str) -> Any:
+        sourced = key if key in _defaults().sources else key.rpartition(".")[0]
+        if sourced in _defaults().sources and sourced not in self._assumed:
+            self.describe_default(sourced, _under(default_settings(), sourced))
+        return _under(default_settings(), key)
 
 
 def _under(settings: Settings, key: str) -> Any:

@@ -7,8 +7,11 @@ faults: >-
   rates, so give your own before you trust its size.
 protection: >-
   Each protection system, as transitions with rates a year, or as the probability of each state.
+clearing: >-
+  The clearing times of every study, in seconds. Add entries for a voltage class (`from_kv`), for
+  `buses` or `branches`, or name a spreadsheet as a `table`. See docs/protection.md.
 event_trees: >-
-  How a fault is cleared in each state of its protection: after how long, and what opens.
+  How `assess` clears a fault in each state of its protection: after which time, and what opens.
 criterion: >-
   Machines are out of step when their angles spread by more than this, within the horizon.
   Given here, both hold for `security` too.

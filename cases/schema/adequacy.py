@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from cases import limits
-from cases.schema.quantities import Share, Whole
+from cases.schema.quantities import UNSET, Defaulted, Share, Whole
 from cases.yaml_file import Schema
 
 _Samples = Annotated[Whole, Field(ge=2, le=limits.ADEQUACY_SAMPLES)]
@@ -19,10 +19,10 @@ class Assists(Schema):
 
 
 class AdequacySettings(Schema):
-    network: Literal["dc", "transport"] | None = None
-    assistance: list[Assists] | None = None  # every way, if not given
-    variation: Annotated[Share, Field(gt=0)] | None = None
-    least_samples: _Samples | None = None
-    most_samples: _Samples | None = None
-    table_samples: _Samples | None = None
-    seed: Whole | None = None
+    network: Defaulted[Literal["dc", "transport"]] = UNSET
+    assistance: list[Assists] | None = None  # if not given, every area assists its neighbours
+    variation: Defaulted[Annotated[Share, Field(gt=0)]] = UNSET
+    least_samples: Defaulted[_Samples] = UNSET
+    most_samples: Defaulted[_Samples] = UNSET
+    table_samples: Defaulted[_Samples] = UNSET
+    seed: Defaulted[Whole] = UNSET

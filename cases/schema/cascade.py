@@ -6,9 +6,10 @@ from pydantic import BeforeValidator, Field
 
 from cases import limits
 from cases.faults import FaultType
-from cases.schema.quantities import Positive, Seconds, Share, Whole
+from cases.schema.quantities import UNSET, Defaulted, Positive, Seconds, Share, Whole
 from cases.yaml_file import Schema
 
+_Probabilities = Annotated[list[Share], Field(min_length=1)]
 _Samples = Annotated[Whole, Field(ge=2, le=limits.CASCADE_SAMPLES)]
 
 
@@ -17,16 +18,14 @@ def _as_list(given: Any) -> Any:
 
 
 class Cascade(Schema):
-    hidden_failure: Annotated[
-        Annotated[list[Share], Field(min_length=1)] | None, BeforeValidator(_as_list)
-    ] = None
-    relays: dict[str, Share] = {}  # by branch: its own probability of a hidden failure
-    blackout_share: Annotated[Share, Field(gt=0)] | None = None
-    trip_loading: Positive | None = None
-    sag_share: Annotated[Share, Field(gt=0)] | None = None
-    fault_type: FaultType | None = None
-    clear_s: Seconds | None = None
-    enumerate_above: Annotated[Share, Field(gt=0)] | None = None
-    variation: Annotated[Share, Field(gt=0)] | None = None
-    least_samples: _Samples | None = None
-    most_samples: _Samples | None = None
+    hidden_failure: Annotated[Defaulted[_Probabilities], BeforeValidator(_as_list)] = UNSET
+    relays: dict[str, Share] = {}  # the probability of a hidden failure, by branch
+    blackout_share: Defaulted[Annotated[Share, Field(gt=0)]] = UNSET
+    trip_loading: Defaulted[Positive] = UNSET
+    sag_share: Defaulted[Annotated[Share, Field(gt=0)]] = UNSET
+    fault_type: Defaulted[FaultType] = UNSET
+    clear_s: Seconds | None = None  # overrides `clearing` in this study
+    enumerate_above: Defaulted[Annotated[Share, Field(gt=0)]] = UNSET
+    variation: Defaulted[Annotated[Share, Field(gt=0)]] = UNSET
+    least_samples: Defaulted[_Samples] = UNSET
+    most_samples: Defaulted[_Samples] = UNSET

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, Strict, model_validator
+from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
 from cases.faults import FAULT_TYPES, FaultType
+from cases.schema.clearing import ClearingEntry
 from cases.schema.quantities import NonNegative, Positive, Share, Whole
 from cases.schema.substations import Substation
 from cases.yaml_file import Schema
@@ -41,7 +42,7 @@ class ChangedBranch(BranchData):
 
 
 class ModelChange(Schema):
-    """With no `model`, changes the values of the one that is there. `none` takes it away."""
+    """Without `model`, the values of the present model change. The model `none` removes it."""
 
     machines: Annotated[list[str], Field(min_length=1)] | Literal["all"]
     model: str | None = None
@@ -53,6 +54,14 @@ class ScaledClearing(Schema):
     times: Positive
 
 
+# A mapping scales the clearing times, and a list is laid over the study's `clearing`.
+_ClearingChange = Annotated[
+    Annotated[ScaledClearing, Tag("<scaled>")]
+    | Annotated[list[ClearingEntry], Field(min_length=1), Tag("<entries>")],
+    Discriminator(lambda given: "<entries>" if isinstance(given, list) else "<scaled>"),
+]
+
+
 class Duplicate(Schema):
     system: str
     at: Buses | None = None
@@ -62,7 +71,7 @@ class Trip(Schema):
     machine: str
     at: Buses
     types: list[FaultType] = list(FAULT_TYPES)
-    after_s: NonNegative = 0  # only if the fault still lasts then
+    after_s: NonNegative = 0  # the machine is tripped only if the fault lasts this long
 
 
 class Change(Schema):
@@ -73,11 +82,11 @@ class Change(Schema):
     exciter: ModelChange | None = None
     governor: ModelChange | None = None
     stabiliser: ModelChange | None = None
-    clearing: ScaledClearing | None = None
+    clearing: _ClearingChange | None = None
     trip: Trip | None = None
     duplicate: Duplicate | None = None
     substations: list[Substation] | None = None
-    # As in the study file, and laid over it.
+    # These have the form of the study file's keys, and are laid over them.
     event_trees: dict[str, Any] | None = None
     protection: dict[str, Any] | None = None
     faults: dict[str, Any] | None = None

@@ -4,12 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cases.schema.quantities import NonNegative, Positive, Share, check_sum
+from cases.schema.quantities import UNSET, Defaulted, NonNegative, Positive, Share, check_sum
 from cases.yaml_file import Schema
 
 
 class Failures(Schema):
-    """Any two of these give the third."""
+    """How often an element fails and how long it is out. Any two figures give the third."""
 
     per_year: NonNegative | None = None
     repair_h: Positive | None = None
@@ -36,9 +36,9 @@ class ElementOutages(Failures):
 
 class Outages(Schema):
     file: str | None = None  # in place of a bundled case's own table
-    elements: list[ElementOutages] = []  # over the table
+    elements: list[ElementOutages] = []  # which override the table's rows
     unlisted: Literal["default", "never"] = "default"
-    # For what an element's own data leave open.
-    machine: Failures | None = None
-    line: Failures | None = None
-    transformer: Failures | None = None
+    # These complete the data of each element of their kind.
+    machine: Defaulted[Failures] = UNSET
+    line: Defaulted[Failures] = UNSET
+    transformer: Defaulted[Failures] = UNSET

@@ -4,30 +4,47 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, Strict, model_validator
 
-from cases.schema.quantities import NonNegative, Positive, Seconds, Share, check_sum
+from cases.schema.quantities import (
+    UNSET,
+    Defaulted,
+    NonNegative,
+    Positive,
+    Seconds,
+    Share,
+    check_sum,
+)
 from cases.schema.substations import Arrangement
 from cases.yaml_file import Schema
 
-# In the order of He et al.
+# The fault modes, in the order of He et al.
 Mode = Literal[
-    "permanent", "transient", "open-conductor", "bus", "transformer", "generator",
-    "false-trip", "stuck-breaker", "bus-protection", "cross-circuit", "simultaneous",
-]  # fmt: skip
+    "permanent",
+    "transient",
+    "open-conductor",
+    "bus",
+    "transformer",
+    "generator",
+    "false-trip",
+    "stuck-breaker",
+    "bus-protection",
+    "cross-circuit",
+    "simultaneous",
+]
 MODES: tuple[Mode, ...] = get_args(Mode)
 LineSource = Literal["line", "open_conductor", "cross_circuit", "simultaneous"]
-Source = Literal[LineSource, "bus", "transformer", "generator"]  # what has an event tree
+Source = Literal[LineSource, "bus", "transformer", "generator"]  # each has an event tree
 Element = Literal["line", "transformer", "bus", "generator"]
 
 
 class SecurityCriterion(Schema):
-    angle_limit_deg: Annotated[Positive, Field(le=3600)] | None = None
-    horizon_s: Annotated[Positive, Field(le=600)] | None = None
-    low_vm_pu: Share | None = None
-    low_for_s: Seconds | None = None
+    angle_limit_deg: Defaulted[Annotated[Positive, Field(le=3600)]] = UNSET
+    horizon_s: Defaulted[Annotated[Positive, Field(le=600)]] = UNSET
+    low_vm_pu: Defaulted[Share] = UNSET
+    low_for_s: Defaulted[Seconds] = UNSET
 
 
 class Times(Schema):
-    """For one voltage class. Those left out are the defaults'."""
+    """Overrides `clearing` in `security`, for one voltage class."""
 
     from_kv: NonNegative
     main_s: Seconds | None = None
@@ -72,19 +89,19 @@ class TypicalGovernor(Schema):
 
 class Security(Schema):
     criterion: SecurityCriterion = SecurityCriterion()
-    arrangement: Arrangement | None = None
+    arrangement: Defaulted[Arrangement] = UNSET
     times: Annotated[list[Times], Field(min_length=1)] | None = None
-    line_shares: dict[LineSource, Share] | None = None
-    conductor_shares: dict[Literal[1, 2, 3], Share] | None = None
-    generator_per_year: NonNegative | None = None
+    line_shares: Defaulted[dict[LineSource, Share]] = UNSET
+    conductor_shares: Defaulted[dict[Literal[1, 2, 3], Share]] = UNSET
+    generator_per_year: Defaulted[NonNegative] = UNSET
     towers: list[tuple[str, str]] | None = None
     repair_h: dict[Element, Positive] = {}
     event_trees: dict[Source, dict[str, Any]] = {}
-    under_frequency: list[SheddingStageSettings] | None = None
-    under_voltage: list[SheddingStageSettings] | None = None
-    machine_trips: MachineTrips | None = None
-    typical_governor: TypicalGovernor | None = None
-    typical_damping_pu: NonNegative | None = None
+    under_frequency: Defaulted[list[SheddingStageSettings]] = UNSET
+    under_voltage: Defaulted[list[SheddingStageSettings]] = UNSET
+    machine_trips: Defaulted[MachineTrips] = UNSET
+    typical_governor: Defaulted[TypicalGovernor] = UNSET
+    typical_damping_pu: Defaulted[NonNegative] = UNSET
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cases.schema.quantities import Positive, Share
+from cases.schema.quantities import UNSET, Defaulted, Positive, Share
 from cases.yaml_file import Schema
 
 
@@ -21,11 +21,11 @@ class SeverityLimits(Schema):
 
 
 class Static(Schema):
-    window_h: Annotated[Positive, Field(le=87600)] | None = None
-    limits: SeverityLimits | None = None
-    pickup: Literal["swing", "shared"] | None = None
-    collapse_vm_pu: Share | None = None
-    from_load: Annotated[Positive, Field(le=10)] | None = None
-    most_load: Annotated[Positive, Field(le=10)] | None = None
-    load_step: Annotated[Share, Field(ge=0.005)] | None = None
-    variation: Annotated[Share, Field(gt=0)] | None = None
+    window_h: Defaulted[Annotated[Positive, Field(le=87600)]] = UNSET
+    limits: Defaulted[SeverityLimits] = UNSET
+    pickup: Defaulted[Literal["swing", "shared"]] = UNSET
+    collapse_vm_pu: Defaulted[Share] = UNSET
+    from_load: Defaulted[Annotated[Positive, Field(le=10)]] = UNSET
+    most_load: Defaulted[Annotated[Positive, Field(le=10)]] = UNSET
+    load_step: Defaulted[Annotated[Share, Field(ge=0.005)]] = UNSET
+    variation: Defaulted[Annotated[Share, Field(gt=0)]] = UNSET

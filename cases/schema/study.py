@@ -8,9 +8,19 @@ from cases import limits
 from cases.faults import FaultType, Location
 from cases.schema.adequacy import AdequacySettings
 from cases.schema.cascade import Cascade
+from cases.schema.clearing import ClearingEntry, Timer
 from cases.schema.factors import Factor
 from cases.schema.outages import Outages
-from cases.schema.quantities import NonNegative, Positive, Seconds, Share, Whole, check_sum
+from cases.schema.quantities import (
+    UNSET,
+    Defaulted,
+    NonNegative,
+    Positive,
+    Seconds,
+    Share,
+    Whole,
+    check_sum,
+)
 from cases.schema.security import Security
 from cases.schema.static import Static
 from cases.schema.substations import Substation
@@ -20,8 +30,8 @@ _FEW = Field(max_length=limits.LISTED)
 
 
 class Criterion(Schema):
-    angle_limit_deg: Annotated[Positive, Field(le=3600)] | None = None
-    horizon_s: Annotated[Positive, Field(le=600)] | None = None
+    angle_limit_deg: Defaulted[Annotated[Positive, Field(le=3600)]] = UNSET
+    horizon_s: Defaulted[Annotated[Positive, Field(le=600)]] = UNSET
 
 
 class Level(Schema):
@@ -30,7 +40,7 @@ class Level(Schema):
 
 
 class Composition(Schema):
-    """The shares of a load that are each of these, during a run."""
+    """The shares of a load that are constant impedance, current and power during a run."""
 
     impedance: Share = 0
     current: Share = 0
@@ -50,7 +60,7 @@ class TypicalMachine(Schema):
 
 
 class History(Schema):
-    """A table of load against time. Its file's name alone will do."""
+    """A table of load against time. A study may give just the name of its file."""
 
     file: str = ""
     sheet: str | None = None
@@ -61,12 +71,12 @@ class History(Schema):
     base_mw: Positive | Literal["peak"] | None = None
     other_loads: Literal["follow", "fixed"] = "follow"
     longest_step_h: Positive | None = None
-    gap_steps: Annotated[Positive, Field(gt=1)] | None = None
-    plausible_scales: tuple[NonNegative, Annotated[Positive, Field(le=9)]] | None = None
-    step: Annotated[Share, Field(ge=0.001)] | None = None
-    together_within: Share | None = None
-    pattern_step: Annotated[Share, Field(ge=0.001)] | None = None
-    most_patterns: Annotated[Whole, Field(ge=1, le=limits.LISTED)] | None = None
+    gap_steps: Defaulted[Annotated[Positive, Field(gt=1)]] = UNSET
+    plausible_scales: Defaulted[tuple[NonNegative, Annotated[Positive, Field(le=9)]]] = UNSET
+    step: Defaulted[Annotated[Share, Field(ge=0.001)]] = UNSET
+    together_within: Defaulted[Share] = UNSET
+    pattern_step: Defaulted[Annotated[Share, Field(ge=0.001)]] = UNSET
+    most_patterns: Defaulted[Annotated[Whole, Field(ge=1, le=limits.LISTED)]] = UNSET
 
     @model_validator(mode="before")
     @classmethod
@@ -89,13 +99,13 @@ class Snapshot(Schema):
 
 
 class LoadModel(Schema):
-    composition: Composition | None = None
+    composition: Defaulted[Composition] = UNSET
     reactive_composition: Composition | None = None  # as `composition`, if not given
     impedance_below_pu: Annotated[Share, Field(ge=0.1)] | None = None
-    levels: Annotated[list[Level], _FEW] | None = None
-    history: History | None = None
+    levels: Defaulted[Annotated[list[Level], _FEW]] = UNSET
+    history: Defaulted[History] = UNSET
     snapshots: Annotated[list[Snapshot], _FEW] | None = None
-    plausible_vm_pu: tuple[NonNegative, Positive] | None = None
+    plausible_vm_pu: Defaulted[tuple[NonNegative, Positive]] = UNSET
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -146,13 +156,13 @@ class Reactance(Schema):
 
 
 class Faults(Schema):
-    shares: dict[FaultType, Share] | None = None
+    shares: Defaulted[dict[FaultType, Share]] = UNSET
     bus: Rate = Rate()
     line: Rate = Rate()
     transformer: Rate = Rate()
-    min_kv: NonNegative | None = None
+    min_kv: Defaulted[NonNegative] = UNSET
     length_unit: Literal["km", "mi"] | None = None
-    line_reactance: Annotated[list[Reactance], Field(min_length=1)] | None = None
+    line_reactance: Defaulted[Annotated[list[Reactance], Field(min_length=1)]] = UNSET
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -175,7 +185,7 @@ def _summing_to_one(states: dict[str, float]) -> dict[str, float]:
     return states
 
 
-# A Markov model, or just each state's probability.
+# A protection system is a Markov model, or just the probability of each of its states.
 ProtectionSystem = Annotated[
     Annotated[list[Transition], Field(min_length=1), _FEW, Tag("<transitions>")]
     | Annotated[dict[str, Share], AfterValidator(_summing_to_one), Tag("<states>")],
@@ -205,7 +215,7 @@ class ListedTime(Schema):
 
 
 class ClearingTime(Schema):
-    """A distribution."""
+    """The distribution of a clearing time."""
 
     normal: Normal | None = None
     uniform: Uniform | None = None
@@ -220,34 +230,44 @@ class ClearingTime(Schema):
         return self
 
 
+def _form_of_time(given: Any) -> str:
+    if isinstance(given, str):
+        return "<timer>"
+    return "<distribution>" if isinstance(given, dict) else "<number>"
+
+
 class Leaf(Schema):
+    """A leaf names one of the times of `clearing`, or overrides it with a time of its own."""
+
     clear_s: Annotated[
-        Annotated[Seconds, Tag("<number>")] | Annotated[ClearingTime, Tag("<distribution>")],
-        Discriminator(lambda given: "<distribution>" if isinstance(given, dict) else "<number>"),
+        Annotated[Seconds, Tag("<number>")]
+        | Annotated[Timer, Tag("<timer>")]
+        | Annotated[ClearingTime, Tag("<distribution>")],
+        Discriminator(_form_of_time),
     ]
     opens: Literal["nothing", "faulted", "bus", "neighbours", "zone", "stuck", "backup"]
 
 
 class SearchSettings(Schema):
-    stop_share: Share | None = None
-    cut_probability: Share | None = None
-    spot_check_share: Share | None = None
-    spot_checks_at_least: Whole | None = None
-    withdraw_share: Share | None = None
-    seed: Whole | None = None
+    stop_share: Defaulted[Share] = UNSET
+    cut_probability: Defaulted[Share] = UNSET
+    spot_check_share: Defaulted[Share] = UNSET
+    spot_checks_at_least: Defaulted[Whole] = UNSET
+    withdraw_share: Defaulted[Share] = UNSET
+    seed: Defaulted[Whole] = UNSET
 
 
 class Settings(Schema):
     """The part of a study that has defaults."""
 
-    q_limits: Annotated[bool, Strict()] | None = None
+    q_limits: Defaulted[Annotated[bool, Strict()]] = UNSET
     criterion: Criterion = Criterion()
-    outage_h: Positive | None = None
+    outage_h: Defaulted[Positive] = UNSET
     load: LoadModel = LoadModel()
     faults: Faults = Faults()
     protection: dict[str, ProtectionSystem] = {}
     event_trees: dict[Location, dict[str, Any]] = {}
-    typical_machine: TypicalMachine | None = None
+    typical_machine: Defaulted[TypicalMachine] = UNSET
     search: SearchSettings = SearchSettings()
     substations: list[Substation] = []
     adequacy: AdequacySettings = AdequacySettings()
@@ -255,6 +275,7 @@ class Settings(Schema):
     static: Static = Static()
     cascade: Cascade = Cascade()
     outages: Outages = Outages()
+    clearing: Annotated[list[ClearingEntry], _FEW] = []
 
 
 class Study(Settings):

@@ -36,7 +36,7 @@ class Substation(Schema):
     @classmethod
     def _spell_out(cls, given: Any) -> Any:
         if isinstance(given, dict) and isinstance(at := given.get("feeders"), dict):
-            lists = {node: [its] if isinstance(its, str) else its for node, its in at.items()}
+            lists = {node: [text] if isinstance(text, str) else text for node, text in at.items()}
             return given | {"feeders": lists}
         return given
 

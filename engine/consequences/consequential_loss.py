@@ -9,14 +9,13 @@ import numpy as np
 
 from cases.faults import Disturbance
 from cases.feeders import opening
-from cases.network import Case
 from cases.problems import listing
 from cases.topology import graph
-from engine.contingencies.stations.islands import Topology
-from sim.admittance import Array
-from sim.powerflow import PowerFlow
+from engine.contingencies.stations.islands import topology_of
+from engine.operating.levels import SolvedLevel
 from sim.powerflow.solve import load_demands_mva
 from sim.transient.assignment import INFINITE_BUS_MJ
+from sim.transient.simulator import Simulator
 
 
 class Separation(NamedTuple):
@@ -27,7 +26,7 @@ class Separation(NamedTuple):
     loads: tuple[str, ...] = ()  # such as "load 5:1"
 
     def as_fields(self) -> dict[str, Any]:
-        """As a result holds it."""
+        """The fields in which a result holds this."""
         return {
             "cut_off": [*self.machines, *self.loads],
             "cut_off_generation_mw": self.generation_mw,
@@ -35,26 +34,22 @@ class Separation(NamedTuple):
         }
 
     def in_words(self) -> str:
-        """Empty if nothing is cut off."""
-        parts = [f"machine {listing(self.machines, 5)} ({self.generation_mw:,.4g} MW)"]
-        parts = parts * bool(self.machines)
-        parts += [f"{listing(self.loads, 5)} ({self.load_mw:,.4g} MW)"] * bool(self.loads)
-        return " and ".join(parts)
+        """The words are empty if nothing is cut off."""
+        machines = f"machine {listing(self.machines, 5)} ({self.generation_mw:,.4g} MW)"
+        loads = f"{listing(self.loads, 5)} ({self.load_mw:,.4g} MW)"
+        return " and ".join(
+            text for text, names in ((machines, self.machines), (loads, self.loads)) if names
+        )
 
 
 class ConsequentialLoss:
-    def __init__(
-        self,
-        case: Case,
-        energy_mj: Array,
-        flows: Sequence[PowerFlow],
-        chances: Sequence[float] = (1.0,),
-    ) -> None:
-        """Its figures in MW are averages over these power flows."""
-        self._case, self._topology = case, Topology(case, energy_mj)
-        self._output_mw = np.average([flow.output_mva.real.clip(0) for flow in flows], 0, chances)
-        demands_mw = [load_demands_mva(case, flow).real.clip(0) for flow in flows]
-        self._load_mw = np.array(chances) @ np.array(demands_mw) / sum(chances)
+    def __init__(self, simulator: Simulator, levels: Sequence[SolvedLevel]) -> None:
+        """The figures in MW are averages over these load levels."""
+        case, weights = simulator.case, [level.probability for level in levels]
+        self._case, self._topology = case, topology_of(simulator)
+        self._output_mw = np.average([x.flow.output_mva.real.clip(0) for x in levels], 0, weights)
+        demands_mw = [load_demands_mva(case, level.flow).real.clip(0) for level in levels]
+        self._load_mw = np.array(weights) @ np.array(demands_mw) / sum(weights)
         self._real = np.array([not bus.internal for bus in case.buses])
         self._known: dict[tuple[str, ...], Separation] = {}
 
@@ -62,7 +57,7 @@ class ConsequentialLoss:
         return self._effect(opens).splits
 
     def mw(self, opens: tuple[str, ...]) -> tuple[float, float]:
-        """Generation and load."""
+        """The generation and the load that this opening cuts off."""
         return self._effect(opens)[1:3]
 
     def by_clearing(self, fault: Disturbance) -> Separation:
@@ -80,7 +75,7 @@ class ConsequentialLoss:
         return self._known[opens]
 
     def _is_meshed(self, opens: tuple[str, ...]) -> bool:
-        """The usual case, which needs no search: one branch that is not the only way."""
+        """Whether one branch of a mesh opens, which needs no search for islands."""
         legs = self._case.legs.get(opens[0], ()) if len(opens) == 1 else ()
         single = len(legs) == 1 and frozenset(self._case.branches[legs[0]].ends)
         return not opens or bool(single and single not in self._bridges)

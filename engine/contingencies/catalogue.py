@@ -1,216 +1,213 @@
-"""Every fault that `security` looks at: each place, source, type and leaf of its event tree."""
+"""The contingencies of a grid: each fault location, fault type and leaf of its event tree."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import cache, cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import chain
 from typing import NamedTuple, cast
 
-from cases.faults import OPEN_TYPES, Disturbance, FaultType, Reclosing
-from cases.problems import Problem, collect, raise_any
-from cases.schema.security import Source, Times
+from cases import limits
+from cases.faults import Disturbance, FaultType, Location
+from cases.network import Station
+from cases.problems import Origin, Problem, bad_input, did_you_mean, listing, raise_any
+from cases.schema.security import Source
 from cases.topology import twin_circuits
-from engine.contingencies.locations import FaultLocation, fault_locations, for_voltage
+from engine.contingencies.locations import FaultLocation, fault_locations
+from engine.contingencies.protection import Clearing, Protection
+from engine.contingencies.rates import fault_shares
 from engine.contingencies.stations.islands import Topology
-from engine.contingencies.stations.layouts import line_ends, stations_of
-from engine.contingencies.stations.zones import ProtectionZones
-from engine.contingencies.trees import check_event_count, with_changes
-from engine.evaluation.dynamics import criterion, note_fault_types
+from engine.contingencies.stations.layouts import stations_of
+from engine.contingencies.stations.zones import ProtectionZones, TripSet
+from engine.contingencies.trees import event_tree, systems_in, with_duplicate
 from engine.setup.context import Context
 from knowledge.event_trees import TreeLeaf
-from sim.transient.simulator import Simulator
-
-_DOUBLE = ("cross_circuit", "simultaneous")
+from sim.sequence.networks import ASSUMED
 
 
-class Event(NamedTuple):
-    id: str
-    place: FaultLocation
-    mode: str
-    opens: tuple[str, ...]
-    fault: Disturbance  # as it is run, perhaps on a twin circuit
-    clear_s: float
-    per_year: float
-    lasts_h: float  # until the load that it loses is back
+class FaultCause(NamedTuple):
+    """A kind of fault at a location, before protection acts."""
 
-
-class _Cause(NamedTuple):
-    """A kind of fault at a place, before protection acts."""
-
-    source: Source
-    partner: str  # the other line of a double fault
+    source: Source  # which names its event tree
     type: FaultType
-    conductors: int
-    share: float  # of the place's faults
+    share: float  # of the location's faults
+    partner: str = ""  # the other line of a double fault
+    conductors: int = 0  # that are open, in place of a short circuit
+
+
+class Contingency(NamedTuple):
+    """An initiating fault, and one leaf of its event tree."""
+
+    location: FaultLocation
+    cause: FaultCause
+    leaf: TreeLeaf
+    fault: Disturbance
+    simulated: Disturbance  # the same fault, or that on an identical circuit whose runs it shares
+    ending: str  # the last part of its id
+
+    @property
+    def id(self) -> str:
+        return f"{self.location.name}/{self.fault.kind}/{self.ending}"
+
+    @property
+    def rate_per_year(self) -> float:
+        """How often the initiating fault happens."""
+        return self.location.rate_per_year * self.cause.share
+
+    @property
+    def per_year(self) -> float:
+        return self.location.rate_per_year * self.cause.share * self.leaf.probability
+
+
+def note_fault_types(context: Context, types: Sequence[FaultType]) -> None:
+    if set(types) - {"3ph"} and not context.case.sequence:
+        context.assume(ASSUMED)
 
 
 class Catalogue:
-    def __init__(self, context: Context, simulator: Simulator, load: float) -> None:
-        self._context, self._case, self._get = context, context.case, context.settings.get
-        energy_mj = simulator.assignment.stored_energy_mj(self._case)
-        self.topology = Topology(self._case, energy_mj)
-        self._zones = ProtectionZones(self._case, stations_of(context, with_default=True))
-        self._twins = twin_circuits(self._case)
-        self._shares = context.settings.shares()
-        note_fault_types(context, self._shares)
-        rate = self._get("security.generator_per_year")
-        self.places = fault_locations(context, simulator, load, rate)
-        self._tree = cache(context.settings.security_tree)
-        check_event_count(context, sum(len(self._tree(place.location)) for place in self.places))
-        self._parts_machines = cache(self.topology.parts_machines)
-        self._times = cache(self._times_at)
+    """Short circuits that are cleared once, by the study's `event_trees`, as in Miki's method."""
 
-    def events(self, place: FaultLocation) -> Iterator[Event]:
-        times = self._times(self._case.bus(place.bus).base_kv)
-        outcomes = cache(lambda *given: list(self._leaves(place, times, *given)))
-        for cause in self._causes(place):
-            for leaf in outcomes(cause.source, cause.partner):
-                if per_year := place.rate_per_year * cause.share * leaf.probability:
-                    yield self._event(place, times, cause, leaf, per_year)
+    horizon_key = "criterion.horizon_s"
 
-    def _causes(self, place: FaultLocation) -> Iterator[_Cause]:
-        """A double fault that has no partner here counts as a plain short circuit."""
-        shares: dict[tuple[Source, str], float] = defaultdict(float)
-        given = self._get("security.line_shares") if place.location == "line" else None
-        for source, share in (given or {place.location: 1.0}).items():
-            share /= sum(given.values()) if given else 1
-            partners = self._partners(place, source) if source in _DOUBLE else [""]
-            for partner in partners:
-                shares[source, partner] += share / len(partners)
-            shares[place.location, ""] += 0 if partners else share
-        for (source, partner), share in shares.items():
-            if source == "open_conductor" and share:
-                parts = self._get("security.conductor_shares")
-                for count, part in parts.items():
-                    part /= sum(parts.values())
-                    yield _Cause(source, "", OPEN_TYPES[count], count, share * part)
-            elif share:
-                yield from (
-                    _Cause(source, partner, k, 0, share * s) for k, s in self._shares.items()
+    def __init__(self, context: Context, topology: Topology, horizon_s: float) -> None:
+        self._context, self._case, self._topology = context, context.case, topology
+        self._horizon_s, self._shares = horizon_s, fault_shares(context)
+        self._protection, self._twins = Protection(context), twin_circuits(context.case)
+        self._duplicates = [c.duplicate for c in context.changes_of("duplicate") if c.duplicate]
+        self.tree = cache(self._read_tree)
+        self.cleared_trees: set[tuple[str, tuple[TreeLeaf, ...]]] = set()  # with their sources
+        note_fault_types(context, list(self._shares))
+        self.locations = fault_locations(context, self._generator_per_year())
+        self._check_trees()
+        self._zones = ProtectionZones(self._case, self._stations())
+
+    def contingencies(self, location: FaultLocation) -> Iterator[Contingency]:
+        leaves: dict[tuple[Source, str], list[TreeLeaf]] = {}
+        for cause in self._causes(location):
+            if (key := (cause.source, cause.partner)) not in leaves:
+                leaves[key] = list(self._leaves(location, cause))
+            for leaf in leaves[key]:
+                yield self._contingency(location, cause, leaf)
+
+    def find(self, name: str) -> Contingency:
+        """The contingency with this id. Raises InputError if there is none."""
+        locations = {location.name: location for location in self.locations}
+        location = next((x for start, x in locations.items() if name.startswith(f"{start}/")), None)
+        found = {x.id: x for x in self.contingencies(location)} if location else {}
+        if name not in found:
+            raise bad_input(f"there is no event '{name}'{did_you_mean(name, found or locations)}")
+        return found[name]
+
+    def _generator_per_year(self) -> float:
+        return 0.0
+
+    def _stations(self) -> Mapping[int, Station]:
+        return stations_of(self._context)
+
+    def _read_tree(self, source: Source) -> list[TreeLeaf]:
+        leaves = event_tree(self._context, cast(Location, source))
+        if not all(leaf.timer for leaf in leaves):
+            self._protection.note_override(f"event_trees.{source}")
+        if any(leaf.spread for leaf in leaves):
+            self._context.assume(
+                "Where a clearing time is a distribution, its mean is shown. A normal one is cut "
+                "off at 4 standard deviations. If two clearing times give the same outcome, the "
+                "times between them are assumed to give it too."
+            )
+        return leaves
+
+    def _check_trees(self) -> None:
+        context = self._context
+        context.layers.count_as_read(context.settings.event_trees, context.settings.protection)
+        self._check_count()
+        used = systems_in(chain(*map(self.tree, {location.kind for location in self.locations})))
+        if unused := [name for name in context.inputs.study.protection if name not in used]:
+            context.warn(
+                f"No event tree of this study uses the protection system {listing(unused)}."
+            )
+
+    def _check_count(self) -> None:
+        count = len(self._shares) * sum(len(self.tree(x.kind)) for x in self.locations)
+        if count > limits.EVENTS:
+            cause = (
+                f"the study has {count:,} events, and the limit is {limits.EVENTS:,}: use smaller "
+                "event trees, faults.min_kv or `at`"
+            )
+            raise bad_input(cause, self._context.inputs.origin("event_trees"))
+
+    def _causes(self, location: FaultLocation) -> Iterator[FaultCause]:
+        return (FaultCause(location.kind, kind, share) for kind, share in self._shares.items())
+
+    def _leaves(self, location: FaultLocation, cause: FaultCause) -> Iterator[TreeLeaf]:
+        """The leaves with their times, and with one for each busbar and breaker that can fail."""
+        tree = self._tree_at(location, cause.source)
+        for change in self._duplicates:
+            if not change.at or location.bus in change.at:
+                tree = with_duplicate(tree, change.system)
+        tree = [leaf._replace(**self._clearing(location, leaf)._asdict()) for leaf in tree]
+        self.cleared_trees.add((cause.source, tuple(tree)))
+        raise_any([problem for leaf in tree for problem in self._overruns(location, cause, leaf)])
+        for leaf in tree:
+            for at, share, opens in self._trip_sets(location, cause, leaf.opens):
+                far_s = leaf.far_s if location.element in opens else None
+                yield leaf._replace(
+                    probability=leaf.probability * share, far_s=far_s, at=at, removes=opens
                 )
 
-    def _partners(self, place: FaultLocation, source: str) -> list[str]:
-        case = self._case
-        ends = line_ends(case, place.element)
-        own = case.switched_together([place.element])
-        lines = [b for b in case.branches_at[place.bus] if b.kind == "line" and b.name not in own]
-        if source == "simultaneous":
-            return [line.name for line in lines]
-        if source == "cross_circuit" and self._towers is not None:
-            return [line.name for line in lines if {line.name, place.element} in self._towers]
-        return [line.name for line in lines if line_ends(case, line.name) == ends]
+    def _tree_at(self, location: FaultLocation, source: Source) -> list[TreeLeaf]:
+        return self.tree(source)
 
-    @cached_property
-    def _towers(self) -> list[set[str]] | None:
-        case, pairs, problems = self._case, list[set[str]](), list[Problem]()
-        if (given := self._context.settings.given("security.towers")) is None:
-            self._context.assume("Lines between the same two buses are taken to share towers.")
-            return None
-        for k, texts in enumerate(given):
-            origin = self._context.inputs.origin("security", "towers", k)
-            names = [collect(problems, case.find_branch, text, origin) for text in texts]
-            lines = [case.branches[case.legs[name][0]] for name in names if name]
-            meet = len(lines) < 2 or set(lines[0].ends) & set(lines[1].ends)
-            if not meet or names[0] == names[1] or any(line.kind != "line" for line in lines):
-                problems.append(Problem("a tower carries two lines that leave one bus", origin))
-            pairs.append({line.name for line in lines})
-        raise_any(problems)
-        return pairs
+    def _clearing(self, location: FaultLocation, leaf: TreeLeaf) -> Clearing:
+        if leaf.timer:
+            return self._protection.clearing(leaf.timer, location.bus, location.branch)
+        return Clearing(self._protection.scaled_s(leaf.clear_s, location.bus))
 
-    def _times_at(self, kv: float) -> Times:
-        """The study's own class, filled in from the default's. Below them all, the default's."""
-        settings = self._context.settings
-        classes = settings.get("security.times")
-        own = for_voltage(classes, kv)
-        given = own.model_dump(exclude_none=True) if own.from_kv <= kv else {}
-        times = own
-        if len(given) < len(Times.model_fields):
-            times = for_voltage(settings.default("security.times"), kv).model_copy(update=given)
-        for key in ("breaker_failure_s", "backup_s"):
-            if (late_s := getattr(times, key)) < times.main_s:
-                cause = f"{key} is {late_s:g}, which is before main_s: give a later one"
-                origin = self._context.inputs.origin("security", "times", classes.index(own))
-                raise_any([Problem(cause, origin)])
-        return times
+    def _last_switching_s(self, location: FaultLocation, leaf: TreeLeaf) -> float:
+        return max(*leaf.times_s, leaf.far_s or 0.0)
 
-    def _leaves(
-        self, place: FaultLocation, times: Times, source: Source, partner: str
-    ) -> Iterator[TreeLeaf]:
-        """With their times, and one for each busbar and breaker."""
-        tree = [replace(x, clear_s=getattr(times, f"{x.timer}_s")) for x in self._tree(source)]
-        parallels = self._partners(place, "parallel") if place.location == "line" else []
-        changes = self._context.changes_of("clearing", "duplicate")
-        tree = with_changes(tree if parallels else _without_parallel(tree), place, changes)
-        feeders = [*place.feeders, *filter(None, [partner])]
-        for leaf in tree:
-            self._check(leaf, source, times)
-            if leaf.opens == "nothing":
-                yield leaf
-            for other in parallels if leaf.opens == "parallel" else ():
-                (removal,) = self._zones.removals(place.bus, [*feeders, other], "zone")
-                chance = leaf.probability / len(parallels)
-                yield replace(leaf, probability=chance, at=other, removes=removal.opens)
-            if leaf.opens in ("zone", "stuck", "backup"):
-                for at, share, opens in self._zones.removals(place.bus, feeders, leaf.opens):
-                    yield replace(leaf, probability=leaf.probability * share, at=at, removes=opens)
-
-    def _check(self, leaf: TreeLeaf, source: Source, times: Times) -> None:
-        inputs, horizon_s = self._context.inputs, criterion(self._context, "horizon_s")
-        last_s = 2 * leaf.clear_s + (times.dead_s or 0) if leaf.reclosing else leaf.clear_s
-        if leaf.reclosing and source != "line":
-            origin = inputs.origin("security", "event_trees", source)
-            raise_any([Problem("only the `line` tree can have reclosing", origin)])
-        if last_s >= horizon_s:
-            cause = (
-                f"{leaf.mode} faults are switched until {last_s:g} s, but runs end at "
-                f"{horizon_s:g} s: lengthen security.criterion.horizon_s"
+    def _overruns(
+        self, location: FaultLocation, cause: FaultCause, leaf: TreeLeaf
+    ) -> Iterator[Problem]:
+        if (last_s := self._last_switching_s(location, leaf)) >= self._horizon_s:
+            clears = "may clear" if leaf.spread else "clears"
+            problem = (
+                f"a {leaf.mode or cause.source} fault {clears} after {last_s:g} s, but runs end at "
+                f"{self._horizon_s:g} s: lengthen {self.horizon_key}"
             )
-            raise_any([Problem(cause, inputs.origin("security", "criterion"))])
+            yield Problem(problem, self._origin_of_time(cause, leaf))
 
-    def _event(
-        self, place: FaultLocation, times: Times, cause: _Cause, leaf: TreeLeaf, per_year: float
-    ) -> Event:
-        opens, line = leaf.removes, place.element
-        if opens == (line,):
-            line = self._twins.get(line, line)
-            opens = (line,)
-        fault = Disturbance(place.bus, cause.type, opens)
-        if cause.conductors:
-            fault = fault._replace(line=line, conductors=cause.conductors)
-        elif leaf.reclosing:
-            fault = self._reclosed(fault, line, times, leaf.reclosing == "succeeds")
-        states = [state for _, state in leaf.states]
-        told = [leaf.mode, *(states if self._is_ambiguous(cause.source, leaf) else ())]
-        path = "+".join(filter(None, (*told, cause.partner, leaf.at)))
-        mended = leaf.reclosing != "succeeds"
-        hours = self._get(f"security.repair_h.{place.location}" if mended else "outage_h")
-        name = f"{place.name}/{fault.kind}/{path}"
-        return Event(name, place, leaf.mode, leaf.removes, fault, leaf.clear_s, per_year, hours)
+    def _origin_of_time(self, cause: FaultCause, leaf: TreeLeaf) -> Origin:
+        if not leaf.timer:
+            return self._context.inputs.origin("event_trees", cause.source, *chain(*leaf.states))
+        keys = ["clearing"] if self._context.inputs.study.clearing else self.horizon_key.split(".")
+        return self._context.inputs.origin(*keys)
 
-    def _is_ambiguous(self, source: Source, leaf: TreeLeaf) -> bool:
-        return sum(other.mode == leaf.mode for other in self._tree(source)) > 1
+    def _trip_sets(self, location: FaultLocation, cause: FaultCause, word: str) -> list[TripSet]:
+        case, is_bus = self._case, location.kind == "bus"
+        if word == "faulted":
+            word = "bus" if is_bus and location.bus not in self._zones.stations else "zone"
+        if word in ("zone", "stuck", "backup"):
+            feeders = [*location.feeders, *filter(None, [cause.partner])]
+            return self._zones.trip_sets(location.bus, feeders, word)
+        buses = set() if word == "nothing" else {location.bus}
+        if word == "neighbours" and not is_bus:
+            buses = {bus for leg in case.legs[location.element] for bus in case.branches[leg].ends}
+        names = (branch.name for bus in buses for branch in case.branches_at[bus])
+        return [TripSet("", 1.0, case.switched_together(names))]
 
-    def _reclosed(self, fault: Disturbance, line: str, times: Times, succeeds: bool) -> Disturbance:
-        single_phase = bool(times.single_phase) and fault.type == "lg"
-        if not single_phase and self._parts_machines(fault.opens):
-            self._context.assume(
-                "A line that is the only tie between machines is not reclosed once all three "
-                "phases have opened, as a check of synchronism would block that."
-            )
+    def _contingency(
+        self, location: FaultLocation, cause: FaultCause, leaf: TreeLeaf
+    ) -> Contingency:
+        fault = Disturbance(location.bus, cause.type, leaf.removes)
+        if leaf.far_s is not None:
+            fault = fault._replace(line=location.element, far_s=leaf.far_s)
+        states = [state for _, state in leaf.states] or ["always"]
+        ending = "+".join(filter(None, (*states, leaf.at)))
+        return Contingency(location, cause, leaf, fault, self._on_twin(fault), ending)
+
+    def _on_twin(self, fault: Disturbance) -> Disturbance:
+        """Losing any one of several identical circuits is the same, so the first stands for all."""
+        if len(fault.opens) != 1 or (twin := self._twins.get(fault.opens[0], "")) in (
+            "",
+            *fault.opens,
+        ):
             return fault
-        reclosing = Reclosing(cast(float, times.dead_s), succeeds, single_phase)
-        return fault._replace(line=line if single_phase else None, reclosing=reclosing)
-
-
-def _without_parallel(tree: Sequence[TreeLeaf]) -> list[TreeLeaf]:
-    """With no parallel circuit to trip, the other branches of that fork take its probability."""
-    kept = [leaf for leaf in tree if leaf.opens != "parallel"]
-    for gone in (leaf for leaf in tree if leaf.opens == "parallel"):
-        fork = gone.states[:-1]
-        heirs = [leaf for leaf in kept if leaf.states[: len(fork)] == fork]
-        if total := sum(leaf.probability for leaf in heirs):
-            gain = 1 + gone.probability / total
-            kept = [replace(x, probability=x.probability * gain) if x in heirs else x for x in kept]
-        else:
-            kept.append(replace(gone, opens="zone"))
-    return kept
+        return fault._replace(opens=(twin,), line=fault.line and twin)

@@ -1,142 +1,195 @@
-"""How often each branch and machine is out: from the study, its table, or the defaults."""
+"""How often each element is faulted, and how often it is out of service."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
-from cases.feeders import find_feeders
-from cases.opening import BUNDLED
-from cases.problems import Origin, Problem, bad_input, collect, counted, listing, raise_any
-from cases.readers.outage_table import read_outage_table
+from cases.faults import FAULT_TYPES, FaultType, Location
+from cases.network import Branch
+from cases.problems import Problem, counted, listing, raise_any
 from cases.schema.outages import ElementOutages, Failures
-from engine.contingencies.locations import branch_rate
-from engine.operating.files import study_path
+from cases.schema.security import Times
+from cases.schema.study import Rate, Reactance, VoltageClass
+from engine.contingencies.outage_data import bundled_table, outage_data
 from engine.setup.context import Context
 
 HOURS_A_YEAR = 8760
+_KM_PER_UNIT = {"km": 1.0, "mi": 1.609344}
+_ByVoltage = TypeVar("_ByVoltage", VoltageClass, Reactance, Times)
 
 
 class Outage(NamedTuple):
     per_year: float  # while it is in service
     unavailability: float  # the probability that it is out, or below its full capacity
-    # Of a machine with its own: each capacity in MW and its probability, from the largest.
+    # The capacities in MW of a multi-state machine, from the largest, with their probabilities.
     states: tuple[tuple[float, float], ...] = ()
 
 
 NEVER = Outage(0.0, 0.0)
 
 
-def outages_of(context: Context, machines: bool = True, branches: bool = True) -> dict[str, Outage]:
-    """By feeder name: "1-2:1" or "machine 1:1". A switch between buses never fails by default."""
-    case, given = context.case, _given(context)
-    kinds = {branch.name: branch.kind for branch in case.branches if branches}
-    wanted: dict[str, str] = {**kinds, **{m.feeder: "machine" for m in case.machines if machines}}
-    kinds_read = ["machine"] * machines + ["line", "transformer"] * branches
-    context.settings.count_as_read(*(f"outages.{kind}" for kind in kinds_read))
-    never = context.settings.given("outages.unlisted") == "never"
-    found = {
-        name: _outage(context, kind, name, given.get(name))
-        if name in given or not (never or kind == "switch")
-        else NEVER
-        for name, kind in wanted.items()
-    }
-    if rest := [name for name, kind in wanted.items() if name not in given and kind != "switch"]:
-        how = "never fail" if never else "take the defaults"
-        count = counted(len(rest), "element")
-        context.assume(f"With no outage data of their own, {count} {how}: {listing(rest, 5)}.")
-    if partly := [name for name in wanted if name in given and _is_partial(given[name])]:
-        context.assume(f"Defaults complete the outage data of {listing(partly, 5)}.")
-    return found
+def fault_shares(context: Context) -> dict[FaultType, float]:
+    shares = context.settings.faults.shares
+    return {kind: shares[kind] / sum(shares.values()) for kind in FAULT_TYPES if shares.get(kind)}
 
 
-def _is_partial(own: ElementOutages) -> bool:
-    figures = [own.per_year, own.repair_h, own.states or own.unavailability]
+def for_voltage(classes: Sequence[_ByVoltage], kv: float) -> _ByVoltage:
+    """The highest class that starts at or below this voltage, or the lowest if none does."""
+    ordered = sorted(classes, key=lambda kv_class: kv_class.from_kv)
+    return ([ordered[0]] + [kv_class for kv_class in ordered if kv_class.from_kv <= kv])[-1]
+
+
+class Rates:
+    """A branch has one rate in every study: that of its outage data, or else that of its class.
+
+    Where a study gives both `faults` and `outages` for a branch, each overrides the other in the
+    studies that it belongs to.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._case = context, context.case
+        self._classes: dict[Location, list[VoltageClass]] = {}
+
+    def bus_faults_per_year(self, bus: int) -> float:
+        return self._voltage_class("bus", self._case.bus(bus).base_kv).per_year
+
+    def branch_faults_per_year(self, kind: Location, names: Sequence[str]) -> dict[str, float]:
+        """The rates of these lines or transformers in `assess` and `security`."""
+        context, study = self._context, self._context.inputs.study
+        general = getattr(study.outages, kind)
+        rated = [name for name in names if _sets_rate(self._study_data.get(name), general)]
+        if rated:
+            # Reading these keys tells the audit that they have been taken into account.
+            _ = context.given.outages.file, context.given.outages.elements
+            _ = getattr(context.given.outages, kind)
+        if rated and getattr(study.faults, kind).classes:
+            context.audit.doubts.append(
+                f"faults.{kind} overrides the rates that `outages` gives {listing(rated, 5)}, in "
+                f"`assess` and `security`. Leave its rates out to use one rate in every study."
+            )
+            rated = []
+        found = {
+            name: self._outage(kind, name, self._study_data.get(name)).per_year for name in rated
+        }
+        if found:
+            context.assume(
+                f"The outage rates of {listing(found, 5)} are taken as their fault rates."
+            )
+        if names and bundled_table(context):
+            context.assume(
+                "The bundled outage table gives no fault rates, unless the study names it."
+            )
+        return {
+            name: found[name] if name in found else self._class_rate(kind, name) for name in names
+        }
+
+    def outages(self, machines: bool = True, branches: bool = True) -> dict[str, Outage]:
+        """The outages of each element, by feeder name. By default a bus switch never fails."""
+        context, problems = self._context, list[Problem]()
+        settings = context.given.outages
+        _ = settings.file, settings.elements, machines and settings.machine
+        _ = branches and (settings.line, settings.transformer)
+        given = outage_data(context, problems, with_bundled=True)
+        raise_any(problems)
+        kinds: dict[str, str] = {x.name: x.kind for x in self._case.branches if branches}
+        kinds |= {machine.feeder: "machine" for machine in self._case.machines if machines}
+        never = settings.unlisted == "never"
+        found = {
+            name: self._outage(kind, name, given.get(name))
+            if name in given or not (never or kind == "switch")
+            else NEVER
+            for name, kind in kinds.items()
+        }
+        if rest := [name for name, kind in kinds.items() if name not in given and kind != "switch"]:
+            how = "never fail" if never else "take the defaults"
+            count = counted(len(rest), "element")
+            context.assume(f"With no outage data of their own, {count} {how}: {listing(rest, 5)}.")
+        if partly := [name for name in kinds if name in given and _is_partial(given[name])]:
+            context.assume(f"Defaults complete the outage data of {listing(partly, 5)}.")
+        return found
+
+    @cached_property
+    def _study_data(self) -> dict[str, ElementOutages]:
+        """The studies of faults can do without these data, so a mistake in them only warns."""
+        problems: list[Problem] = []
+        found = outage_data(self._context, problems, with_bundled=False)
+        if problems:
+            self._context.warn(f"Some outage data give no fault rates: {listing(problems, 3)}.")
+        return found
+
+    def _outage(self, kind: str, name: str, data: ElementOutages | None) -> Outage:
+        known = (data or Failures()).model_dump(
+            include=set(Failures.model_fields), exclude_none=True
+        )
+        states: tuple[tuple[float, float], ...] = ()
+        if data and data.states:
+            total = sum(state.probability for state in data.states)
+            states = tuple(
+                sorted(((s.mw, s.probability / total) for s in data.states), reverse=True)
+            )
+            known["unavailability"] = sum(share for mw, share in states if mw < states[0][0])
+        if known.get("unavailability") == 0 or (known.get("per_year") == 0 and len(known) == 1):
+            return Outage(0.0, 0.0, states)
+        self._fill_in("line" if kind == "switch" else kind, name, known)
+        per_year, share = known.get("per_year"), known.get("unavailability")
+        repair_h = known.get("repair_h", 0.0)
+        if share is None:
+            out_h = known["per_year"] * repair_h
+            share = out_h / (HOURS_A_YEAR + out_h)
+        if per_year is None:
+            per_year = HOURS_A_YEAR / repair_h * share / (1 - share) if share < 1 else 0.0
+        return Outage(float(per_year), float(share), states)
+
+    def _fill_in(self, kind: str, name: str, known: dict[str, float]) -> None:
+        """Takes general figures until two are known, beginning with the repair time."""
+        for layer in (self._context.settings, self._context.layers.defaults):
+            for field in ("repair_h", "per_year", "unavailability"):
+                if (
+                    len(known) < 2
+                    and (value := getattr(getattr(layer.outages, kind), field)) is not None
+                ):
+                    known.setdefault(field, value)
+        if len(known) < 2:
+            known["per_year"] = self._class_rate("line" if kind == "line" else "transformer", name)
+
+    def _class_rate(self, kind: Location, name: str) -> float:
+        """The faults a year on a branch, from its voltage class and its length."""
+        legs = [self._case.branches[leg] for leg in self._case.legs[name]]
+        kv = max(self._case.bus(bus).base_kv for leg in legs for bus in leg.ends)
+        rate = self._voltage_class(kind, kv)
+        return rate.per_year + (rate.per_100_km and rate.per_100_km * self._km(legs[0], kv)) / 100
+
+    def _voltage_class(self, kind: Location, kv: float) -> VoltageClass:
+        if kind not in self._classes:
+            layers = (self._context.given, self._context.layers.defaults)
+            rates = (getattr(layer.faults, kind) for layer in layers)
+            found = (
+                Rate(by_kv=x.by_kv, per_year=x.per_year, per_100_km=x.per_100_km) for x in rates
+            )
+            self._classes[kind] = next(filter(None, (rate.classes for rate in found)))
+        if (kv_class := for_voltage(self._classes[kind], kv)).from_kv <= kv:
+            return kv_class
+        self._context.assume(
+            f"No {kind} fault rate is given below {kv_class.from_kv:g} kV, so it is 0."
+        )
+        return VoltageClass(from_kv=0)
+
+    def _km(self, line: Branch, kv: float) -> float:
+        faults = self._context.settings.faults
+        if line.length > 0 and (unit := faults.length_unit):
+            return line.length * _KM_PER_UNIT[unit]
+        if kv <= 1:
+            self._context.assume(
+                "Lines with no real base kV count as of zero length in their fault rates."
+            )
+        x_ohm = max(line.route_x_pu or line.z_pu.imag, 0) * kv**2 / self._case.base_mva
+        return float(x_ohm / for_voltage(faults.line_reactance, kv).ohm_per_km)
+
+
+def _sets_rate(*data: Failures | None) -> bool:
+    return any(x and (x.per_year is not None or x.unavailability is not None) for x in data)
+
+
+def _is_partial(data: ElementOutages) -> bool:
+    figures = [data.per_year, data.repair_h, data.states or data.unavailability]
     return figures.count(None) > 1 and 0 not in figures
-
-
-def _given(context: Context) -> dict[str, ElementOutages]:
-    study, problems = context.inputs.study, list[Problem]()
-    context.settings.count_as_read("outages.file", "outages.elements")
-    own_table = BUNDLED / f"{study.case}.csv"
-    given: dict[str, ElementOutages] = {}
-    if study.outages.file:
-        table = read_outage_table(study_path(context, study.outages.file, "outages", "file"))
-        given |= _by_name(context, table, problems, once=True)
-    elif study.case == own_table.stem and own_table.exists():
-        given |= _by_name(context, read_outage_table(own_table), [], once=True)
-    entries = [
-        (entry, context.inputs.origin("outages", "elements", k))
-        for k, entry in enumerate(study.outages.elements)
-    ]
-    overlaid = any(change.outages for change in context.changes)
-    given |= _by_name(context, entries, problems, once=not overlaid)
-    raise_any(problems)
-    return given
-
-
-def _by_name(
-    context: Context,
-    entries: Sequence[tuple[ElementOutages, Origin]],
-    problems: list[Problem],
-    once: bool,
-) -> dict[str, ElementOutages]:
-    found: dict[str, ElementOutages] = {}
-    for entry, origin in entries:
-        for name in collect(problems, _names, context, entry, origin) or ():
-            if once and name in found:
-                problems.append(Problem(f"{name} has outage data twice", origin))
-            found[name] = entry
-    return found
-
-
-def _names(context: Context, entry: ElementOutages, origin: Origin) -> list[str]:
-    """Data for a machine that is switched off, or a branch that a factor removes, are not used."""
-    text = entry.element.strip()
-    text = f"machine {text}" if "-" not in text.partition(":")[0] and text[:1].isdigit() else text
-    removed = {change.remove_branch for change in context.changes}
-    if text.upper().removeprefix("MACHINE").strip() in context.case.idle_machines:
-        return []
-    if any(name and _circuit(name) == _circuit(text) for name in removed):
-        return []
-    names = find_feeders(context.case, text, None, origin)
-    if names[0] not in context.case.legs and not names[0].startswith("machine"):
-        raise bad_input(f"{text} is neither a branch nor a machine", origin)
-    if entry.states and names[0] in context.case.legs:
-        raise bad_input(f"{text} is a branch, and only a machine can have states", origin)
-    return names
-
-
-def _circuit(text: str) -> tuple[object, ...]:
-    buses, _, circuit = text.replace(" ", "").upper().partition(":")
-    return *sorted(buses.split("-")), circuit or "1"
-
-
-def _outage(context: Context, kind: str, name: str, own: ElementOutages | None) -> Outage:
-    known = (own or Failures()).model_dump(include=set(Failures.model_fields), exclude_none=True)
-    states: tuple[tuple[float, float], ...] = ()
-    if own and own.states:
-        total = sum(state.probability for state in own.states)
-        states = tuple(sorted(((s.mw, s.probability / total) for s in own.states), reverse=True))
-        known["unavailability"] = sum(chance for mw, chance in states if mw < states[0][0])
-    if known.get("unavailability") == 0 or (known.get("per_year") == 0 and len(known) == 1):
-        return Outage(0.0, 0.0, states)
-    _fill_in(context, kind, name, known)
-    per_year, share = known.get("per_year"), known.get("unavailability")
-    repair_h = known.get("repair_h", 0.0)
-    if share is None:
-        out_h = known["per_year"] * repair_h
-        share = out_h / (HOURS_A_YEAR + out_h)
-    if per_year is None:
-        per_year = HOURS_A_YEAR / repair_h * share / (1 - share) if share < 1 else 0.0
-    return Outage(float(per_year), float(share), states)
-
-
-def _fill_in(context: Context, kind: str, name: str, known: dict[str, float]) -> None:
-    """Until two figures are known: first the repair time, then how often it fails."""
-    kind = "line" if kind == "switch" else kind
-    key, settings = f"outages.{kind}", context.settings
-    for source in (settings.get, settings.default):
-        for field in ("repair_h", "per_year", "unavailability"):
-            if len(known) < 2 and (value := getattr(source(key), field)) is not None:
-                known.setdefault(field, value)
-    if len(known) < 2:
-        known["per_year"] = branch_rate(context, "line" if kind == "line" else "transformer", name)

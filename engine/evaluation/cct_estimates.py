@@ -1,4 +1,4 @@
-"""CCTs by the one-machine equivalent. None is stored as a CCT, where it could pass for a run's."""
+"""CCTs by the one-machine equivalent. They are stored apart from those that runs have found."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -29,18 +29,18 @@ _Tell = Callable[[float], None]  # the share that is done
 
 
 def first_guesses_s(
-    lab: CachedSimulator, questions: Iterable[CctQuestion], tell: _Tell = lambda done: None
+    simulator: CachedSimulator, questions: Iterable[CctQuestion], tell: _Tell = lambda done: None
 ) -> dict[CctQuestion, float | None]:
-    """To order the search and start bisections. None where equal areas do not apply."""
+    """Estimates that order the search and start bisections. None where equal areas do not apply."""
     guesses: dict[CctQuestion, float | None] = dict.fromkeys(questions)
     estimable = sorted((q for q in guesses if _is_estimable(q.disturbance)), key=_LOAD)
     for load, at_load in groupby(estimable, _LOAD):
         keys = {question: _key(question.disturbance) for question in at_load}
-        known = lab.store.finding("first guesses", repr(load)) or {}
+        known = simulator.store.finding("first guesses", key_text(load)) or {}
         if new := {key: question for question, key in keys.items() if key not in known}:
-            found = estimate_ccts(lab.simulator, list(new.values()), tell)
+            found = estimate_ccts(simulator.simulator, list(new.values()), tell)
             known |= {key: found[question].stable_s or 0.0 for key, question in new.items()}
-            lab.store.add_finding("first guesses", repr(load), known)
+            simulator.store.add_finding("first guesses", key_text(load), known)
         guesses |= {question: known[key] for question, key in keys.items()}
     return guesses
 
@@ -49,15 +49,17 @@ def _key(fault: Disturbance) -> str:
     return key_text((fault.bus, fault.type, fault.opens, fault.x_pu))
 
 
-def estimates_for_rules_s(context: Context, lab: CachedSimulator, load: float) -> dict[int, float]:
-    """By bus. They take some seconds on a large grid, so none is made unless a rule reads it."""
+def estimates_for_rules_s(
+    context: Context, simulator: CachedSimulator, load: float
+) -> dict[int, float]:
+    """The estimate for each bus. These take seconds, so none is made unless a rule reads them."""
     patterns = (pattern for rule in context.rules for pattern in rule.when)
-    if not any(its.field == "estimated_cct_s" for p in patterns for its in p.constraints):
+    if not any(c.field == "estimated_cct_s" for p in patterns for c in p.constraints):
         return {}
-    least_kv = context.settings.get("faults.min_kv")
+    least_kv = context.settings.faults.min_kv
     buses = [b.number for b in context.case.buses if not b.internal and b.base_kv >= least_kv]
     asked = (CctQuestion(Disturbance(bus, "3ph"), load) for bus in buses)
-    found = first_guesses_s(lab, asked, shown_on(context))
+    found = first_guesses_s(simulator, asked, shown_on(context))
     return {bus: cct_s or 0.0 for bus, cct_s in zip(buses, found.values(), strict=True)}
 
 

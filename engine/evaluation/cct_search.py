@@ -16,7 +16,7 @@ _LOOK_BELOW = (0.99, 0.98, 0.97, 0.96, 0.95, 0.94, 0.92, 0.90, 0.87, 0.84, 0.80,
 _LOOK_ACROSS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.0)
 _USUAL_ROUNDS = 13
 # A search from a guess steps away from it until it has a bracket. Its first step is a share of the
-# guess: narrow once another load has shown how far an old CCT moves.
+# guess, and is narrow once another load has shown how far an old CCT moves.
 _ESTIMATE_STEP, _WIDE_STEP, _NARROW_STEP, _STEP_GROWTH = 0.12, 0.08, 0.015, 2
 _GLANCE_BELOW, _GLANCE_ACROSS = (0.97, 0.9), (0.7, 0.4)
 
@@ -24,35 +24,35 @@ _GLANCE_BELOW, _GLANCE_ACROSS = (0.97, 0.9), (0.7, 0.4)
 class _Guess(NamedTuple):
     time_s: float
     step_s: float
-    simulated: bool = True  # on a like system, so that the search looks below it less closely
+    simulated: bool = True  # on a similar system, so the search looks below it less closely
 
 
 def find_ccts(
-    lab: CachedSimulator,
+    simulator: CachedSimulator,
     questions: Iterable[CctQuestion],
     show: Callable[[float], None] = lambda done: None,
     keep: bool = True,
 ) -> dict[CctQuestion, Cct]:
-    """Each starts from its estimate, if it has one. Without `keep`, only the runs are stored."""
+    """Each search starts from an estimate if it can. Without `keep`, only the runs are stored."""
     guesses = {
         question: _Guess(time_s, _ESTIMATE_STEP * time_s, simulated=False) if time_s else None
-        for question, time_s in first_guesses_s(lab, questions).items()
+        for question, time_s in first_guesses_s(simulator, questions).items()
     }
-    found = _bisect(lab, guesses, show)
+    found = _bisect(simulator, guesses, show)
     if keep:
-        lab.store.add_ccts(found)
+        simulator.store.add_ccts(found)
     return found
 
 
 def find_moved_ccts(
-    lab: CachedSimulator, questions: Sequence[CctQuestion], old: Mapping[CctQuestion, Cct]
+    simulator: CachedSimulator, questions: Sequence[CctQuestion], old: Mapping[CctQuestion, Cct]
 ) -> dict[CctQuestion, Cct]:
-    """From the CCTs of a like system. A fault's highest load goes first, then its lowest."""
+    """Starts from the CCTs of a similar system, at the highest load and then at the lowest."""
     found: dict[CctQuestion, Cct] = {}
     loads = sorted({question.load for question in questions})
     for wave in (loads[-1:], loads[:-1][:1], loads[1:-1]):
         guesses = {q: _guess(q, old, found) for q in questions if q.load in wave}
-        found |= _bisect(lab, guesses, lambda done: None)
+        found |= _bisect(simulator, guesses, lambda done: None)
     return found
 
 
@@ -74,11 +74,11 @@ def _guess(
 
 
 def _bisect(
-    lab: CachedSimulator,
+    simulator: CachedSimulator,
     guesses: Mapping[CctQuestion, _Guess | None],
     show: Callable[[float], None],
 ) -> dict[CctQuestion, Cct]:
-    longest_s = min(LONGEST_S, lab.simulator.settings.horizon_s)
+    longest_s = min(LONGEST_S, simulator.criteria.horizon_s)
     searches = {asked: _Search(asked, longest_s, guess) for asked, guess in guesses.items()}
     going, rounds = list(searches.values()), 0
     while asked := {search: runs for search in going if (runs := search.next_runs())}:
@@ -86,7 +86,7 @@ def _bisect(
         wanted = [run for runs in asked.values() for run in runs]
         outcomes: dict[Run, Outcome] = {}
         while missing := [run for run in wanted if run not in outcomes]:
-            outcomes |= lab.outcomes(missing)
+            outcomes |= simulator.outcomes(missing)
         for search, runs in asked.items():
             search.outcomes |= {run.clear_s: outcomes[run] for run in runs}
         rounds += 1
@@ -102,7 +102,7 @@ class _Search:
         self.outcomes: dict[float, Outcome] = {}
 
     def next_runs(self) -> list[Run]:
-        """None are left once the search is over."""
+        """The list is empty once the search is over."""
         return [Run(self._question.disturbance, t, self._question.load) for t in self._next_times()]
 
     def answer(self) -> Cct:

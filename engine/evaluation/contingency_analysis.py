@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from cases.problems import counted
-from engine.evaluation.cache import ResultCache
+from engine.evaluation.cache import Answers, ResultCache
+from engine.operating.levels import note_flow
 from engine.setup.context import Context
 from sim.contingency.effect import Effect, OutageSettings, OutageState, Violations
 from sim.pool import Threads
+from sim.powerflow import PowerFlow
 from sim.powerflow.cache import cached_power_flow
 
 INTACT = OutageState(())
@@ -18,60 +20,51 @@ class ContingencyAnalysis:
     def __init__(
         self,
         context: Context,
-        findings: ResultCache,
+        cache: ResultCache,
         settings: OutageSettings,
         advance: Callable[[], None] | None = None,
     ) -> None:
         """`advance` shows the progress, for a study of which the outages are only a part."""
-        self._context, self._findings, self._settings = context, findings, settings
-        self._advance = advance
-        options = context.options
+        self._context, self._cache, self._settings = context, cache, settings
+        self._advance, options = advance, context.options
         self._pool = options.pool or Threads(options.workers, options.progress.say)
-        self._known: dict[float, dict[OutageState, Effect]] = {}
-        self._used: set[tuple[float, OutageState]] = set()
+        self._by_load: dict[float, Answers[OutageState, Effect]] = {}
         self.solved = 0
 
     @property
     def reused(self) -> int:
-        return len(self._used) - self.solved
+        return sum(effects.reused for effects in self._by_load.values())
 
     def at(self, load: float, outages: Sequence[OutageState]) -> list[Effect]:
         """Raises ComputationError if the intact grid has no power flow at this load."""
-        context, question = self._context, (load, self._settings)
-        if load not in self._known:
-            context.note_flow(
-                cached_power_flow(context.flows, context.case, load, self._settings.q_limits)
-            )
-            stored = self._findings.recall_items("outages", question)
-            self._known[load] = dict(map(_from_plain, stored))
-        known = self._known[load]
-        new = [out for out in dict.fromkeys(outages) if out not in known]
-        for first in range(0, len(new), _KEPT_TOGETHER):
-            part = new[first : first + _KEPT_TOGETHER]
-            known.update(zip(part, self._solve(load, part, first, len(new)), strict=True))
-            self._findings.keep_items("outages", question, [(out, known[out]) for out in part])
-        self._used.update((load, out) for out in outages)
-        return [known[out] for out in outages]
-
-    def _solve(
-        self, load: float, outages: Sequence[OutageState], done: int, count: int
-    ) -> list[Effect]:
-        # Imported here because numba is slow to load, and stored results do not need it.
-        from sim.contingency.solved import as_solved
-        from sim.contingency.sweep import sweep
-
-        context, before = self._context, self.solved - done
+        if load not in self._by_load:
+            note_flow(self._context, self._flow(load))
+            self._by_load[load] = self._cache.answers("outages", (load, self._settings), _decode)
+        effects = self._by_load[load]
+        before, count = self.solved, len(effects.missing(outages))
 
         def advance(more: int) -> None:
             self.solved += more
-            share, detail = (self.solved - before) / count, counted(self.solved, "power flow")
             if self._advance:
                 self._advance()
             else:
-                context.options.progress.show(f"Outages at load {load:g}", share, detail)
+                share, detail = (self.solved - before) / count, counted(self.solved, "power flow")
+                self._context.options.progress.show(f"Outages at load {load:g}", share, detail)
 
-        flow = cached_power_flow(context.flows, context.case, load, self._settings.q_limits)
-        return sweep(as_solved(context.case, flow), self._settings, outages, self._pool, advance)
+        def solve(part: list[OutageState]) -> list[Effect]:
+            # Imported here because numba is slow to load, and stored results do not need it.
+            from sim.contingency.solved import as_solved
+            from sim.contingency.sweep import sweep
+
+            case = as_solved(self._context.case, self._flow(load))
+            return sweep(case, self._settings, part, self._pool, advance)
+
+        return effects.get(outages, solve, _KEPT_TOGETHER)
+
+    def _flow(self, load: float) -> PowerFlow:
+        return cached_power_flow(
+            self._context.flows, self._context.case, load, self._settings.q_limits
+        )
 
 
 def note_steady_state(context: Context) -> None:
@@ -89,7 +82,7 @@ def note_steady_state(context: Context) -> None:
         )
 
 
-def _from_plain(item: list[Any]) -> tuple[OutageState, Effect]:
+def _decode(item: list[Any]) -> tuple[OutageState, Effect]:
     (out, shed), (status, stress, *rest, collapsed) = item
     if stress:
         voltage, overload, vm_pu, bus, loaded = stress

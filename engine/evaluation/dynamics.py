@@ -1,19 +1,17 @@
-"""Sets the simulator up for a study, and reports what that assumes."""
+"""Sets the simulator up for a study, and notes what that assumes."""
 
-from collections.abc import Iterable
-
-from cases.faults import FaultType
-from cases.network import Case
+from cases.faults import Run
 from engine.consequences.consequential_loss import ConsequentialLoss
+from engine.consequences.criteria import RunCriteria
+from engine.operating.levels import SolvedLevel
 from engine.setup.context import Context
+from engine.setup.plot_data import Swing
 from engine.setup.typical_machines import with_typical_controls, with_typical_machines
 from sim.models import zip_load
-from sim.powerflow import PowerFlow
-from sim.sequence import networks as sequence
 from sim.transient.assignment import LoadResponse
-from sim.transient.relays import RelaySettings, SheddingStage
 from sim.transient.scenario import GenerationRejection
-from sim.transient.simulator import OperatingPoint, Simulator, SolverSettings
+from sim.transient.simulator import Simulator, SolverSettings
+from sim.transient.switching_sequences import wiring_plan
 
 FAILURE_CAUSES = (
     "A run fails when a voltage runs away or the network has no solution, as it can where a "
@@ -21,14 +19,15 @@ FAILURE_CAUSES = (
 )
 
 
-def new_simulator(context: Context) -> Simulator:
-    context.audit.simulates = True
+def new_simulator(context: Context, criteria: RunCriteria) -> Simulator:
+    """The simulator's own `case` has typical data wherever the context's case lacks them."""
+    case, options, context.audit.simulates = context.case, context.options, True
     settings = SolverSettings(
-        angle_limit_deg=criterion(context, "angle_limit_deg"),
-        horizon_s=criterion(context, "horizon_s"),
-        q_limits=context.settings.get("q_limits"),
+        angle_limit_deg=criteria.angle_limit_deg,
+        horizon_s=criteria.horizon_s,
+        q_limits=context.settings.q_limits,
         loads=_load_response(context),
-        step_s=context.options.step_s,
+        step_s=options.step_s,
         trips=tuple(
             GenerationRejection(
                 trip.machine.upper(), tuple(trip.at), tuple(trip.types), trip.after_s
@@ -36,66 +35,31 @@ def new_simulator(context: Context) -> Simulator:
             for change in context.changes_of("trip")
             if (trip := change.trip)
         ),
-        relays=_relays(context) if context.for_security else None,
+        relays=criteria.relays,
         own_models=context.own_models,
     )
-    if not context.case.has_source_impedances:
-        typical = context.settings.get("typical_machine")
-        context.case, note = with_typical_machines(context.case, typical)
+    if not case.has_source_impedances:
+        case, note = with_typical_machines(case, context.settings.typical_machine)
         context.note([note], first=True)
-    if context.for_security:
-        context.case, notes = with_typical_controls(
-            context.case, context.settings, context.own_models
-        )
+    if criteria.relays:
+        case, notes = with_typical_controls(case, context.settings.security, context.own_models)
         context.note(notes, first=True)
-    options = context.options
-    simulator = Simulator(
-        context.case, settings, options.workers, options.progress.say, options.pool
-    )
+    simulator = Simulator(case, settings, options.workers, options.progress.say, options.pool)
     simulator.flows = context.flows
     context.note(simulator.assignment.notes)
     return simulator
 
 
-def criterion(context: Context, name: str) -> float:
-    """`security` has defaults of its own, and takes the study's general criterion before them."""
-    general, own, given = (
-        f"criterion.{name}",
-        f"security.criterion.{name}",
-        context.settings.is_given,
-    )
-    return float(
-        context.settings.get(
-            own if context.for_security and (given(own) or not given(general)) else general
-        )
-    )
-
-
-def _relays(context: Context) -> RelaySettings:
-    get = context.settings.get
-    stages = [
-        SheddingStage(by_voltage, *map(float, (stage.below_pu, stage.after_s, stage.share)))
-        for by_voltage, key in ((False, "under_frequency"), (True, "under_voltage"))
-        for stage in get(f"security.{key}")
-    ]
-    trips = get("security.machine_trips")
-    return RelaySettings(
-        float(get("security.criterion.low_vm_pu")), float(get("security.criterion.low_for_s")),
-        tuple(stages), float(trips.below_pu), float(trips.above_pu), float(trips.after_s),
-    )  # fmt: skip
-
-
 def _load_response(context: Context) -> LoadResponse:
-    active = context.settings.get("load.composition")
-    reactive = context.settings.get("load.reactive_composition") or active
+    load = context.settings.load
+    active, reactive = load.composition, load.reactive_composition or load.composition
     shares = (active.current, active.power, reactive.current, reactive.power)
     if not any(shares):
         context.assume("Loads are constant impedances during a run.")
         return LoadResponse()
-    below_pu = context.settings.get("load.impedance_below_pu")
     at_low_voltage = (
         f"Below {below_pu:g} pu, all load is an impedance."
-        if below_pu
+        if (below_pu := load.impedance_below_pu)
         else f"As in PSS/E, the current falls away below {zip_load.CURRENT_HELD_TO_PU:g} pu, "
         f"and the power below {zip_load.POWER_HELD_TO_PU:g} pu."
     )
@@ -107,23 +71,13 @@ def _load_response(context: Context) -> LoadResponse:
     return LoadResponse(*map(float, (*shares, below_pu or 0)))
 
 
-def operating_point(context: Context, simulator: Simulator, load: float) -> OperatingPoint:
-    point = simulator.point(load)
-    context.note_flow(point.flow)
-    context.note(point.notes, load)
-    return point
-
-
 def cut_off_at(simulator: Simulator, load: float) -> ConsequentialLoss:
-    energy_mj = simulator.assignment.stored_energy_mj(simulator.case)
-    return ConsequentialLoss(simulator.case, energy_mj, [simulator.point(load).flow])
+    return ConsequentialLoss(simulator, [SolvedLevel(simulator.point(load).flow, 1.0)])
 
 
-def note_fault_types(context: Context, types: Iterable[FaultType]) -> None:
-    if set(types) - {"3ph"} and not context.case.sequence:
-        context.assume(sequence.ASSUMED)
-
-
-def shed_mw(case: Case, flow: PowerFlow, shares: Iterable[tuple[int, float]]) -> dict[int, float]:
-    """By bus, as drawn before the fault."""
-    return {bus: s * float(flow.consumer_mva[case.bus_index[bus]].real) for bus, s in shares}
+def swing(simulator: Simulator, event: str, run: Run) -> Swing:
+    """The rotor angles of one run, for a plot."""
+    plan, horizon_s = wiring_plan(simulator.case, run.disturbance), simulator.settings.horizon_s
+    traced = simulator.trace(simulator.scenario(run, 0.0), run.load, horizon_s, plan=plan)
+    status, lost = traced.outcome.status, traced.outcome.lost
+    return Swing(event, run.load, run.clear_s, status, lost, traced.time_s, traced.angle_deg)

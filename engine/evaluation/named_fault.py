@@ -1,13 +1,19 @@
 """A disturbance as the options of `simulate` and `cct` give it, checked against the case."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cases.faults import FAULT_TYPES, OPEN_TYPES, Disturbance, FaultPoint, FaultType, Reclosing
 from cases.feeders import find_opening, opening
 from cases.network import Branch, Case
-from cases.problems import bad_input, did_you_mean, listing
-from engine.evaluation.dynamics import note_fault_types
+from cases.problems import InputError, bad_input, did_you_mean, listing
+from engine.consequences.criteria import RunCriteria, synchronism_criteria
+from engine.consequences.methods import SearchMethod, methods_of_id
+from engine.contingencies.catalogue import note_fault_types
+from engine.contingencies.stations.islands import topology_of
+from engine.evaluation.dynamics import new_simulator
 from engine.setup.context import Context
 
 _DEAD_S = 0.8
@@ -32,17 +38,43 @@ class NamedFault:
     event: str | None = None
 
 
-def named_disturbance(
-    context: Context, given: NamedFault, load: float
-) -> tuple[Disturbance, float | None]:
-    """Also the clearing time, if it comes with the fault."""
-    if given.event:
-        from engine.studies.security.study import find_event
+class TimedFault(NamedTuple):
+    """A disturbance, with the criteria of its runs and the clearing time of its event, if any."""
 
-        if given != NamedFault(event=given.event):
-            raise bad_input("--event gives the whole fault, so it takes no other fault option")
-        event = find_event(context, given.event, load)
-        return event.fault, event.clear_s
+    fault: Disturbance
+    criteria: RunCriteria
+    clear_s: float | None = None
+
+
+def resolve_fault(context: Context, given: NamedFault) -> TimedFault:
+    if not given.event:
+        return TimedFault(named_disturbance(context, given), synchronism_criteria(context))
+    if given != NamedFault(event=given.event):
+        raise bad_input("--event gives the whole fault, so it takes no other fault option")
+    *first, last = methods_of_id(context, name := given.event.strip())
+    for method in first:
+        with suppress(InputError):
+            return _event_fault(context, method, name)
+    return _event_fault(context, last, name)
+
+
+def _event_fault(context: Context, method: SearchMethod, name: str) -> TimedFault:
+    criteria, unreported = method.consequence.criteria(context), context.varied()
+    topology = topology_of(new_simulator(unreported, criteria))
+    event = method.catalogue(unreported, topology, criteria.horizon_s).find(name)
+    if criteria.relays:
+        context.assume("The run has the criterion, relays and typical controls of `security`.")
+    if event.simulated != event.fault:
+        context.assume(
+            f"The run opens {event.simulated.opens[0]}, a circuit just like the event's."
+        )
+    if event.leaf.far_s is not None:
+        context.assume(f"The far end of the line opens after {event.leaf.far_s:g} s.")
+    note_fault_types(context, [event.fault.type])
+    return TimedFault(event.simulated, criteria, event.leaf.clear_s)
+
+
+def named_disturbance(context: Context, given: NamedFault) -> Disturbance:
     _check_together(given)
     case, kind = context.case, given.kind.lower()
     line = _line(case, given.line) if given.line else None
@@ -55,11 +87,17 @@ def named_disturbance(
     reclosing = _reclosing(context, given, opens, line) if given.reclose else None
     if bus is not None and conductors < 3:
         note_fault_types(context, [fault_type, *([second.type] if second else [])])
-    matters = conductors or given.along or given.single_phase
     return Disturbance(
-        bus, fault_type, opens, float(given.x_pu) if given.x_pu else None,
-        line.name if line and matters else None, float(given.along), conductors, reclosing, second,
-    ), None  # fmt: skip
+        bus,
+        fault_type,
+        opens,
+        x_pu=float(given.x_pu) if given.x_pu else None,
+        line=line.name if line and (conductors or given.along or given.single_phase) else None,
+        along=float(given.along),
+        conductors=conductors,
+        reclosing=reclosing,
+        second=second,
+    )
 
 
 def _check_together(given: NamedFault) -> None:
@@ -89,7 +127,7 @@ def _type(option: str, kind: str, others: Iterable[str] = ()) -> FaultType:
 
 
 def _line(case: Case, text: str) -> Branch:
-    branch = case.branches[case.legs[case.find_branch(text)][0]]
+    branch = case.branch(case.find_branch(text))
     if branch.kind != "line":
         raise bad_input(f"{text} is a {branch.kind}, not a line: use --fault-bus and --open")
     return branch
@@ -104,7 +142,7 @@ def _end(case: Case, bus: int | None, line: Branch | None) -> int | None:
 
 
 def _second(case: Case, given: NamedFault, bus: int | None, first_type: FaultType) -> FaultPoint:
-    """On a line it is as far along as the first fault, from the same bus if they share one."""
+    """A second fault on a line is as far along as the first, from any bus that they share."""
     text, phase = str(given.second).strip(), (given.second_phase or "a").lower()
     kind = _type("--second-type", given.second_kind or first_type)
     if phase not in _PHASES:

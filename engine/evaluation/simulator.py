@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain
 from types import TracebackType
 from typing import Self
 
 from cases.faults import Outcome, Run
-from engine.evaluation.cache import ResultCache
+from engine.consequences.criteria import RunCriteria
+from engine.evaluation.cache import Answers, ResultCache
 from engine.evaluation.dynamics import new_simulator
 from engine.evaluation.step_checks import StepChecker
 from engine.setup.context import Context
@@ -23,7 +23,7 @@ class BudgetSpent(Exception):
 
 @dataclass
 class Budget:
-    """An allowance of runs, which several labs can share."""
+    """An allowance of runs, which several simulators can share."""
 
     runs: int | None = None
     spent: int = 0
@@ -37,21 +37,19 @@ class Budget:
 
 
 class CachedSimulator:
-    def __init__(self, context: Context, budget: int | Budget | None = None) -> None:
-        self._context, self.simulator = context, new_simulator(context)
-        self.store = Store(context.options.kb, self.simulator.fingerprint, context.case.file)
-        self.simulations = 0
+    def __init__(
+        self, context: Context, criteria: RunCriteria, budget: Budget | None = None
+    ) -> None:
+        self._context, self.simulator = context, new_simulator(context, criteria)
+        self.cache = ResultCache(context, self.simulator.fingerprint)
+        self.store, self.budget = self.cache.store, budget or Budget()
+        self.criteria, self.simulations = criteria, 0
         self.on_advance: Callable[[], None] = lambda: None
-        self.budget = budget if isinstance(budget, Budget) else Budget(budget)
-        self._outcomes: dict[Run, Outcome] = {}
-        self._of_events: dict[Run, Outcome] = {}
-        for run, outcome, of_event in chain(self._untripped_runs(context), self.store.runs()):
-            self._outcomes[run] = outcome
-            if of_event:
-                self._of_events[run] = outcome
+        stored = [*self._untripped_runs(context), *self.store.runs()]
+        # `outcomes` stores each batch itself, in one transaction with its spot checks.
+        self._runs = Answers(((run, outcome) for run, outcome, _ in stored), lambda made: None)
+        self._of_events = {run: outcome for run, outcome, of_event in stored if of_event}
         self._stored_loads = self._recall_power_flows()
-        self._stored = frozenset(self._outcomes)
-        self._used: set[Run] = set()
 
     def _recall_power_flows(self) -> set[float]:
         simulator, flows = self.simulator, list(map(from_plain_data, self.store.power_flows()))
@@ -78,26 +76,25 @@ class CachedSimulator:
 
     def _check_step(self) -> None:
         """The checks are not charged to the budget, but none is made once that is spent."""
-        findings, outcomes = ResultCache(self.store, False), self._outcomes
-        checker = StepChecker(self._context, self.simulator, findings, not self.budget.is_spent)
-        checker.check_runs({run: outcomes[run] for run in self._used if run in outcomes})
+        checker = StepChecker(self._context, self.simulator, self.cache, not self.budget.is_spent)
+        checker.check_runs({run: self._runs.known[run] for run in self._runs.used})
 
     @property
     def reused(self) -> int:
-        return len(self._used & self._stored)
+        return self._runs.reused
 
     def recall_event_runs(self, loads: Sequence[float]) -> dict[Run, Outcome]:
-        """Without the probes of CCT searches, which a search that was killed may have left."""
+        """The runs that were made for events, and not those that CCT searches tried."""
         return {run: outcome for run, outcome in self._of_events.items() if run.load in loads}
 
     def known(self, run: Run) -> Outcome | None:
-        """Never simulates."""
-        if run in self._outcomes:
-            self._used.add(run)
-        return self._outcomes.get(run)
+        """The outcome of a run that has been made. This never simulates."""
+        if run in self._runs.known:
+            self._runs.used.add(run)
+        return self._runs.known.get(run)
 
     def count_as_used(self, runs: Iterable[Run]) -> None:
-        self._used.update(runs)
+        self._runs.used.update(runs)
 
     def outcomes(
         self,
@@ -105,24 +102,23 @@ class CachedSimulator:
         of_event: bool = False,
         judge: Callable[[Mapping[Run, Outcome]], Sequence[SpotCheck]] = lambda outcomes: (),
     ) -> dict[Run, Outcome]:
-        """As many as the budget allows, kept together with the spot checks that `judge` makes."""
-        wanted = list(dict.fromkeys(runs))
-        new = [run for run in wanted if run not in self._outcomes]
+        """Gives as many outcomes as the budget allows, and stores the spot checks of `judge`."""
+        wanted, known = list(dict.fromkeys(runs)), self._runs.known
+        new = self._runs.missing(wanted)
         if self.budget.runs is not None:
             left = max(self.budget.runs - self.budget.spent, 0)
             if new and len(new) == len(wanted) and not left:
                 raise BudgetSpent
             new = new[:left]
         made = dict(zip(new, self.simulator.run(new, self._advance), strict=True))
-        found = {run: self._outcomes[run] for run in wanted if run in self._outcomes} | made
-        checks = judge(found)
+        found = {run: known[run] for run in wanted if run in known} | made
         for load in {run.load for run in made} - self._stored_loads:
             self.store.add_power_flow(load, as_plain_data(self.simulator.point(load).flow))
             self._stored_loads.add(load)
         if made or of_event:
-            self.store.add_runs(found if of_event else made, of_event, checks)
-        self._outcomes |= made
-        self._used.update(found)
+            self.store.add_runs(found if of_event else made, of_event, judge(found))
+        known |= made
+        self._runs.used.update(found)
         if of_event:
             self._of_events.update(found)
         return found

@@ -11,7 +11,6 @@ from cases.readers.history.samples import Floats, Samples, read_samples
 from cases.readers.history.table import read_table
 from cases.schema.study import History, Level
 from engine.operating.columns import Column, load_columns
-from engine.operating.files import study_path
 from engine.operating.patterns import LoadPattern, find_patterns, moving_together
 from engine.operating.state import OperatingState, OperatingStates
 from engine.setup.context import Context
@@ -25,23 +24,26 @@ class Parts(NamedTuple):
     mw: Floats  # [sample, part]
 
 
-def history_states(context: Context, options: History) -> OperatingStates:
-    def setting(key: str) -> float:
-        return float(context.settings.get(f"load.history.{key}"))
-
+def read_history(context: Context, options: History) -> tuple[Parts, Samples]:
     if not options.file:
         raise bad_input("load.history: 'file' is missing", context.inputs.origin("load", "history"))
-    table = read_table(study_path(context, options.file, "load", "history"), options)
+    table = read_table(context.path_of(options.file, "load", "history"), options)
     columns, notes = load_columns(context.case, table, options.columns)
-    samples = read_samples(table, [c.position for c in columns], options, setting("gap_steps"))
+    gap_steps = float(context.settings.load.history.gap_steps)
+    samples = read_samples(table, [c.position for c in columns], options, gap_steps)
     context.note([*notes, *samples.notes])
-    parts = history_parts(context, options, columns, samples)
+    return _history_parts(context, options, columns, samples), samples
+
+
+def history_states(context: Context, options: History) -> OperatingStates:
+    parts, samples = read_history(context, options)
+    settings = context.settings.load.history
     groups, pattern_step = [[0]], 1.0
     if len(parts.columns) > 1:
-        groups = moving_together(parts.mw, samples.hours, setting("together_within"))
-        pattern_step = setting("pattern_step")
+        groups = moving_together(parts.mw, samples.hours, settings.together_within)
+        pattern_step = settings.pattern_step
         _note_groups(context, parts, groups)
-    step = setting("step")
+    step = settings.step
     patterns = find_patterns(parts.mw, samples.hours, parts.base_mw, groups, step, pattern_step)
     scales = [scale for pattern in patterns for scale in pattern.levels]
     context.assume(
@@ -51,11 +53,11 @@ def history_states(context: Context, options: History) -> OperatingStates:
     )
     if len(patterns) == 1:
         return OperatingStates([_state(context, parts, patterns[0], "")], notes=samples.notes)
-    states = _most_probable(context, parts, patterns, int(setting("most_patterns")))
+    states = _most_probable(context, parts, patterns, settings.most_patterns)
     return replace(states, notes=samples.notes)
 
 
-def history_parts(
+def _history_parts(
     context: Context, options: History, columns: list[Column], samples: Samples
 ) -> Parts:
     loads = context.case.loads
@@ -113,7 +115,7 @@ def _check_sizes(context: Context, samples: Samples, unity_mw: float) -> None:
     if least_mw.min() < 0:
         cause = f"a load of {least_mw.min():g} MW is negative: leave a missing reading blank"
         raise bad_input(cause, samples.origins[least_mw.argmin()])
-    low, high = context.settings.get("load.history.plausible_scales")
+    low, high = context.settings.load.history.plausible_scales
     for k in (totals_mw.argmax(), totals_mw.argmin()):
         if not low <= (scale := totals_mw[k] / unity_mw) <= high:
             cause = (
@@ -160,8 +162,8 @@ def _state(context: Context, parts: Parts, pattern: LoadPattern, name: str) -> O
     case = _shaped(context.case, parts, pattern)
     if case is not context.case and not name:
         context.assume("The case's loads are set to their mean proportions in the history.")
-    own = context if case is context.case and not name else context.varied(case=case)
-    return OperatingState(name, own, _levels(pattern), must_solve=not name)
+    varied = context if case is context.case and not name else context.varied(case=case)
+    return OperatingState(name, varied, _levels(pattern), must_solve=not name)
 
 
 def _levels(pattern: LoadPattern) -> list[Level]:
@@ -169,7 +171,7 @@ def _levels(pattern: LoadPattern) -> list[Level]:
 
 
 def _shaped(case: Case, parts: Parts, pattern: LoadPattern) -> Case:
-    """With the case's own total, so that a load level dispatches generation to match."""
+    """Keeps the case's total load, so that a load level dispatches generation to match."""
     given = (case.loads[k] for column in parts.columns for k in column.loads)
     if set(pattern.ratios) == {1.0} and all(load.scales for load in given):
         return case

@@ -1,86 +1,108 @@
-"""The load levels of a study, and what is at stake at each."""
+"""The load levels of an operating state, with their power flows."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from cases.problems import ComputationError
+import numpy as np
+
+from cases.network import Case
+from cases.problems import ComputationError, Note, listing
 from cases.schema.study import Level
-from engine.evaluation.dynamics import operating_point
 from engine.setup.context import Context
 from sim.powerflow import PowerFlow
-from sim.transient.simulator import Simulator
+from sim.powerflow.notes import device_notes, set_point_notes
+from sim.transient.simulator import OperatingPoint, Simulator
 
 
-@dataclass(frozen=True)
-class Stakes:
-    """Its energies are per event: weighted by the level's probability, times the outage hours."""
-
+class SolvedLevel(NamedTuple):
     flow: PowerFlow
     probability: float
-    machine_mwh: dict[str, float]
-    all_mwh: float
-    _losses: dict[tuple[str, ...], float] = field(default_factory=dict)
 
     @property
     def load(self) -> float:
         return self.flow.load
 
-    def lost_mwh(self, machines: tuple[str, ...]) -> float:
-        if machines not in self._losses:
-            self._losses[machines] = sum(self.machine_mwh[name] for name in machines)
-        return self._losses[machines]
 
-
-@dataclass(frozen=True)
-class Levels:
-    solved: Sequence[Stakes]  # from the lightest
-    unsolved_mwh: float  # all generation at the levels that cannot be simulated, per event
-    outage_h: float
+class LoadLevels(NamedTuple):
+    solved: Sequence[SolvedLevel]  # from the lightest
+    unsolved_mw: float  # the generation of the levels with no power flow, times their probabilities
 
     @property
-    def all_mwh(self) -> float:
-        return sum(level.all_mwh for level in self.solved) + self.unsolved_mwh
+    def loads(self) -> list[float]:
+        return [level.load for level in self.solved]
 
 
-def load_levels(context: Context, simulator: Simulator, wanted: Sequence[Level] = ()) -> Levels:
-    """The study's own levels, unless others are `wanted`."""
-    machines, outage_h = context.case.machines, context.settings.get("outage_h")
-    solved, errors, unsolved_mwh = [], [], 0.0
-    wanted = wanted or context.settings.levels()
+def study_levels(context: Context) -> list[Level]:
+    """The study's load levels from the lightest, with probabilities that sum to 1."""
+    levels = sorted(context.settings.load.levels, key=lambda level: level.scale)
+    total = sum(level.probability for level in levels)
+    return [
+        Level(scale=x.scale, probability=x.probability / total) for x in levels if x.probability
+    ]
+
+
+def solve_levels(context: Context, simulator: Simulator, wanted: Sequence[Level]) -> LoadLevels:
+    """Raises ComputationError if none of the levels can be simulated."""
+    solved, errors, unsolved_mw = [], [], 0.0
     for count, level in enumerate(wanted):
         context.options.progress.show("Solving power flows", count / len(wanted))
-        hours = level.probability * outage_h
         try:
-            flow = operating_point(context, simulator, level.scale).flow
+            point = operating_point(context, simulator, level.scale)
+            solved.append(SolvedLevel(point.flow, level.probability))
         except ComputationError as error:
             errors.append(error)
-            unsolved_mwh += all_generation_mwh(context, [level])
+            unsolved_mw += expected_generation_mw(context.case, [level])
             context.warn(
                 f"Load level {level.scale:g} (probability {level.probability:.3g}) is unassessed, "
                 f"and counted in the bound: {error}."
             )
-            continue
-        outputs = zip(machines, flow.output_mva.real.tolist(), strict=True)
-        energies = {machine.name: hours * max(p_mw, 0) for machine, p_mw in outputs}
-        solved.append(Stakes(flow, level.probability, energies, sum(energies.values())))
     if not solved:
         raise errors[-1]
-    return Levels(solved, unsolved_mwh, outage_h)
+    return LoadLevels(solved, unsolved_mw)
 
 
-def all_generation_mwh(context: Context, levels: Sequence[Level]) -> float:
-    """What one event could lose at levels that have no power flow."""
-    mean_scale = sum(level.probability * level.scale for level in levels)
-    fixed_mw = sum(max(d.nominal_mva.real, 0) for d in context.case.loads if not d.scales)
-    fixed_mw -= sum(machine.p_mw for machine in context.case.machines if machine.pumps)
-    # Below the case's load, what no level scales keeps more generation running.
-    lighter = sum(level.probability * max(1 - level.scale, 0) for level in levels)
-    mw = mean_scale * _generation_as_given_mw(context) + lighter * fixed_mw
-    return float(mw * context.settings.get("outage_h"))
+def expected_generation_mw(case: Case, levels: Sequence[Level]) -> float:
+    """The generation at levels that have no power flow, times their probabilities."""
+    # An unsolved case may not give its slack's output, so the load sets a floor.
+    demand_mw = sum(load.nominal_mva.real for load in case.loads)
+    generation_mw = max(demand_mw, sum(max(machine.p_mw, 0) for machine in case.machines))
+    # Below the case's load, the fixed loads and the pumps keep more generation running.
+    fixed_mw = sum(max(load.nominal_mva.real, 0) for load in case.loads if not load.scales)
+    fixed_mw -= sum(machine.p_mw for machine in case.machines if machine.pumps)
+    return sum(
+        x.probability * (x.scale * generation_mw + max(1 - x.scale, 0) * fixed_mw) for x in levels
+    )
 
 
-def _generation_as_given_mw(context: Context) -> float:
-    """The load sets a floor, since an unsolved case may not give its slack's output."""
-    loads = context.case.loads
-    demand_mw = sum(load.nominal_mva.real for load in loads)
-    return max(demand_mw, sum(max(machine.p_mw, 0) for machine in context.case.machines))
+def operating_point(context: Context, simulator: Simulator, load: float) -> OperatingPoint:
+    point = simulator.point(load)
+    note_flow(context, point.flow)
+    context.note(point.notes, load)
+    return point
+
+
+def note_flow(context: Context, flow: PowerFlow) -> None:
+    """Notes what a power flow assumes, and warns if its voltages are implausible."""
+    case, q_limits = context.case, context.settings.q_limits
+    if not q_limits:
+        context.assume("Power flows are solved without reactive limits.")
+    context.assume("Taps and switched shunts stay as the case gives them.")
+    context.note(set_point_notes(case, q_limits))
+    context.note([*_light_load_notes(flow), *device_notes(case, flow)], flow.load)
+    low, high = context.settings.load.plausible_vm_pu
+    buses = zip(case.buses, np.abs(flow.voltage_pu), strict=True)
+    if odd := [(bus.number, vm) for bus, vm in buses if not (low <= vm <= high or bus.internal)]:
+        odd.sort(key=lambda pair: -abs(pair[1] - 1))
+        worst = listing((f"{bus} ({vm:.3f} pu)" for bus, vm in odd), 3)
+        context.note([Note(f"Voltages are implausible at bus {worst}.", warns=True)], flow.load)
+
+
+def _light_load_notes(flow: PowerFlow) -> Iterator[Note]:
+    cause = "The plants cannot absorb the grid's Mvar within their limits, so"
+    if share := flow.capacitors_out:
+        yield Note(f"{cause} {share:.0%} of each switched capacitor is taken out.", True)
+    if beyond := flow.overdrawn_mvar:
+        buses = listing(sorted(beyond, key=lambda bus: -beyond[bus]), 5)
+        yield Note(
+            f"{cause} they take {sum(beyond.values()):,.0f} Mvar more, at bus {buses}.", True
+        )

@@ -45,15 +45,15 @@ def find_patterns(
     step: float,
     pattern_step: float,
 ) -> list[LoadPattern]:
-    """From the most probable."""
+    """The patterns that the samples show, from the most probable."""
     scales = mw.sum(1) / base_mw.sum()
     ratios = np.empty_like(mw)
     for group in groups:
-        own = mw[:, group].sum(1) / base_mw[group].sum()
+        together = mw[:, group].sum(1) / base_mw[group].sum()
         # Within a group, each part keeps its mean proportion to the others.
         means = hours @ mw[:, group] / base_mw[group]
-        proportions = _snap(means / (hours @ own or 1), step)
-        ratios[:, group] = np.outer(_snap(own / scales, pattern_step), proportions)
+        proportions = _snap(means / (hours @ together or 1), step)
+        ratios[:, group] = np.outer(_snap(together / scales, pattern_step), proportions)
     levels: dict[tuple[float, ...], dict[float, float]] = defaultdict(lambda: defaultdict(float))
     rounded = np.maximum(_snap(scales, step), step).tolist()
     chances = (hours / hours.sum()).tolist()

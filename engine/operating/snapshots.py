@@ -6,7 +6,6 @@ from cases.network import Case
 from cases.opening import BUNDLED, NETWORK_SUFFIXES, bundled_names, open_case
 from cases.problems import bad_input, listing
 from cases.schema.study import Level, Snapshot
-from engine.operating.files import study_path
 from engine.operating.state import OperatingState, OperatingStates
 from engine.setup.context import Context
 from engine.setup.design_changes import changed_case
@@ -20,19 +19,19 @@ def snapshot_states(context: Context, snapshots: list[Snapshot]) -> OperatingSta
     likely = [(k, snapshot) for k, snapshot in enumerate(snapshots) if snapshot.probability]
     states = []
     for number, snapshot in likely:
-        own = context.varied(case=_snapshot_case(context, snapshot, number))
-        own.note(own.case.notes)
+        varied = context.varied(case=_snapshot_case(context, snapshot, number))
+        varied.note(varied.case.notes)
         level = Level(scale=1.0, probability=snapshot.probability / total)
-        states.append(OperatingState(snapshot.name if len(likely) > 1 else "", own, [level]))
+        states.append(OperatingState(snapshot.name if len(likely) > 1 else "", varied, [level]))
     return OperatingStates(states)
 
 
 def _snapshot_case(context: Context, snapshot: Snapshot, number: int) -> Case:
-    """Read afresh, and then changed by the design factors in force."""
+    """Reads a snapshot's files, and applies the design factors in force."""
     keys, study, options = ("load", "snapshots", number), context.inputs.study, context.options
 
     def path(name: str | None, *where: str | int) -> Path | None:
-        return study_path(context, name, *where) if name else None
+        return context.path_of(name, *where) if name else None
 
     dyr = path(snapshot.dynamics, *keys) or options.dyr or path(study.dynamics, "dynamics")
     seq = path(snapshot.sequence, *keys) or options.seq or path(study.sequence, "sequence")

@@ -12,7 +12,7 @@ class OperatingState:
     name: str  # "" if it is the only one
     context: Context
     levels: list[Level]  # from the lightest; their probabilities sum to the state's own
-    must_solve: bool = True  # or else, with no power flow, it is counted in the bound
+    must_solve: bool = True  # if not, a state with no power flow is counted in the bound
 
 
 @dataclass(frozen=True)

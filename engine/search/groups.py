@@ -1,72 +1,96 @@
-"""The events to be decided, grouped so that one place's events can be reasoned about together.
+"""Groups the contingencies of one location, so that rules can reason about them together.
 
-A *site* is a place and one set of branches that open. It has a *curve* for each fault type and
-clearing time, and each curve has a *cell* for each load level. A cell is one run. Sets of cells
-are the bits of an integer, with the harshest curve highest.
+A *group* is a fault location and one set of elements that open. It has a *row* for each fault case,
+and each row has a *cell* for each load level. A cell is one run. A set of cells is held as the bits
+of an integer, with the most severe row in the highest bits.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 from cases.faults import FAULT_TYPES, Disturbance, FaultType, Run, SwitchingSequence
-from cases.network import Case
-from cases.topology import twin_circuits
+from engine.contingencies.catalogue import Contingency
 from engine.contingencies.locations import FaultLocation
-from knowledge.event_trees import TreeLeaf
 from knowledge.facts.model import Fact
 
 _ROUNDING = 1e-9
+_MILDEST_FIRST = ("open", "transient", "cleared", "permanent")
 
 
 class FaultCase(NamedTuple):
     type: FaultType
     clear_s: float
-    course: SwitchingSequence = "cleared"
+    sequence: SwitchingSequence
+    far_s: float | None
+
+    @classmethod
+    def of(cls, fault: Disturbance, clear_s: float) -> "FaultCase":
+        return cls(fault.type, clear_s, fault.switching_sequence, fault.far_s)
+
+    @property
+    def far_end_s(self) -> float:
+        return self.clear_s if self.far_s is None else self.far_s
+
+    def severity(self) -> tuple[float, ...]:
+        rank, last_s = _MILDEST_FIRST.index(self.sequence), max(self.clear_s, self.far_end_s)
+        return rank > 0, FAULT_TYPES.index(self.type), last_s, self.clear_s, self.far_end_s, rank
 
 
 class CellLayout:
-    def __init__(self, curves: Sequence[FaultCase], loads: Sequence[float]) -> None:
-        self.curves, self.loads = curves, loads
-        self.cells = {(*curve, load): k for k, (curve, load) in enumerate(product(curves, loads))}
+    """The rows and cells of a group. Groups with the same fault cases share one layout."""
+
+    def __init__(self, rows: Sequence[FaultCase], loads: Sequence[float]) -> None:
+        self.rows, self.loads = rows, loads
+        self.cells = {pair: cell for cell, pair in enumerate(product(rows, loads))}
         self.region = cache(self._region)
-        self._whole_curve = (1 << len(loads)) - 1
+        self._whole_row = (1 << len(loads)) - 1
 
-    def cell(self, curve: int, level: int) -> int:
-        return curve * len(self.loads) + level
+    def cell(self, row: int, level: int) -> int:
+        return row * len(self.loads) + level
 
-    def levels_in(self, cells: int, curve: int) -> int:
-        """The part of a set of cells that lies on one curve, with a bit for each level."""
-        return (cells >> curve * len(self.loads)) & self._whole_curve
+    def levels_in(self, cells: int, row: int) -> int:
+        """The part of a set of cells that lies in one row, with a bit for each level."""
+        return (cells >> row * len(self.loads)) & self._whole_row
 
-    def spans(self, cells: int, curve: int) -> bool:
-        return self.levels_in(cells, curve) == self._whole_curve
+    def spans(self, cells: int, row: int) -> bool:
+        return self.levels_in(cells, row) == self._whole_row
 
-    def _region(self, stable: Fact, course: str | None) -> int:
-        """The cells that a `stable` fact speaks of. `course` is that of its evidence."""
-        course = stable.text("course") or course
+    def _region(self, stable: Fact, evidence: FaultCase | None) -> int:
+        """The cells that a `stable` fact covers, given the run or the CCT that it came from."""
+        sequence = stable.text("course") or (evidence and evidence.sequence)
         return sum(
             1 << cell
-            for (kind, clear_s, its_course, load), cell in self.cells.items()
-            if course in (None, its_course) and _within(stable, kind, clear_s, load)
+            for (row, load), cell in self.cells.items()
+            if sequence in (None, row.sequence) and _within(stable, row, load)
+            if not (evidence and _opens_far_end_later(row, evidence))
         )
 
 
-def _within(stable: Fact, kind: FaultType, clear_s: float, load: float) -> bool:
-    severity = FAULT_TYPES.index(kind)
+def _opens_far_end_later(row: FaultCase, evidence: FaultCase) -> bool:
+    """Rules see only the near end's time, so they may not cover a fault with a slower far end."""
+    ends_differ = row.far_s is not None or evidence.far_s is not None
+    return ends_differ and row.sequence != "open" and row.far_end_s > evidence.far_end_s
+
+
+def _within(stable: Fact, row: FaultCase, load: float) -> bool:
     for name, bound in stable.fields:
         if name == "course":
             continue
         if isinstance(bound, str):
-            above = severity - FAULT_TYPES.index(bound) if bound in FAULT_TYPES else 1
+            above = (
+                FAULT_TYPES.index(row.type) - FAULT_TYPES.index(bound)
+                if bound in FAULT_TYPES
+                else 1
+            )
             holds = {"type": above == 0, "milder_than": above < 0, "as_mild_as": above <= 0}[name]
         elif name == "load":
             holds = abs(load - bound) < _ROUNDING
         else:
-            holds = (clear_s if name == "up_to_s" else load) < bound + _ROUNDING
+            holds = (row.clear_s if name == "up_to_s" else load) < bound + _ROUNDING
         if not holds:
             return False
     return True
@@ -74,64 +98,64 @@ def _within(stable: Fact, kind: FaultType, clear_s: float, load: float) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class ContingencyGroup:
-    place: FaultLocation
-    opens: tuple[str, ...]  # in its runs, which it may share with a parallel circuit
+    location: FaultLocation
+    fact: Fact  # what the rules know of the location
     layout: CellLayout
-    per_year: Sequence[float]  # how often each curve's events happen
-    leaves: Sequence[TreeLeaf] = ()
-    faults: Sequence[Disturbance] = ()  # by curve, unless all are plain
+    faults: Sequence[Disturbance]  # by row, as they are simulated
+    per_year: Sequence[float]  # by row
+    members: Sequence[tuple[Contingency, int]]  # each with the row of its longest clearing time
 
-    def disturbance(self, kind: FaultType) -> Disturbance:
-        return Disturbance(self.place.bus, kind, self.opens)
+    @property
+    def opens(self) -> tuple[str, ...]:
+        return self.faults[0].opens
 
     def run(self, cell: int) -> Run:
-        curve, level = divmod(cell, len(self.layout.loads))
-        kind, clear_s, _ = self.layout.curves[curve]
-        fault = self.faults[curve] if self.faults else self.disturbance(kind)
-        return Run(fault, clear_s, self.layout.loads[level])
+        row, level = divmod(cell, len(self.layout.loads))
+        return Run(self.faults[row], self.layout.rows[row].clear_s, self.layout.loads[level])
 
     def cell_of(self, run: Run) -> int | None:
-        fault = run.disturbance
-        cell = self.layout.cells.get((fault.type, run.clear_s, fault.course, run.load))
-        if cell is None or fault.opens != self.opens:
-            return None
-        own = (
-            self.faults[cell // len(self.layout.loads)] == fault if self.faults else fault.is_plain
+        cell = self.layout.cells.get((FaultCase.of(run.disturbance, run.clear_s), run.load))
+        is_ours = (
+            cell is not None and self.faults[cell // len(self.layout.loads)] == run.disturbance
         )
-        return cell if own else None
+        return cell if is_ours else None
 
     def learns_from(self, run: Run) -> bool:
-        """From its own runs, and from any plain one at its bus that opens at least as much."""
+        """A group learns from its own runs, and from plain ones at its bus that open as much."""
         fault = run.disturbance
-        if fault.bus != self.place.bus or not set(self.opens) <= set(fault.opens):
+        if fault.bus != self.location.bus or not set(self.opens) <= set(fault.opens):
             return False
         return fault.is_plain or self.cell_of(run) is not None
 
 
-def build_sites(
-    case: Case,
-    places: Sequence[FaultLocation],
-    trees: Mapping[FaultLocation, Sequence[TreeLeaf]],
-    shares: Mapping[FaultType, float],
-    loads: Sequence[float],
-) -> Iterator[ContingencyGroup]:
-    @cache
-    def layout_for(times_s: tuple[float, ...]) -> CellLayout:
-        return CellLayout([FaultCase(*pair) for pair in product(shares, times_s)], loads)
+class Grouping:
+    def __init__(self, loads: Sequence[float]) -> None:
+        self._layout_for = cache(
+            lambda rows: CellLayout(sorted(rows, key=FaultCase.severity), loads)
+        )
 
-    twins = twin_circuits(case)
-    for place in places:
-        by_opens = defaultdict(list)
-        for leaf in trees[place]:
-            by_opens[leaf.removes].append(leaf)
-        for opens, leaves in by_opens.items():
-            chance: dict[float, float] = defaultdict(float)
-            for leaf in leaves:
-                for clear_s, share in leaf.times_s.items():
-                    chance[clear_s] += leaf.probability * share
-            layout = layout_for(tuple(sorted(chance)))
-            per_year = [
-                place.rate_per_year * shares[kind] * chance[t] for kind, t, _ in layout.curves
-            ]
-            shared = (twins.get(opens[0], opens[0]),) if len(opens) == 1 else opens
-            yield ContingencyGroup(place, shared, layout, per_year, leaves)
+    def groups(
+        self, contingencies: Iterable[Contingency], fact: Fact
+    ) -> Iterator[ContingencyGroup]:
+        """The groups of one location's contingencies."""
+        by_opening = defaultdict(list)
+        for contingency in contingencies:
+            by_opening[contingency.fault.opens].append(contingency)
+        for alike in by_opening.values():
+            faults, per_year, longest = {}, defaultdict[FaultCase, float](float), []
+            for contingency in alike:
+                for clear_s, share in sorted(contingency.leaf.times_s.items()):
+                    row = FaultCase.of(contingency.simulated, clear_s)
+                    faults[row] = contingency.simulated
+                    per_year[row] += contingency.per_year * share
+                longest.append(row)
+            layout = self._layout_for(frozenset(faults))
+            members = list(zip(alike, map(layout.rows.index, longest), strict=True))
+            yield ContingencyGroup(
+                alike[0].location,
+                fact,
+                layout,
+                [faults[row] for row in layout.rows],
+                [per_year[row] for row in layout.rows],
+                members,
+            )

@@ -1,236 +1,190 @@
-"""Turns what the search knows into ranked events."""
+"""Turns what the search knows into the risk of each contingency, and ranks them."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from math import fsum
 from typing import NamedTuple
 
-from cases.faults import Disturbance, FaultType, Outcome, Run
-from engine.contingencies.locations import FaultLocation
-from engine.search.clearing_intervals import Stretch, stretches
+from cases.faults import Run
+from engine.consequences.model import Consequence, Verdict
+from engine.contingencies.catalogue import Contingency
+from engine.search.clearing_intervals import intervals
 from engine.search.groups import FaultCase
 from engine.search.loop import Search
-from engine.search.rules import Verdict
 from engine.search.screening import ScreeningState
-from engine.studies.assess.result import CctPoint, Mode, RankedEvent
-from knowledge.distributions import ClearingDistribution
-from knowledge.event_trees import TreeLeaf
-from knowledge.store.records import Cct, CctQuestion
+from knowledge.store.records import CctQuestion
 
 STATUSES = ("simulated", "covered", "unassessed", "failed")
+_WEAKEST_FIRST = ("failed", "unassessed", "simulated", "covered")
 
 
-class Finding(NamedTuple):
-    """What is known of a curve. Its energies are per event."""
+class ExpectedLoss(NamedTuple):
+    """What one occurrence of a contingency loses, weighted over the load levels."""
 
     status: str
-    modes: dict[tuple[str, ...], dict[float, float]]  # MWh by machines lost, then by load
+    modes: dict[Consequence, dict[float, float]]  # the MWh of each consequence, by load
     lost_mwh: float
-    bound_mwh: float
-    verdicts: Sequence[Verdict | None] = ()
-    source: tuple[ScreeningState, int] | None = None  # the ledger and its curve
+    bound_mwh: float  # the most that its undecided levels could add
+    verdicts: Sequence[Verdict | None] = ()  # by level
 
 
-class Entry(NamedTuple):
-    """An event, in brief."""
+class EventRisk(NamedTuple):
+    """A contingency in one operating state."""
 
-    place: FaultLocation
-    disturbance: Disturbance
-    leaf: TreeLeaf
-    rate_per_year: float
-    finding: Finding
-
-    @property
-    def per_year(self) -> float:
-        return self.rate_per_year * self.leaf.probability
+    contingency: Contingency
+    loss: ExpectedLoss
+    screening: ScreeningState | None = None  # None if it is too unlikely to be searched
+    row: int = 0
 
     @property
     def risk_mwh(self) -> float:
-        return self.per_year * self.finding.lost_mwh
-
-    @property
-    def simulated(self) -> Disturbance:
-        """The disturbance whose runs stand for it."""
-        source = self.finding.source
-        return source[0].site.disturbance(self.disturbance.type) if source else self.disturbance
-
-    @property
-    def id(self) -> str:
-        states = [state for _, state in self.leaf.states] or ["always"]
-        path = "+".join(filter(None, (*states, self.leaf.at)))
-        return f"{self.place.name}/{self.disturbance.type}/{path}"
-
-
-@dataclass
-class Ranking:
-    search: Search
-    shares: Mapping[FaultType, float]
-    cut: Sequence[tuple[FaultLocation, TreeLeaf]]  # branches too small to matter
-    known: Callable[[Run], Outcome | None] = lambda run: None
-
-    def __post_init__(self) -> None:
-        self.wanted_runs: list[Run] = []  # to find a CCT within a distribution of clearing times
-        self._findings: dict[int, Finding] = {}
-        self.entries = [*self._searched(), *self._cut()]
-        self.risky = [entry for entry in self.entries if entry.risk_mwh > 0]
-        self.risky.sort(key=lambda entry: (-entry.risk_mwh, entry.id))
+        return self.contingency.per_year * self.loss.lost_mwh
 
     @property
     def bound_mwh(self) -> float:
-        return fsum(entry.per_year * entry.finding.bound_mwh for entry in self.entries)
+        return self.contingency.per_year * self.loss.bound_mwh
+
+    def risk_at(self, load: float) -> float:
+        return self.contingency.per_year * fsum(x.get(load, 0.0) for x in self.loss.modes.values())
+
+
+class Ranking:
+    def __init__(
+        self, search: Search, screenings: Iterable[ScreeningState], cut: Iterable[Contingency] = ()
+    ) -> None:
+        """`cut` holds the contingencies that are too unlikely to be searched."""
+        self.search, self._model, self._loads = search, search.model, search.model.levels.loads
+        self.wanted_runs: list[Run] = []  # to find a CCT within a distribution of clearing times
+        self._losses: dict[Hashable, ExpectedLoss] = {}
+        self.events = [event for screening in screenings for event in self._searched(screening)]
+        undecided = [None] * len(self._loads)
+        self.events += [EventRisk(x, self._loss(x, undecided)) for x in cut]
+        self.risky = [event for event in self.events if event.loss.lost_mwh and event.risk_mwh > 0]
+        self.risky.sort(key=lambda event: (-event.risk_mwh, event.contingency.id))
 
     @property
-    def counts(self) -> dict[str, int]:
-        counts = Counter(entry.finding.status for entry in self.entries)
-        return {status: counts[status] for status in STATUSES}
+    def bound_mwh(self) -> float:
+        return fsum(event.bound_mwh for event in self.events)
 
-    def cct_questions(self, entry: Entry) -> list[CctQuestion]:
-        """For any loss and for each mode, at the levels that the load rules single out."""
-        return [
-            CctQuestion(entry.simulated, load, mode)
-            for mode in ((), *entry.finding.modes)
-            for load in self._refine_again(entry.finding)[0]
-        ]
+    def count(self, status: str) -> int:
+        return sum(event.loss.status == status for event in self.events)
 
-    def event(self, entry: Entry, ccts: Mapping[CctQuestion, Cct]) -> RankedEvent:
-        answered = [q for q in self.cct_questions(entry) if q in ccts] if ccts else []
-
-        def points(mode: tuple[str, ...]) -> list[CctPoint]:
-            return [CctPoint(q.load, *ccts[q][:3]) for q in answered if q.mode == mode]
-
-        place, leaf, finding = entry.place, entry.leaf, entry.finding
-        modes = [
-            Mode(list(lost), list(by_load), entry.per_year * sum(by_load.values()), points(lost))
-            for lost, by_load in finding.modes.items()
-        ]
-        generation_mw, load_mw = self.search.cut_off.mw(entry.disturbance.opens)
-        return RankedEvent(
-            id=entry.id,
-            location=place.location,
-            element=place.element,
-            bus=place.bus,
-            type=entry.disturbance.type,
-            path=leaf.path,
-            rate_per_year=entry.rate_per_year,
-            probability=leaf.probability,
-            clear_s=leaf.clear_s,
-            opens=list(entry.disturbance.opens),
-            risk_mwh_per_year=entry.risk_mwh,
-            unassessed_bound_mwh_per_year=entry.per_year * finding.bound_mwh,
-            status=finding.status,
-            modes=sorted(modes, key=lambda mode: -mode.risk_mwh_per_year),
-            rules=self._rules(finding),
-            cct=points(()),
-            cut_off_generation_mw=generation_mw,
-            cut_off_load_mw=load_mw,
+    def cct_questions(self, event: EventRisk) -> list[CctQuestion]:
+        """The CCTs of any loss and of each mode, at the levels that the load rules single out."""
+        modes, loads = (
+            [(), *(x.out_of_step for x in event.loss.modes)],
+            self._refine_again(event)[0],
         )
+        return [
+            CctQuestion(event.contingency.simulated, load, mode) for mode in modes for load in loads
+        ]
 
-    def _searched(self) -> Iterator[Entry]:
-        for ledger in self.search.ledgers:
-            site, place = ledger.site, ledger.site.place
-            opens = site.leaves[0].removes
-            faults = {kind: Disturbance(place.bus, kind, opens) for kind in self.shares}
-            last_s = [max(leaf.times_s) for leaf in site.leaves]
-            for curve, (kind, clear_s, _) in enumerate(site.layout.curves):
-                finding = self._finding(ledger, curve)
-                rate = place.rate_per_year * self.shares[kind]
-                for leaf, longest_s in zip(site.leaves, last_s, strict=True):
-                    if longest_s == clear_s:
-                        own = self._spread(finding, leaf.clearing) if leaf.clearing else finding
-                        yield Entry(place, faults[kind], leaf, rate, own)
+    def rules_of(self, event: EventRisk) -> list[str]:
+        """The rules that picked the event's runs, and those that spared it others."""
+        verdicts, rules = [verdict for verdict in event.loss.verdicts if verdict], list[str]()
+        if event.screening and not all(verdict.rules for verdict in verdicts):
+            rules += [*event.screening.picked_by(event.row), *self._refine_again(event)[1]]
+        return list(dict.fromkeys([*rules, *(rule for x in verdicts for rule in x.rules)]))
 
-    def _spread(self, longest: Finding, clearing: ClearingDistribution) -> Finding:
-        """Over a distribution of clearing times. Its verdicts stay those of the longest."""
-        assert longest.source
-        (ledger, last), levels = longest.source, self.search.levels
-        curves = ledger.site.layout.curves
-        fault = ledger.site.disturbance(curves[last].type)
+    def _searched(self, screening: ScreeningState) -> Iterator[EventRisk]:
+        for contingency, row in sorted(screening.group.members, key=lambda member: member[1]):
+            verdicts = screening.row(row).verdicts
+            if contingency.leaf.spread:
+                loss = self._over_distribution(contingency, screening)._replace(verdicts=verdicts)
+            else:
+                loss = self._loss(contingency, verdicts)
+            yield EventRisk(contingency, loss, screening, row)
+
+    def _loss(self, contingency: Contingency, verdicts: Sequence[Verdict | None]) -> ExpectedLoss:
+        # Most rows are wholly covered, and share their verdicts with thousands of others.
+        key = (
+            id(verdicts),
+            self._model.of_switching(contingency.fault),
+            self._model.duration_h(contingency),
+        )
+        if key not in self._losses:
+            parts = [(level, 1.0, verdict) for level, verdict in enumerate(verdicts)]
+            self._losses[key] = self._weigh(contingency, parts, verdicts)
+        return self._losses[key]
+
+    def _over_distribution(
+        self, contingency: Contingency, screening: ScreeningState
+    ) -> ExpectedLoss:
+        fault, distribution = contingency.simulated, contingency.leaf.distribution
+        assert distribution
+        rows = screening.group.layout.rows
         framed = {
-            time_s: ledger.curve(curves.index(FaultCase(fault.type, time_s))).verdicts
-            for time_s in clearing.frame
+            t: screening.row(rows.index(FaultCase.of(fault, t))).verdicts
+            for t in distribution.frame
         }
-        modes: dict[tuple[str, ...], dict[float, float]] = defaultdict(lambda: defaultdict(float))
-        bound_mwh = levels.unsolved_mwh
-        verdicts = [verdict for by_level in framed.values() for verdict in by_level]
-        for k, level in enumerate(levels.solved):
-            at_level = {time_s: by_level[k] for time_s, by_level in framed.items()}
-            for chance, outcome, _ in self._stretches(fault, level.load, clearing, at_level):
-                if outcome is None or outcome.status == "failed":
-                    bound_mwh += chance * level.all_mwh
-                    verdicts.append(outcome and Verdict(outcome))
-                elif outcome.lost:
-                    modes[outcome.lost][level.load] += chance * level.lost_mwh(outcome.lost)
-        lost_mwh = fsum(mwh for by_load in modes.values() for mwh in by_load.values())
-        status = _status([*verdicts, None] if levels.unsolved_mwh else verdicts)
-        return Finding(status, modes, lost_mwh, bound_mwh, longest.verdicts, longest.source)
+        parts, seen = [], [verdict for by_level in framed.values() for verdict in by_level]
+        for level, load in enumerate(self._loads):
 
-    def _stretches(
+            def known(clear_s: float, load: float = load) -> Verdict | None:
+                outcome = self.search.simulator.known(Run(fault, clear_s, load))
+                return outcome and self._model.judge(fault, outcome)
+
+            at_level = {time_s: by_level[level] for time_s, by_level in framed.items()}
+            for probability, verdict, wanted_s in intervals(distribution, at_level, known):
+                parts.append((level, probability, verdict))
+                if verdict is None or verdict.status == "failed":
+                    seen.append(verdict)
+                if wanted_s is not None:
+                    self.wanted_runs.append(Run(fault, wanted_s, load))
+        return self._weigh(contingency, parts, seen)
+
+    def _weigh(
         self,
-        fault: Disturbance,
-        load: float,
-        clearing: ClearingDistribution,
-        framed: Mapping[float, Verdict | None],
-    ) -> list[Stretch]:
-        outcomes = {time_s: v.outcome if v else None for time_s, v in framed.items()}
-        found = list(stretches(clearing, outcomes, lambda t: self.known(Run(fault, t, load))))
-        self.wanted_runs += [Run(fault, s.wanted_s, load) for s in found if s.wanted_s is not None]
-        return found
-
-    def _cut(self) -> Iterator[Entry]:
-        finding = Finding("unassessed", {}, 0.0, self.search.levels.all_mwh)
-        for place, leaf in self.cut:
-            for kind, share in self.shares.items():
-                fault = Disturbance(place.bus, kind, leaf.removes)
-                yield Entry(place, fault, leaf, place.rate_per_year * share, finding)
-
-    def _finding(self, ledger: ScreeningState, curve: int) -> Finding:
-        verdicts = ledger.curve(curve).verdicts
-        # Most curves are wholly covered, and share their verdicts with thousands of others.
-        if not (like := self._findings.get(id(verdicts))):
-            like = self._findings[id(verdicts)] = self._weigh(verdicts)
-        return Finding(*like[:5], (ledger, curve))
-
-    def _weigh(self, verdicts: Sequence[Verdict | None]) -> Finding:
-        levels = self.search.levels
-        modes: dict[tuple[str, ...], dict[float, float]] = defaultdict(dict)
-        bound_mwh = levels.unsolved_mwh
-        for level, verdict in zip(levels.solved, verdicts, strict=True):
-            if verdict is None or verdict.outcome.status == "failed":
-                bound_mwh += level.all_mwh
-            elif verdict.outcome.lost:
-                modes[verdict.outcome.lost][level.load] = level.lost_mwh(verdict.outcome.lost)
+        contingency: Contingency,
+        parts: Iterable[tuple[int, float, Verdict | None]],
+        verdicts: Sequence[Verdict | None],
+    ) -> ExpectedLoss:
+        """Each part is a load level, the probability of a clearing time, and the verdict there."""
+        model, hours = self._model, self._model.duration_h(contingency)
+        modes: dict[Consequence, dict[float, float]] = defaultdict(lambda: defaultdict(float))
+        bound_mwh = hours * model.levels.unsolved_mw
+        for level, share, verdict in parts:
+            if verdict is None or verdict.status == "failed":
+                bound_mwh += share * hours * model.expected_mw(level, None)
+            elif found := verdict.consequence or model.of_switching(contingency.fault):
+                modes[found][self._loads[level]] += share * hours * model.expected_mw(level, found)
         lost_mwh = fsum(mwh for by_load in modes.values() for mwh in by_load.values())
-        status = _status([*verdicts, None] if levels.unsolved_mwh else verdicts)
-        return Finding(status, modes, lost_mwh, bound_mwh, verdicts)
+        status = _status([*verdicts, None] if model.levels.unsolved_mw else verdicts)
+        return ExpectedLoss(status, dict(modes), lost_mwh, bound_mwh, verdicts)
 
-    def _rules(self, finding: Finding) -> list[str]:
-        """Those that picked the event's runs, and those that spared it others."""
-        rules: list[str] = []
-        if finding.source and any(verdict and not verdict.rules for verdict in finding.verdicts):
-            ledger, curve = finding.source
-            rules += [*ledger.picked_by(curve), *self._refine_again(finding)[1]]
-        rules += [rule for verdict in finding.verdicts if verdict for rule in verdict.rules]
-        return list(dict.fromkeys(rules))
-
-    def _refine_again(self, finding: Finding) -> tuple[list[float], list[str]]:
-        """The levels that the load rules ask for, from nothing, and the rules that ask."""
-        assert finding.source
-        site, rules = finding.source[0].site, list[str]()
-        known: list[Verdict | None] = [None] * len(finding.verdicts)
-        while True:
-            refined = self.search.expert.refine(site, known)
-            answered = [level for level in refined.wanted if finding.verdicts[level]]
-            if not answered:
-                return [load for load, v in zip(site.layout.loads, known, strict=True) if v], rules
-            rules += refined.rules
-            for level in answered:
-                known[level] = finding.verdicts[level]
+    def _refine_again(self, event: EventRisk) -> tuple[list[float], list[str]]:
+        """The levels that the load rules ask for when nothing is known, and the rules that ask."""
+        assert event.screening
+        known, rules = self.search.rules.replay(event.screening.group, event.loss.verdicts)
+        return [load for load, verdict in zip(self._loads, known, strict=True) if verdict], rules
 
 
 def _status(verdicts: Sequence[Verdict | None]) -> str:
-    if any(verdict and verdict.outcome.status == "failed" for verdict in verdicts):
+    if any(verdict and verdict.status == "failed" for verdict in verdicts):
         return "failed"
     if None in verdicts:
         return "unassessed"
     return "simulated" if any(verdict and verdict.simulated for verdict in verdicts) else "covered"
+
+
+# One event in each operating state that has it, by the state's index, from where it risks most.
+StateShares = list[tuple[int, EventRisk]]
+
+
+def ranked_together(rankings: Sequence[Ranking], only_risky: bool = False) -> list[StateShares]:
+    """The events of all the operating states by their total risk, and then those with none."""
+    by_id: dict[str, StateShares] = defaultdict(list)
+    for state, ranking in enumerate(rankings):
+        for event in ranking.risky if only_risky else ranking.events:
+            by_id[event.contingency.id].append((state, event))
+    risks = {name: total_risk_mwh(shares) for name, shares in by_id.items()}
+    order = sorted(by_id, key=lambda name: (-risks[name], name if risks[name] else ""))
+    return [sorted(by_id[name], key=lambda share: -share[1].risk_mwh) for name in order]
+
+
+def total_risk_mwh(shares: StateShares) -> float:
+    return fsum(event.risk_mwh for _, event in shares)
+
+
+def joint_status(events: Iterable[EventRisk]) -> str:
+    return min((event.loss.status for event in events), key=_WEAKEST_FIRST.index)

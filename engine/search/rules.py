@@ -8,8 +8,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from cases.faults import FAULT_TYPES, Outcome, Run
 from engine.consequences.consequential_loss import ConsequentialLoss
+from engine.consequences.model import Verdict
 from engine.inference import Reasoner
-from engine.search.groups import ContingencyGroup
+from engine.search.groups import ContingencyGroup, FaultCase
 from knowledge.facts.model import Fact, Scalar, fact
 from knowledge.rules.model import Rule
 from knowledge.store.records import Cct, CctQuestion
@@ -26,19 +27,11 @@ class ScreenedStable(NamedTuple):
     from_cct: bool
 
 
-class Verdict(NamedTuple):
-    """What is known of one cell. A run of its own has no rules."""
-
-    outcome: Outcome
-    rules: RuleIds = ()
-    simulated: bool = True  # by the event's own runs or CCT function
-
-
 class RunsSoFar(NamedTuple):
-    """What the runs at a site have shown so far."""
+    """What the runs of a group have shown so far."""
 
     tried: bool = False
-    losing: int = 0  # curves with an unstable run
+    losing: int = 0  # rows with an unstable run
 
 
 class Priority(NamedTuple):
@@ -50,16 +43,16 @@ class Priority(NamedTuple):
 class Refinement(NamedTuple):
     verdicts: tuple[Verdict | None, ...]  # by level, with those that load rules conclude
     wanted: tuple[int, ...]  # the levels to run next
-    rules: RuleIds  # that ask for them
+    rules: RuleIds  # the rules that ask for them
 
 
 class _LoadAnswer(NamedTuple):
     asked: dict[float, RuleIds]  # the levels to run, and the rules that ask
-    alike: RuleIds  # those that spare a gap, if any do
+    alike: RuleIds  # the rules that spare the runs in a gap, if any do
 
 
 class SearchRules:
-    """Each answer is kept under what the rules can see of its question, and so is found once."""
+    """Answers are cached by what the rules can see of a question, so each is inferred once."""
 
     def __init__(
         self, rules: Sequence[Rule], angle_limit_deg: float, cut_off: ConsequentialLoss
@@ -71,17 +64,17 @@ class SearchRules:
         self._covering = Reasoner(rules, "covering")
         self._load = Reasoner(rules, "load")
         self._answers: dict[Hashable, Any] = {}
-        self._looks: dict[ContingencyGroup, int] = {}
+        self._signatures: dict[ContingencyGroup, int] = {}
         self._kinds: dict[Hashable, int] = {}
-        self._margins_of = lru_cache(1)(self._run_margins)  # a run goes to several sites in turn
+        self._margins_of = lru_cache(1)(self._run_margins)  # a run goes to several groups in turn
 
-    def look(self, site: ContingencyGroup) -> int:
-        """The same for all sites that no rule can tell apart."""
-        if (number := self._looks.get(site)) is None:
+    def signature(self, group: ContingencyGroup) -> int:
+        """A number that is the same for all groups that no rule can tell apart."""
+        if (number := self._signatures.get(group)) is None:
             bases = (self._faults, self._covering, self._load)
-            places = (base.likeness.of_fact(site.place.fact) for base in bases)
-            seen = (site.layout, bool(site.opens), *places)
-            number = self._looks[site] = self._kinds.setdefault(seen, len(self._kinds))
+            places = (base.likeness.of_fact(group.fact) for base in bases)
+            seen = (group.layout, bool(group.opens), *places)
+            number = self._signatures[group] = self._kinds.setdefault(seen, len(self._kinds))
         return number
 
     def once(self, key: Hashable, ask: Callable[[], _Answer]) -> _Answer:
@@ -89,9 +82,9 @@ class SearchRules:
             answer = self._answers[key] = ask()
         return answer
 
-    def rank(self, site: ContingencyGroup, curve: int, findings: RunsSoFar) -> Priority:
+    def rank(self, group: ContingencyGroup, row: int, so_far: RunsSoFar) -> Priority:
         def ask() -> Priority:
-            inference = self._faults.infer(*_situation(site, curve, findings))
+            inference = self._faults.infer(*_situation(group, row, so_far))
             points, runs, checks = map(inference.of_kind, ("priority", "simulate", "verify"))
             return Priority(
                 sum(made.fact.number("points") or 0.0 for made in points),
@@ -101,143 +94,163 @@ class SearchRules:
                 ),
             )
 
-        return self.once(("rank", self.look(site), curve, findings), ask)
+        return self.once(("rank", self.signature(group), row, so_far), ask)
 
-    def verified(self, site: ContingencyGroup, findings: RunsSoFar) -> int:
+    def verified(self, group: ContingencyGroup, so_far: RunsSoFar) -> int:
         """The cells that must have a run of their own to count as stable."""
 
         def ask() -> int:
-            layout, cells = site.layout, 0
-            for curve in range(len(layout.curves)):
-                made = self._verifying.infer(*_situation(site, curve, findings)).of_kind("verify")
+            layout, cells = group.layout, 0
+            for row in range(len(layout.rows)):
+                made = self._verifying.infer(*_situation(group, row, so_far)).of_kind("verify")
                 loads = [check.fact.number("load") or 0.0 for check in made]
                 for level in nearest_levels(layout.loads, range(len(layout.loads)), loads):
-                    cells |= 1 << layout.cell(curve, level)
+                    cells |= 1 << layout.cell(row, level)
             return cells
 
-        return self.once(("verified", self.look(site), findings), ask)
+        return self.once(("verified", self.signature(group), so_far), ask)
 
-    def claims_of_place(self, site: ContingencyGroup) -> list[ScreenedStable]:
-        return self.once(("place", self.look(site)), lambda: self._claims(site))
+    def claims_of_place(self, group: ContingencyGroup) -> list[ScreenedStable]:
+        return self.once(("place", self.signature(group)), lambda: self._claims(group))
 
     def claims_of_run(
-        self, site: ContingencyGroup, run: Run, outcome: Outcome
+        self, group: ContingencyGroup, run: Run, verdict: Verdict
     ) -> list[ScreenedStable]:
-        fault, (margins, seen) = run.disturbance, self._margins_of(outcome)
+        fault, (margins, seen) = run.disturbance, self._margins_of(verdict.measured)
         fields: dict[str, Scalar] = {
             "type": fault.type,
-            "course": fault.course,
+            "course": fault.switching_sequence,
             "clear_s": run.clear_s,
             "load": run.load,
-            "opens": "same" if fault.opens == site.opens else "more",
+            "opens": "same" if fault.opens == group.opens else "more",
             "splits": self._cut_off.splits(fault.opens),
-            "verdict": outcome.status,
+            "verdict": verdict.status,
         }
-        key = ("run", self.look(site), *fields.values(), *seen)
-        return self.once(key, lambda: self._claims(site, fact("run", **fields, **margins)))
+
+        def ask() -> list[ScreenedStable]:
+            return self._claims(
+                group, FaultCase.of(fault, run.clear_s), fact("run", **fields, **margins)
+            )
+
+        return self.once(("run", self.signature(group), fault.far_s, *fields.values(), *seen), ask)
 
     def _run_margins(self, outcome: Outcome) -> tuple[dict[str, float], list[int]]:
-        """Also what the rules can see of them."""
+        """The margins of a run, and the signature of what the rules can see of them."""
         margins = self._margins(outcome.swing_deg, outcome.peak_deg)
-        if after := outcome.aftermath:
+        if after := outcome.post_fault:
             margins["lowest_vm_pu"] = math.floor(100 * after.lowest_vm_pu) / 100
             margins["lowest_frequency_pu"] = math.floor(1000 * after.lowest_frequency_pu) / 1000
         return margins, _seen(self._covering, "run", margins)
 
     def claims_of_cct(
-        self, site: ContingencyGroup, question: CctQuestion, cct: Cct
+        self, group: ContingencyGroup, question: CctQuestion, cct: Cct
     ) -> list[ScreenedStable]:
         if cct.stable_s is None:
             return []
-        kind = question.disturbance.type
-        return self._claims(site, fact("cct", type=kind, load=question.load, stable_s=cct.stable_s))
+        fault = question.disturbance
+        given = fact("cct", type=fault.type, load=question.load, stable_s=cct.stable_s)
+        return self._claims(group, FaultCase.of(fault, cct.stable_s), given)
 
-    def refine(self, site: ContingencyGroup, known: Sequence[Verdict | None]) -> Refinement:
-        """With no load rule to say otherwise, every undecided level is wanted."""
+    def refine(self, group: ContingencyGroup, known: Sequence[Verdict | None]) -> Refinement:
+        """Asks the load rules about a row. If they want no level, all undecided ones are run."""
         verdicts, asked = list(known), dict[float, RuleIds]()
         for end, level, other in (("lowest", 0, -1), ("highest", -1, 0)):
             if known[level] is None:
-                asked |= self._ask_of_end(site, end, level, known[other]).asked
+                asked |= self._ask_of_end(group, end, level, known[other]).asked
         decided = [(level, verdict) for level, verdict in enumerate(known) if verdict]
         for (low, below), (high, above) in pairwise(decided):
             if high - low > 1:
-                answer = self._ask_of_gap(site, low, below.outcome, high, above.outcome)
+                answer = self._ask_of_gap(group, low, below, high, above)
                 asked |= answer.asked
-                ending = below.outcome[:2]
-                if answer.alike and ending == above.outcome[:2] and ending[0] != "failed":
+                if answer.alike and below[:2] == above[:2] and below.status != "failed":
                     simulated = below.simulated or above.simulated
-                    verdict = Verdict(Outcome(*ending), answer.alike, simulated)
+                    verdict = Verdict(*below[:2], rules=answer.alike, simulated=simulated)
                     verdicts[low + 1 : high] = [verdict] * (high - low - 1)
         undecided = [level for level, verdict in enumerate(verdicts) if verdict is None]
-        wanted = nearest_levels(site.layout.loads, undecided, list(asked)) or tuple(undecided)
+        wanted = nearest_levels(group.layout.loads, undecided, list(asked)) or tuple(undecided)
         rules = dict.fromkeys(rule for chain in asked.values() for rule in chain)
         return Refinement(tuple(verdicts), wanted, tuple(rules))
 
+    def replay(
+        self, group: ContingencyGroup, verdicts: Sequence[Verdict | None]
+    ) -> tuple[list[Verdict | None], list[str]]:
+        """Refines a row from nothing, and gives the verdicts asked for and the asking rules."""
+        known: list[Verdict | None] = [None] * len(verdicts)
+        rules: list[str] = []
+        while True:
+            refined = self.refine(group, known)
+            if not any(verdicts[level] for level in refined.wanted):
+                return known, rules
+            rules += refined.rules
+            known = [verdicts[k] if k in refined.wanted else old for k, old in enumerate(known)]
+
     def _ask_of_end(
-        self, site: ContingencyGroup, end: str, level: int, other: Verdict | None
+        self, group: ContingencyGroup, end: str, level: int, other: Verdict | None
     ) -> _LoadAnswer:
         fields: dict[str, Scalar] = {
             "end": end,
-            "other_end": other.outcome.status if other else "undecided",
+            "other_end": other.status if other else "undecided",
         }
         return self.once(
-            ("level", self.look(site), *fields.values()),
-            lambda: self._ask_of_load(site, fact("level", load=site.layout.loads[level], **fields)),
+            ("level", self.signature(group), *fields.values()),
+            lambda: self._ask_of_load(
+                group, fact("level", load=group.layout.loads[level], **fields)
+            ),
         )
 
     def _ask_of_gap(
-        self, site: ContingencyGroup, low: int, below: Outcome, high: int, above: Outcome
+        self, group: ContingencyGroup, low: int, below: Verdict, high: int, above: Verdict
     ) -> _LoadAnswer:
-        margins = self._margins(
-            max(below.swing_deg, above.swing_deg), max(below.peak_deg, above.peak_deg)
-        )
+        ends = (below.measured, above.measured)
+        margins = self._margins(max(x.swing_deg for x in ends), max(x.peak_deg for x in ends))
         fields: dict[str, Scalar] = {
-            "middle": site.layout.loads[(low + high) // 2],
+            "middle": group.layout.loads[(low + high) // 2],
             "levels": high - low - 1,
             "below": below.status,
             "above": above.status,
-            "same_loss": below.lost == above.lost,
+            "same_loss": below.consequence == above.consequence,
         }
-        key = ("gap", self.look(site), *fields.values(), *_seen(self._load, "gap", margins))
-        return self.once(key, lambda: self._ask_of_load(site, fact("gap", **fields, **margins)))
+        key = ("gap", self.signature(group), *fields.values(), *_seen(self._load, "gap", margins))
+        return self.once(key, lambda: self._ask_of_load(group, fact("gap", **fields, **margins)))
 
-    def _ask_of_load(self, site: ContingencyGroup, given: Fact) -> _LoadAnswer:
-        inference = self._load.infer(site.place.fact, given)
+    def _ask_of_load(self, group: ContingencyGroup, given: Fact) -> _LoadAnswer:
+        inference = self._load.infer(group.fact, given)
         return _LoadAnswer(
             {made.fact.number("load") or 0.0: made.rules for made in inference.of_kind("simulate")},
             next((made.rules for made in inference.of_kind("alike")), ()),
         )
 
     def _margins(self, swing_deg: float, peak_deg: float) -> dict[str, float]:
-        """In whole degrees, rounded against the margin."""
+        """The margins are in whole degrees, rounded to the safe side."""
         headroom_deg = math.floor(self._limit_deg - peak_deg)
         return {"swing_deg": math.ceil(swing_deg), "headroom_deg": headroom_deg}
 
-    def _claims(self, site: ContingencyGroup, *evidence: Fact) -> list[ScreenedStable]:
-        from_cct = any(given.kind == "cct" for given in evidence)
-        course = next((given.text("course") or "cleared" for given in evidence), None)
+    def _claims(
+        self, group: ContingencyGroup, evidence: FaultCase | None = None, *facts: Fact
+    ) -> list[ScreenedStable]:
+        from_cct = any(given.kind == "cct" for given in facts)
         return [
-            ScreenedStable(site.layout.region(made.fact, course), made.rules, from_cct)
-            for made in self._covering.infer(site.place.fact, *evidence).of_kind("stable")
+            ScreenedStable(group.layout.region(made.fact, evidence), made.rules, from_cct)
+            for made in self._covering.infer(group.fact, *facts).of_kind("stable")
         ]
 
 
-def _situation(site: ContingencyGroup, curve: int, findings: RunsSoFar) -> tuple[Fact, ...]:
-    """What the fault rules are given."""
-    kind, clear_s, course = site.layout.curves[curve]
+def _situation(group: ContingencyGroup, row: int, so_far: RunsSoFar) -> tuple[Fact, ...]:
+    """The facts that the fault rules are given about one row."""
+    kind, clear_s, course, _ = group.layout.rows[row]
     event = fact(
         "event",
         type=kind,
         course=course,
         severity=FAULT_TYPES.index(kind) + 1,
         clear_s=clear_s,
-        harshest=curve == len(site.layout.curves) - 1,
-        mildest=curve == 0,
-        opens=bool(site.opens),
-        peak_load=site.layout.loads[-1],
+        harshest=row == len(group.layout.rows) - 1,
+        mildest=row == 0,
+        opens=bool(group.opens),
+        peak_load=group.layout.loads[-1],
     )
-    so_far = fact("findings", unstable=findings.losing > 0, **findings._asdict())
-    return site.place.fact, event, so_far
+    findings = fact("findings", unstable=so_far.losing > 0, **so_far._asdict())
+    return group.fact, event, findings
 
 
 def _seen(reasoner: Reasoner, kind: str, fields: dict[str, float]) -> list[int]:

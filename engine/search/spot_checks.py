@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cases.faults import Outcome, Run
+from cases.faults import Run
 from cases.problems import counted
+from cases.schema.study import SearchSettings
+from engine.consequences.model import Consequence, Verdict
+from engine.results import SpotCheckTally
 from engine.search.screening import ScreeningState
 from engine.setup.context import Context
-from engine.studies.assess.result import SpotCheckTally
 from knowledge.rules.model import Rule
-from knowledge.settings import StudySettings
 from knowledge.store.records import SpotCheck
 
 TRUSTED = "The bound assumes that rules are right"
@@ -23,7 +24,7 @@ _TINY = 1e-300
 class Prediction(NamedTuple):
     rule: Rule
     run: Run
-    lost: tuple[str, ...]
+    consequence: Consequence | None
 
 
 @dataclass
@@ -45,27 +46,27 @@ class SpotChecker:
         checks, wrong = self.tally(rule)
         return wrong > self.withdraw_share * checks
 
-    def draw(self, ledgers: Sequence[ScreeningState]) -> list[Prediction]:
+    def draw(self, screenings: Sequence[ScreeningState]) -> list[Prediction]:
         """The checks that are still due."""
         spared: dict[str, dict[ScreeningState, int]] = defaultdict(lambda: defaultdict(int))
-        for ledger in ledgers:
-            for rule_id, cells in _spared_cells(ledger):
-                spared[rule_id][ledger] |= cells
+        for screening in screenings:
+            for rule_id, cells in _spared_cells(screening):
+                spared[rule_id][screening] |= cells
         return [
-            _prediction(rule, ledger, cell)
+            _prediction(rule, screening, cell)
             for rule in self.rules
             if rule.id in spared
-            for ledger, cell in self._sample(rule, spared[rule.id])
+            for screening, cell in self._sample(rule, spared[rule.id])
         ]
 
     def judge(
-        self, predictions: Iterable[Prediction], outcomes: Mapping[Run, Outcome]
+        self, predictions: Iterable[Prediction], verdicts: Mapping[Run, Verdict]
     ) -> list[SpotCheck]:
         """A run that fails proves nothing either way."""
         checks = {
-            SpotCheck(rule.id, rule.digest, run, outcomes[run].lost == lost): None
-            for rule, run, lost in predictions
-            if run in outcomes and outcomes[run].status != "failed"
+            SpotCheck(rule.id, rule.digest, run, verdicts[run].consequence == consequence): None
+            for rule, run, consequence in predictions
+            if run in verdicts and verdicts[run].status != "failed"
         }
         return list(checks)
 
@@ -74,40 +75,59 @@ class SpotChecker:
     ) -> list[tuple[ScreeningState, int]]:
         checks, wrong = self.tally(rule)
         count = sum(cells.bit_count() for cells in spared.values())
-        # Each miss asks for a wider look.
+        # Each wrong conclusion makes the sample larger.
         wanted = max(self.at_least, math.ceil(self.share * count)) * min(1 + wrong, 4)
-        chance = random.Random(f"{self.seed} {rule.id} {checks}")
-        weights = [ledger.site.place.rate_per_year for ledger in spared]
-        drawn = chance.choices(list(spared), weights, k=max(wanted - checks, 0))
+        draws = random.Random(f"{self.seed} {rule.id} {checks}")
+        weights = [screening.group.location.rate_per_year for screening in spared]
+        drawn = draws.choices(list(spared), weights, k=max(wanted - checks, 0))
         sample = []
-        for number, ledger in enumerate(drawn):
-            site = ledger.site
-            levels = len(site.layout.loads)
-            cells = [k for k in range(spared[ledger].bit_length()) if spared[ledger] >> k & 1]
-            # By turns: on the harshest curve, where rules go wrong, and where most is at stake.
+        for number, screening in enumerate(drawn):
+            group = screening.group
+            levels = len(group.layout.loads)
+            cells = [k for k in range(spared[screening].bit_length()) if spared[screening] >> k & 1]
+            # Checks alternate between the most severe row and the cells with most at stake.
             if number % 2 == 0:
                 stakes = [float(cell // levels == cells[-1] // levels) for cell in cells]
             else:
-                stakes = [ledger.stake_mwh(cell) + _TINY for cell in cells]
-            sample.append((ledger, chance.choices(cells, stakes)[0]))
+                stakes = [screening.stake(cell) + _TINY for cell in cells]
+            sample.append((screening, draws.choices(cells, stakes)[0]))
         return sample
 
 
-def new_checker(settings: StudySettings, rules: Sequence[Rule], exhaustive: bool) -> SpotChecker:
+def new_checker(settings: SearchSettings, rules: Sequence[Rule], exhaustive: bool) -> SpotChecker:
     return SpotChecker(
         # An exhaustive search takes no rule's word, so only the choice of CCT levels is left.
         [rule for rule in rules if not exhaustive or rule.bases == ("load",)],
         [],
-        share=settings.get("search.spot_check_share"),
-        at_least=settings.get("search.spot_checks_at_least"),
-        withdraw_share=settings.get("search.withdraw_share"),
-        seed=settings.get("search.seed"),
+        share=settings.spot_check_share,
+        at_least=settings.spot_checks_at_least,
+        withdraw_share=settings.withdraw_share,
+        seed=settings.seed,
         makes_checks=not exhaustive,
     )
 
 
+def merged_checks(checks: Iterable[SpotCheckTally]) -> list[SpotCheckTally]:
+    """Adds up each rule's checks over the operating states."""
+    by_rule: dict[str, list[SpotCheckTally]] = defaultdict(list)
+    for check in checks:
+        by_rule[check.rule].append(check)
+    return [
+        SpotCheckTally(
+            rule,
+            sum(check.checks for check in parts),
+            sum(check.wrong for check in parts),
+            any(check.withdrawn for check in parts),
+            sum(check.withdrawn_at_places for check in parts),
+        )
+        for rule, parts in by_rule.items()
+    ]
+
+
 def note_checks(
-    context: Context, own: Sequence[SpotCheckTally], of_all_states: Sequence[SpotCheckTally] | None
+    context: Context,
+    of_state: Sequence[SpotCheckTally],
+    of_all_states: Sequence[SpotCheckTally] | None,
 ) -> None:
     """`of_all_states` is None if no rule spared a run."""
     if of_all_states is not None:
@@ -115,7 +135,7 @@ def note_checks(
         context.assume(
             f"{TRUSTED} where they spare runs: {counted(made, 'spot check')} made, {wrong} wrong."
         )
-    for check in own:
+    for check in of_state:
         if check.withdrawn:
             context.assume(
                 f"Rule {check.rule} was wrong in {check.wrong} of {check.checks} spot checks, "
@@ -126,19 +146,19 @@ def note_checks(
             context.assume(f"Rule {check.rule} proved wrong at {places}, and is withdrawn there.")
 
 
-def _spared_cells(ledger: ScreeningState) -> Iterator[tuple[str, int]]:
-    """By the rule that spared them."""
-    yield from ((claim.rules[-1], claim.cells) for claim in ledger.covers)
-    layout, covered = ledger.site.layout, ledger.covered
-    for curve in range(len(layout.curves)):
-        if not layout.spans(covered, curve):
-            for level, verdict in enumerate(ledger.curve(curve).verdicts):
+def _spared_cells(screening: ScreeningState) -> Iterator[tuple[str, int]]:
+    """The cells that were not run, each with the rule that spared it."""
+    yield from ((claim.rules[-1], claim.cells) for claim in screening.covers)
+    layout, covered = screening.group.layout, screening.covered
+    for row in range(len(layout.rows)):
+        if not layout.spans(covered, row):
+            for level, verdict in enumerate(screening.row(row).verdicts):
                 if verdict and verdict.rules:
-                    yield verdict.rules[-1], 1 << layout.cell(curve, level)
+                    yield verdict.rules[-1], 1 << layout.cell(row, level)
 
 
-def _prediction(rule: Rule, ledger: ScreeningState, cell: int) -> Prediction:
-    curve, level = divmod(cell, len(ledger.site.layout.loads))
-    verdict = ledger.curve(curve).verdicts[level]
+def _prediction(rule: Rule, screening: ScreeningState, cell: int) -> Prediction:
+    row, level = divmod(cell, len(screening.group.layout.loads))
+    verdict = screening.row(row).verdicts[level]
     assert verdict
-    return Prediction(rule, ledger.site.run(cell), verdict.outcome.lost)
+    return Prediction(rule, screening.group.run(cell), verdict.consequence)

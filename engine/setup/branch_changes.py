@@ -76,7 +76,7 @@ def _with_data(branch: Branch, data: BranchData) -> Branch:
 
 
 def _noted(case: Case, old: Branch, new: Branch) -> Case:
-    """With what is assumed of the new branch."""
+    """Adds notes on what is assumed of the new branch to the case."""
     texts = []
     if not (old.name or new.rating_mva):
         texts.append(f"Branch {new.name} has no rating_mva, so it is never overloaded.")

@@ -1,4 +1,4 @@
-"""Runs a study, vouches for its step, and sets what could change its answer beside the answer."""
+"""Runs a study, checks its time step, and gathers the warnings that go beside its answer."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -21,7 +21,7 @@ _MOST_REPEATS = 2
 def conduct(
     open_context: Opener, study: Callable[[Context], AnyResult], reads_all: bool
 ) -> AnyResult:
-    """A study whose unstable runs do not hold at a finer step is made again at that step.
+    """Runs a study, and runs it again at a finer step if its unstable runs prove stable there.
 
     `reads_all` is for a command that only checks or copies its input, so that nothing is unread.
     """
@@ -54,12 +54,12 @@ def _attempt(
     study: Callable[[Context], AnyResult],
     reads_all: bool,
 ) -> tuple[AnyResult, bool]:
-    """Also says whether the step can be trusted."""
+    """Runs the study once, and says whether its time step can be trusted."""
     with open_context(step_s) as context, recorded_firings() as fired:
         result, audit = study(context), context.audit
     checks = _step_checks(context)
     unread = unread_warnings(audit, context.study_before_factors, context.options, fired)
-    doubts, notes = [*dict.fromkeys(audit.unrest), *([] if reads_all else unread)], []
+    doubts, notes = [*dict.fromkeys(audit.doubts), *([] if reads_all else unread)], []
     if checks and checks.wrong:
         doubts.append(f"{_disagreement(checks)} Some instability found here may not be physical.")
     elif checks:
@@ -69,13 +69,13 @@ def _attempt(
         )
     # A note may have been given a prefix since, such as its load level or its design factor.
     warnings = [text for text in result.assumptions if text.endswith(tuple(audit.warnings))]
-    most_wrong_share = context.settings.get("search.withdraw_share")
+    most_wrong_share = context.settings.search.withdraw_share
     return replace(
         result,
         assumptions=[*doubts, *result.assumptions, *notes],
         warnings=[*warnings, *doubts],
         step_checks=checks,
-        work=replace(result.work, seconds=context.elapsed_s),
+        work=context.work(result.work.simulations, result.work.reused),
     ), not checks or checks.wrong <= most_wrong_share * checks.checks
 
 

@@ -1,15 +1,13 @@
 """Puts a design factor's changes into a case and a study."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
-from cases.faults import LOCATIONS
 from cases.network import Case, ModelRecord
 from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean, listing
 from cases.schema.factors import Change, Factor, ModelChange
-from engine.contingencies.stations.layouts import stations_of
-from engine.setup import branch_changes as branches
+from engine.setup import branch_changes
 from engine.setup.context import Context
 from engine.setup.overrides import STUDY_KEYS, overlaid
 from sim.models.declaration import Kind, Model
@@ -23,49 +21,32 @@ class MissingModel(InputError):
     """A factor names a model that is neither built in nor given with --model-file."""
 
 
-def with_factors(context: Context, factors: Sequence[Factor]) -> Context:
-    """Problems are traced to the factor's line in the study."""
-    for factor in factors:
-        try:
-            case = changed_case(context.case, factor.changes, context.own_models)
-            varied = context.varied(case=case)
-            for change in factor.changes:
-                if change.kind in STUDY_KEYS:
-                    varied = overlaid(varied, {change.kind: getattr(change, change.kind)})
-                elif change.duplicate:
-                    _check_system(varied, change.duplicate.system)
-            varied.changes = (*context.changes, *factor.changes)
-            varied.factors_in_force = context.factors_in_force | {factor.name}
-            if any(change.substations for change in factor.changes):
-                stations_of(varied.aside())
-        except InputError as error:
-            own = context.inputs.study.factors
-            origin = (
-                context.inputs.origin("factors", own.index(factor)) if factor in own else Origin()
-            )
-            problems = (Problem(f"factor {factor.name}: {p.cause}", origin) for p in error.problems)
-            raise type(error)(problems) from None
-        varied.note(case.notes)
-        varied.audit.factors[factor.name] = factor
-        context = varied
-    return context
+def with_factor(context: Context, factor: Factor) -> Context:
+    varied = context.varied(case=changed_case(context.case, factor.changes, context.own_models))
+    for change in factor.changes:
+        if change.kind in STUDY_KEYS:
+            varied = overlaid(varied, {change.kind: getattr(change, change.kind)})
+    return replace(varied, factors=(*context.factors, factor))
 
 
-def _check_system(context: Context, name: str) -> None:
-    systems: set[str] = set()
-    for location in LOCATIONS:
-        with suppress(InputError):  # a tree that is in use is checked by the assessment
-            tree = context.aside().settings.event_tree(location)
-            systems |= {system for leaf in tree for system, _ in leaf.states}
-    if name not in systems:
-        raise bad_input(
-            f"no event tree has '{name}' to duplicate{did_you_mean(name, sorted(systems))}"
+@contextmanager
+def blamed_on(context: Context, factor: Factor) -> Iterator[None]:
+    """Traces any bad input that is found meanwhile to the factor's line in the study."""
+    try:
+        yield
+    except InputError as error:
+        listed = context.inputs.study.factors
+        origin = (
+            context.inputs.origin("factors", listed.index(factor)) if factor in listed else Origin()
         )
+        problems = (Problem(f"factor {factor.name}: {p.cause}", origin) for p in error.problems)
+        raise type(error)(problems) from None
 
 
 def not_in_force(context: Context) -> list[Factor]:
-    """Of the study's own. One that is in force is a part of the base case."""
-    return [f for f in context.inputs.study.factors if f.name not in context.factors_in_force]
+    """The study's factors that are left to compare. One in force is a part of the base case."""
+    in_force = {factor.name for factor in context.factors}
+    return [factor for factor in context.inputs.study.factors if factor.name not in in_force]
 
 
 def named_factors(known: Sequence[Factor], names: Sequence[str]) -> list[Factor]:
@@ -81,11 +62,11 @@ def changed_case(
 ) -> Case:
     for change in changes:
         if change.add_branch:
-            case = branches.added(case, change.add_branch)
+            case = branch_changes.added(case, change.add_branch)
         elif change.remove_branch:
-            case = branches.removed(case, change.remove_branch)
+            case = branch_changes.removed(case, change.remove_branch)
         elif change.change_branch:
-            case = branches.changed(case, change.change_branch)
+            case = branch_changes.changed(case, change.change_branch)
         elif change.kind in MODEL_KINDS:
             models = _Models(Kind(change.kind), own_models or {})
             case = models.changed(case, getattr(change, change.kind))
@@ -105,8 +86,8 @@ def _check_machine(case: Case, name: str) -> None:
 class _Models:
     """Changes the DYR records of one kind."""
 
-    def __init__(self, kind: Kind, own: Mapping[str, Model]) -> None:
-        self._kind, self._own = kind, own
+    def __init__(self, kind: Kind, own_models: Mapping[str, Model]) -> None:
+        self._kind, self._own_models = kind, own_models
 
     def changed(self, case: Case, change: ModelChange) -> Case:
         if not case.dynamics:
@@ -116,9 +97,9 @@ class _Models:
         records = list(case.dynamics)
         for name in names if change.machines == "all" else change.machines:
             _check_machine(case, name)
-            machine = case.machines[case.machine_index[name.upper()]]
-            its = (r for r in records if r.machine == machine.name)
-            old = next((r for r in its if self._kind_of(r) is self._kind), None)
+            machine = case.machine(name.upper())
+            present = (r for r in records if r.machine == machine.name)
+            old = next((r for r in present if self._kind_of(r) is self._kind), None)
             records = [record for record in records if record is not old]
             wanted = (change.model or (old.model if old else "")).upper()
             if not wanted:
@@ -130,11 +111,11 @@ class _Models:
         return replace(case, dynamics=tuple(records), dynamics_as_read=as_read)
 
     def _kind_of(self, record: ModelRecord) -> Kind | None:
-        model = self._own.get(record.model) or find_model(record.model)
+        model = self._own_models.get(record.model) or find_model(record.model)
         return model.kind if model else None
 
     def _model(self, name: str) -> Model:
-        if not (model := self._own.get(name) or find_model(name)):
+        if not (model := self._own_models.get(name) or find_model(name)):
             hint = did_you_mean(name, model_names()).partition(" (known")[0]
             cause = f"{name} is not a built-in model{hint}: name its Python file with --model-file"
             raise MissingModel([Problem(cause)])

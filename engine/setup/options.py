@@ -29,7 +29,7 @@ class Options:
     step_s: float | None = None  # the largest time step; None is a quarter of a cycle
     strict: bool = False
     progress: Progress = field(default_factory=Progress)
-    exhibits: "PlotData | None" = None  # to be filled in, for a page
+    plot_data: "PlotData | None" = None  # to be filled in, for a page
 
 
 # The least and greatest value of each numeric option.

@@ -1,24 +1,25 @@
-"""Lays other settings over a study's."""
+"""Lays `--set` options, and the settings of design factors, over those of the study file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from cases.faults import LOCATIONS
 from cases.problems import InputError, Problem
 from cases.schema.study import Settings, Study
 from cases.yaml_file import YamlFile
 from engine.setup.context import Context
+from knowledge.settings import default_settings
 
 STUDY_KEYS = ("event_trees", "protection", "faults", "load", "security", "outages", "cascade")
 _WHOLE = ("shares", "line_shares", "conductor_shares", "composition", "reactive_composition")
-# Keys that say one thing in different ways, so that a new one drives out the others.
+# The keys of each set are alternatives, so a new one removes the others.
 _RIVALS = ({"levels", "history", "snapshots"}, {"by_kv", "per_year"}, {"by_kv", "per_100_km"})
 
 
 def with_settings(context: Context, settings: Mapping[str, Any]) -> Context:
-    """By dotted study keys, such as "faults.line.per_year"."""
+    """`settings` is by dotted study keys, such as "faults.line.per_year"."""
     for key, value in settings.items():
         if key.split(".")[0] not in Settings.model_fields:
             raise InputError(
@@ -27,8 +28,7 @@ def with_settings(context: Context, settings: Mapping[str, Any]) -> Context:
         nested = reduce(lambda inner, part: {part: inner}, reversed(key.split(".")), value)
         context = overlaid(context, nested)
         context.assume(f"{key} is set to {value}, over the study.")
-    context.study_before_factors = context.inputs.study
-    return context
+    return replace(context, study_before_factors=context.inputs.study)
 
 
 def overlaid(context: Context, new: dict[str, Any]) -> Context:
@@ -37,17 +37,13 @@ def overlaid(context: Context, new: dict[str, Any]) -> Context:
     trees = new.get("event_trees", {})
     if not isinstance(trees, dict):
         raise InputError([Problem("event_trees: expected `key: value` pairs")])
+    present = default_settings().event_trees | context.inputs.study.event_trees
     for location, tree in trees.items():
-        known = location in LOCATIONS
-        before = context.aside().settings.get(f"event_trees.{location}") if known else {}
-        data["event_trees"][location] = _grafted(before, tree)
+        data["event_trees"][location] = _grafted(present.get(location), tree)
     try:
-        varied = context.varied(study=YamlFile(Path(), data, {}).parse(Study))
-        for location in varied.inputs.study.event_trees:
-            varied.aside().settings.event_tree(location)
+        return context.varied(study=YamlFile(Path(), data, {}).parse(Study))
     except InputError as error:
         raise InputError(Problem(problem.cause) for problem in error.problems) from None
-    return varied
 
 
 def _merged(old: Any, new: Any) -> Any:
@@ -58,12 +54,14 @@ def _merged(old: Any, new: Any) -> Any:
     if isinstance(more := new.get("elements"), list):  # later outage data replace earlier ones
         new = new | {"elements": [*kept.get("elements", ()), *more]}
     if "event_trees" in new and isinstance(trees := new["event_trees"], dict):
-        new = new | {"event_trees": kept.pop("event_trees", {}) | trees}  # each tree whole
+        new = new | {
+            "event_trees": kept.pop("event_trees", {}) | trees
+        }  # a new tree replaces the old
     return kept | {k: v if k in _WHOLE else _merged(kept.get(k), v) for k, v in new.items()}
 
 
 def _grafted(old: Any, new: Any) -> Any:
-    """A tree that names only parts of the old one changes those, and else replaces it."""
+    """A new tree that names only parts of the old one changes those. Any other replaces it."""
     if not (isinstance(old, dict) and isinstance(new, dict) and new.keys() <= old.keys()):
         return new
     return old | {key: _grafted(old[key], branch) for key, branch in new.items()}

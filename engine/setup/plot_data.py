@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from engine.results import Result
+
 if TYPE_CHECKING:
     from cases.network import Case
-    from engine.advisor.why.result import Explanation
     from sim.admittance import Array
 
 SWINGS_SHOWN = 3
@@ -28,7 +29,7 @@ class Swing:
 class PlotData:
     case: "Case | None" = None
     swings: list[Swing] = field(default_factory=list)
-    worst: "Explanation | None" = None
+    worst: Result | None = None  # the explanation of the riskiest event
     # By load pattern or snapshot, and then by level.
     risk_mwh_by_load: dict[str, dict[float, float]] = field(default_factory=dict)
 

@@ -2,10 +2,10 @@
 
 
 class Progress:
-    """Ignores everything; the console overrides these."""
+    """Ignores all progress. The console has subclasses that show it."""
 
     def say(self, message: str) -> None:
-        """Something that the user should see once."""
+        """Gives a message that the user should see once."""
 
     def show(self, stage: str, done: float, detail: str = "") -> None:
         """`done` is the share of this stage that is finished."""
@@ -15,4 +15,4 @@ class Progress:
         return False
 
     def show_ranking(self, title: str, risks_mwh: dict[str, float]) -> None:
-        """The yearly risk of the leading events, by their ids."""
+        """Shows the yearly risk of the leading events, by their ids."""

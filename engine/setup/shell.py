@@ -11,7 +11,7 @@ def command_line(arguments: Iterable[str], windows: bool = os.name == "nt") -> s
 
 
 def _for_windows(text: str) -> str:
-    """Double quotes suit both its shells, unless one would expand the text: then PowerShell's."""
+    """Uses double quotes, or PowerShell's single quotes where a shell would expand the text."""
     if re.fullmatch(r"[\w.:/\\=+-]+", text):
         return text
     if re.search(r'["\u201c-\u201e$%!`]|\\$', text):

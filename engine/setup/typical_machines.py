@@ -6,15 +6,14 @@ from dataclasses import replace
 from cases.network import NO_LIMIT, Case, Machine, ModelRecord
 from cases.problems import Note
 from cases.readers.psse.fields import to_number
-from cases.schema.security import TypicalGovernor
+from cases.schema.security import Security, TypicalGovernor
 from cases.schema.study import TypicalMachine
-from knowledge.settings import StudySettings
 from sim.models.declaration import Kind, Model
 from sim.models.library import find_model
 
 
 def with_typical_machines(case: Case, typical: TypicalMachine) -> tuple[Case, Note]:
-    """With dynamic data, only the source reactance is missing."""
+    """A case that has dynamic data needs only the typical source reactance."""
     machines = [replace(machine, z_source_pu=1j * typical.x_pu) for machine in case.machines]
     if case.dynamics:
         text = f"The case has no source impedances: a classical machine gets j{typical.x_pu:g} pu."
@@ -34,9 +33,9 @@ def with_typical_machines(case: Case, typical: TypicalMachine) -> tuple[Case, No
 
 
 def with_typical_controls(
-    case: Case, settings: StudySettings, own: Mapping[str, Model]
+    case: Case, settings: Security, own_models: Mapping[str, Model]
 ) -> tuple[Case, list[Note]]:
-    """Frequency needs governors and damping. If any machine has one, the case is left as it is.
+    """Adds the governors and damping that frequency relays need, if no machine has any.
 
     That is judged before design factors, so that one new governor takes no typical one away.
     """
@@ -44,41 +43,37 @@ def with_typical_controls(
     def of_kind(kind: Kind, records: Iterable[ModelRecord]) -> list[ModelRecord]:
         live = (r for r in records if r.machine in case.machine_index and not _is_zero(r, "H"))
         return [
-            r for r in live if (m := own.get(r.model) or find_model(r.model)) and m.kind is kind
+            r
+            for r in live
+            if (m := own_models.get(r.model) or find_model(r.model)) and m.kind is kind
         ]
 
     as_read, dynamics, notes = case.dynamics_as_read or case.dynamics, list(case.dynamics), []
     rotors = of_kind(Kind.MACHINE, dynamics)
     if rotors and all(_is_zero(record, "D") for record in of_kind(Kind.MACHINE, as_read)):
-        damping = repr(float(settings.get("security.typical_damping_pu")))
+        damping = repr(float(settings.typical_damping_pu))
         undamped = {record for record in rotors if _is_zero(record, "D")}
         dynamics = [
             replace(r, values=(r.values[0], damping)) if r in undamped else r for r in dynamics
         ]
-        notes.append(
-            Note(
-                "The machines are classical and undamped, so each gets typical damping.", warns=True
-            )
-        )
+        text = "The machines are classical and undamped, so each gets typical damping."
+        notes.append(Note(text, warns=True))
     if rotors and not of_kind(Kind.GOVERNOR, as_read):
-        typical = settings.get("security.typical_governor")
+        typical = settings.typical_governor
         governed = {record.machine for record in of_kind(Kind.GOVERNOR, dynamics)}
-        machines = [case.machines[case.machine_index[record.machine]] for record in rotors]
+        machines = [case.machine(record.machine) for record in rotors]
         dynamics += [
             _governor(m, typical)
             for m in machines
             if m.p_max_mw > 0 and not m.pumps and m.name not in governed
         ]
-        notes.append(
-            Note(
-                "No machine has a governor, so each gets a typical one, up to its Pmax.", warns=True
-            )
-        )
+        text = "No machine has a governor, so each gets a typical one, up to its Pmax."
+        notes.append(Note(text, warns=True))
     return replace(case, dynamics=tuple(dynamics)), notes
 
 
 def _is_zero(record: ModelRecord, parameter: str) -> bool:
-    """Of a classical machine."""
+    """Whether this is a classical machine whose H or D is 0."""
     values = dict(zip("HD", record.values, strict=False))
     return record.model == "GENCLS" and to_number(values.get(parameter, "")) == 0
 

@@ -33,8 +33,8 @@ def unread_warnings(
             )
     if audit.rules is None and (study.rules or options.rules):
         yield "This study runs no rules, so the rule files that it was given change nothing."
-    own = (rule.id for rule in audit.rules or () if not is_builtin(rule.origin))
-    if silent := [name for name in own if name not in fired]:
+    users = (rule.id for rule in audit.rules or () if not is_builtin(rule.origin))
+    if silent := [name for name in users if name not in fired]:
         yield f"These rules of yours never fired in this study: {_named(silent)}."
     if options.step_s and not audit.simulates:
         yield "This study makes no run in time, so --step changes nothing."
@@ -43,7 +43,7 @@ def unread_warnings(
 def _unread_keys(
     given: Mapping[str, Any], defaults: Any, read: Collection[str], prefix: str = ""
 ) -> Iterator[str]:
-    """A section is named alone if none of it is read. A default that is restated is no news."""
+    """A section that is wholly unread is named once. A key at its default is not named."""
     for name, value in given.items():
         key, default = f"{prefix}{name}", defaults.get(name) if isinstance(defaults, dict) else None
         if key in read or value == default or value in (None, {}, []):

@@ -70,9 +70,8 @@ def run_study(
 def _open_context(
     case: FileName, common: CommonOptions, overrides: dict[str, Any]
 ) -> Iterator["Context"]:
-    from engine.setup.context import Context
-    from engine.setup.design_changes import named_factors, with_factors
-    from engine.setup.overrides import with_settings
+    from engine.contingencies.designs import with_study_options
+    from engine.setup.context import new_context
     from gridrisk._report.progress import progress_display
 
     private: Mapping[str, Any] = common
@@ -98,15 +97,14 @@ def _open_context(
             step_s=common.get("step_s"),
             strict=common.get("strict", False),
             progress=progress,
-            exhibits=private.get(EXHIBITS),
+            plot_data=private.get(EXHIBITS),
         )
-        context = with_settings(Context(options, overrides), common.get("settings", {}))
         names = several(common.get("with_factors", ()))
-        for name in names:
-            context.assume(f"The design factor '{name}' is in force.")
-        context = with_factors(context, named_factors(context.inputs.study.factors, names))
-        if options.exhibits:
-            options.exhibits.begin(context.case)
+        context = with_study_options(
+            new_context(options, overrides), common.get("settings", {}), names
+        )
+        if options.plot_data:
+            options.plot_data.begin(context.case)
         yield context
 
 

@@ -126,6 +126,7 @@ def security(
     **common: Unpack[CommonOptions],
 ) -> SecurityStudy:
     """How often faults lose stability or load, given the stations. `compare` adds each factor."""
+    from engine.advisor.designs import compare_schemes
     from engine.studies.security.study import SecurityScope, assess_security
 
     check_ranges(min_kv=min_kv, max_kv=max_kv, vm_limit=low_vm_pu, vm_time=low_for_s)
@@ -136,7 +137,10 @@ def security(
     )
     with lasting_kb(common) as kept:
         return run_study(
-            case, kept, overrides, lambda context: assess_security(context, scope, compare)
+            case,
+            kept,
+            overrides,
+            lambda context: (compare_schemes if compare else assess_security)(context, scope),
         )
 
 

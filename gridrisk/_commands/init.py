@@ -39,7 +39,7 @@ def init(
         text = starter_study(context, out.parent)
         with files.written_whole(out) as file:
             file.write(text)
-        return StudyWritten(file=str(out), **context.common())
+        return StudyWritten(file=str(out), **context.result_fields())
 
     written = run_study(case, cast(CommonOptions, common), {}, write, reads_all=True)
     return Report(written, print_study_written)

@@ -43,7 +43,7 @@ def assessment_page(result: Assessment, exhibits: PlotData) -> Page:
         f"{rank}. {x.id}": events.cct_points(x.cct)
         for rank, x in enumerate(result.events[:_CCTS_DRAWN], 1)
     }
-    worst = exhibits.worst
+    worst = exhibits.worst if isinstance(exhibits.worst, Explanation) else None
     return Page(
         "Risk of losing synchronism",
         list(_assessment_finding(result)),

@@ -62,29 +62,29 @@ settings:
     parallel_relay: {normal: 0.99132, false_trip: 0.00868}
     reclosing: {succeeds: 0.7707, fails: 0.2293}
 
+  clearing:
+    - {main_s: 0.12, breaker_failure_s: 0.35, backup_s: 0.5, open_conductor_s: 2, dead_s: 0.8,
+       single_phase: true}
   event_trees:
     bus:
       bus_relay:
         normal:
           breaker:
-            normal: {clear_s: 0.12, opens: zone}
-            stuck: {clear_s: 0.35, opens: stuck}
-        no_action: {clear_s: 0.50, opens: backup}
+            normal: {clear_s: main_s, opens: zone}
+            stuck: {clear_s: breaker_failure_s, opens: stuck}
+        no_action: {clear_s: backup_s, opens: backup}
     line: &branch
       relay:
         normal:
           breaker:
-            normal: {clear_s: 0.12, opens: faulted}
-            stuck: {clear_s: 0.35, opens: stuck}
-        no_action: {clear_s: 0.50, opens: faulted}
+            normal: {clear_s: main_s, opens: faulted}
+            stuck: {clear_s: breaker_failure_s, opens: stuck}
+        no_action: {clear_s: backup_s, opens: faulted}
     transformer: *branch
 
   security:
     criterion: {angle_limit_deg: 300, horizon_s: 10, low_vm_pu: 0.75, low_for_s: 1}
     arrangement: breaker-and-a-half
-    times:
-      - {from_kv: 0, main_s: 0.12, breaker_failure_s: 0.35, backup_s: 0.5, open_conductor_s: 2,
-         dead_s: 0.8, single_phase: true}
     line_shares: {line: 0.97316, open_conductor: 0.00876, cross_circuit: 0.00904, simultaneous: 0.00904}
     conductor_shares: {1: 0.8, 2: 0.1, 3: 0.1}
     generator_per_year: 0.02
@@ -139,7 +139,6 @@ settings:
     trip_loading: 1.25
     sag_share: 0.75
     fault_type: 3ph
-    clear_s: 0.12
     enumerate_above: 1.0e-3
     variation: 0.1
     least_samples: 2000
@@ -167,7 +166,7 @@ sources:
   adequacy.least_samples: so that rare outages are seen before the error is trusted; an assumption
   adequacy.most_samples: an assumption
   adequacy.table_samples: for each SFEG that is not enumerated; an assumption
-  adequacy.seed: any would do
+  adequacy.seed: an arbitrary choice
   load.levels: >-
     the case is taken as the peak, with the hourly shape of the IEEE Reliability Test System;
     lighter hours count at 0.7
@@ -185,9 +184,10 @@ sources:
   protection.relay: rates assumed, to give the 0.868% of wrong actions in He et al., Table II
   protection.bus_relay: rates assumed, to give the 2.7% of failures in He et al., Table II
   protection.breaker: an assumption
-  event_trees.bus: times from He et al.; where a bus has no arrangement, no feeder is lost
+  clearing: He et al., the same for every voltage class; open_conductor_s is an assumption
+  event_trees.bus: an assumption; where a bus has no arrangement, no feeder is lost
   event_trees.line: &branch_tree >-
-    times from He et al.; backup clearing is assumed to open no more, as is a stuck breaker where a
+    backup clearing is assumed to open only the faulted branch, and so is a stuck breaker where a
     bus has no arrangement
   event_trees.transformer: *branch_tree
   protection.parallel_relay: the wrong actions in He et al., Table II
@@ -197,9 +197,8 @@ sources:
   security.criterion.low_for_s: He et al.
   security.criterion.horizon_s: an assumption
   security.arrangement: >-
-    as most stations are in He et al.; for a bus that has no layout, unless no line ends there, when
-    it is single
-  security.times: He et al., the same for every voltage class; open_conductor_s is an assumption
+    the most common one in He et al.; it is given to each bus that has no layout, except that a bus
+    with no lines is a single bus
   security.line_shares: He et al., Table I; its other faults are assumed to be the two double ones
   security.conductor_shares: an assumption
   security.generator_per_year: short circuits; an assumption
@@ -221,7 +220,7 @@ sources:
   static.pickup: the swing bus takes up whatever an outage loses
   static.collapse_vm_pu: an assumption
   static.from_load: the load from which the classes are counted
-  static.most_load: up to which the largest permissible load is looked for
+  static.most_load: the search for the largest permissible load ends here
   static.load_step: Marsadek et al.
   static.variation: Marsadek et al.
   cascade.hidden_failure: the three cases of Othman et al.
@@ -231,8 +230,7 @@ sources:
   cascade.sag_share: >-
     with no power flow, the buses that sag by this share of the deepest sag lose their load; an
     assumption
-  cascade.fault_type: the harshest
-  cascade.clear_s: He et al.
+  cascade.fault_type: the most severe type
   cascade.variation: the relative standard error at which sampling stops; an assumption
   outages.machine: typical of the IEEE Reliability Test System's units
   outages.line: IEEE Reliability Test System

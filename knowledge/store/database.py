@@ -13,11 +13,11 @@ FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"GRSK")
 _WAIT_S = 60  # for another command's transaction
 
-# No id is given twice, as a command may still be writing under one that another has pruned.
+# An id is never used again, because a command may still be writing to a system that was pruned.
 _SYSTEM = """system (id INTEGER PRIMARY KEY AUTOINCREMENT, hash TEXT NOT NULL UNIQUE,
     case_file TEXT NOT NULL, used_on TEXT NOT NULL)"""
 # Each row begins with its system, and ends with a checksum, since SQLite does not notice a changed
-# value. Disturbances, aftermaths, solutions, answers and lists of machines are JSON.
+# value. Disturbances, post-fault states, solutions, answers and lists of machines are JSON.
 TABLES = {
     "run": """(system INTEGER, disturbance TEXT, clear_s REAL, load REAL, status TEXT NOT NULL,
         lost TEXT NOT NULL, peak_deg REAL NOT NULL, swing_deg REAL NOT NULL, aftermath TEXT,
@@ -40,12 +40,12 @@ TABLES = {
 
 
 class StorageError(Exception):
-    """The file cannot be used. A study may note a ComputationError and go on, but not this."""
+    """The file cannot be used. Unlike a ComputationError, this always ends the study."""
 
 
 class Database:
     def __init__(self, path: Path | None, create: bool = True) -> None:
-        """With no path, nothing outlives the process."""
+        """With no path, the database is kept in memory only."""
         self._origin, self.is_damaged = Origin(str(path or "")), False
         if path and not create and not path.exists():
             raise bad_input("there is no knowledge base here: name it with --kb FILE", self._origin)
@@ -69,7 +69,7 @@ class Database:
         self._db.close()
 
     def execute(self, statement: str, *values: object) -> sqlite3.Cursor:
-        """Within a transaction."""
+        """Must be called within a transaction."""
         return self._db.execute(statement, values)
 
     def select(self, table: str, condition: str, *values: object) -> list[tuple[Any, ...]]:
@@ -81,7 +81,7 @@ class Database:
         return [row[1:-1] for row in rows]
 
     def insert(self, table: str, rows: Sequence[tuple[Any, ...]], replace: bool = False) -> None:
-        """Within a transaction. A row that is there already stays, unless it is to be replaced."""
+        """Must be called within a transaction. An existing row stays, unless `replace` is set."""
         if rows:
             marks = ", ".join("?" * (len(rows[0]) + 1))
             statement = (
@@ -95,7 +95,7 @@ class Database:
 
     @contextmanager
     def transaction(self, kind: str = "IMMEDIATE") -> Iterator[None]:
-        """One within another is a part of it."""
+        """A transaction that is begun within another becomes a part of the outer one."""
         if self._db.in_transaction:
             yield
             return
@@ -104,7 +104,7 @@ class Database:
             yield
 
     def _check(self) -> bool:
-        """Whether the file is still empty. Nothing is written to one that fails here."""
+        """Refuses a file that is foreign, newer or damaged, and says whether it is empty."""
         (application,) = self.execute("PRAGMA application_id").fetchone()
         (version,) = self.execute("PRAGMA user_version").fetchone()
         if not application and not self.execute("SELECT 1 FROM sqlite_master").fetchall():
@@ -122,7 +122,7 @@ class Database:
 
     def _create(self) -> None:
         with self.transaction():
-            if self._check():  # or else another command was quicker
+            if self._check():  # another command may have created the tables meanwhile
                 for table in (_SYSTEM, *map(" ".join, TABLES.items())):
                     self.execute(f"CREATE TABLE {table}")
                 self.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
@@ -151,6 +151,6 @@ class Database:
 
 
 def _checksum(row: Sequence[Any]) -> int:
-    """Of the values as SQLite gives them back: a whole number may have been a float or a flag."""
+    """Takes all numbers as floats, because SQLite may return a float or a flag as an integer."""
     values = [float(value) + 0.0 if isinstance(value, int | float) else value for value in row]
     return zlib.crc32("|".join(map(str, values)).encode())

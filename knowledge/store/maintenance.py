@@ -7,7 +7,7 @@ from typing import Any
 
 from knowledge.store.database import FORMAT_VERSION, TABLES, Database
 
-_JSON_COLUMNS = (
+_JSON_COLUMNS = {
     "disturbance",
     "lost",
     "aftermath",
@@ -16,7 +16,7 @@ _JSON_COLUMNS = (
     "solution",
     "answer",
     "leaves",
-)
+}
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class StoredSystem:
 
     id: int
     hash: str
-    case_file: str  # that it was first read from
+    case_file: str  # the file that it was first read from
     used_on: str  # the last day, as YYYY-MM-DD
     rows: dict[str, int]  # by table
 

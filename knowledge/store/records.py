@@ -4,14 +4,14 @@ from typing import Literal, NamedTuple
 
 from cases.faults import Disturbance, Run
 
-LONGEST_S = 1.0  # up to which a CCT is looked for
+LONGEST_S = 1.0  # the longest clearing time that a CCT search tries
 CctStatus = Literal["found", "always_stable", "always_unstable", "failed"]
 
 
 class CctQuestion(NamedTuple):
     disturbance: Disturbance
     load: float
-    mode: tuple[str, ...] = ()  # when are all these machines lost? With none: when is any?
+    mode: tuple[str, ...] = ()  # the machines that must all be lost; if empty, any machine counts
     tol_s: float = 0.001
 
 

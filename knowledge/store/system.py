@@ -7,29 +7,29 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import asdict
 from datetime import date
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from cases.faults import (
-    Disturbance,
-    FaultPoint,
     Outcome,
-    PostFaultState,
-    Reclosing,
     Run,
-    post_fault_from_plain,
 )
-from cases.keys import labelled_fields
 from knowledge.event_trees import TreeLeaf
+from knowledge.store.codecs import (
+    decode_fault,
+    decode_names,
+    decode_outcome,
+    encode_fault,
+    encode_tree,
+    to_json,
+)
 from knowledge.store.database import Database, StorageError
 from knowledge.store.records import Cct, CctQuestion, SpotCheck
 
 
 class Store:
-    """With no path, nothing outlives the process."""
+    """The rows of one system. With no path, they are kept in memory only."""
 
     def __init__(self, path: Path | None, system_hash: str, case_file: str) -> None:
         self._db = Database(path)
@@ -47,7 +47,7 @@ class Store:
             raise
 
     def close(self) -> None:
-        """The day is noted only now, when the rows have been read and found sound."""
+        """Notes the day of use only now, so that nothing is written to a damaged file."""
         with closing(self._db), suppress(StorageError):
             if self._used_on != (today := str(date.today())) and not self._db.is_damaged:
                 with self._db.transaction():
@@ -58,20 +58,22 @@ class Store:
     def runs(self) -> Iterator[tuple[Run, Outcome, bool]]:
         """Each run, and whether it was made for an event rather than in a CCT search."""
         for what, clear_s, load, status, lost, peak, swing, after, of_event in self._select("run"):
-            outcome = Outcome(status, _names(lost), peak, swing, after and _aftermath(after))
-            yield Run(_disturbance(what), clear_s, load), outcome, bool(of_event)
+            outcome = decode_outcome(
+                (status, decode_names(lost), peak, swing, after and json.loads(after))
+            )
+            yield Run(decode_fault(what), clear_s, load), outcome, bool(of_event)
 
     def ccts(self) -> dict[CctQuestion, Cct]:
         return {
-            CctQuestion(_disturbance(what), load, _names(mode), tol_s): Cct(
-                status, stable_s, unstable_s, _names(lost)
+            CctQuestion(decode_fault(what), load, decode_names(mode), tol_s): Cct(
+                status, stable_s, unstable_s, decode_names(lost)
             )
             for what, load, mode, tol_s, status, stable_s, unstable_s, lost in self._select("cct")
         }
 
     def spot_checks(self) -> list[SpotCheck]:
         return [
-            SpotCheck(rule, digest, Run(_disturbance(what), clear_s, load), bool(held))
+            SpotCheck(rule, digest, Run(decode_fault(what), clear_s, load), bool(held))
             for what, clear_s, load, rule, digest, held in self._select("spot_check")
         ]
 
@@ -83,30 +85,38 @@ class Store:
             self._db.insert("power_flow", [(self._system, load, json.dumps(solution))])
 
     def finding(self, kind: str, question: str) -> Any:
-        """What a study found, as plain data, or None."""
+        """The stored answer to a question, as plain data, or None if there is none."""
         return next(iter(self._answers(kind, "= ?", question)), None)
 
     def findings(self, kind: str, prefix: str) -> list[Any]:
-        """The answers to all the questions that begin so."""
+        """The answers to all the questions that begin with this prefix."""
         return self._answers(kind, "GLOB ?", f"{prefix}*")
 
     def add_finding(self, kind: str, question: str, answer: object) -> None:
         with self._db.transaction():
-            self._db.insert("finding", [(self._system, kind, question, _json(answer))], True)
+            self._db.insert("finding", [(self._system, kind, question, to_json(answer))], True)
 
     def extend_finding(self, kind: str, question: str, items: list[Any]) -> None:
         """Stores one more part of a list. A digest keeps it apart from the other parts."""
-        text = _json(items)
-        name = f"{question}/{hashlib.sha256(text.encode()).hexdigest()}"
+        text = to_json(items)
+        name = f"{question}/{_digest(text)}"
         with self._db.transaction():
             self._db.insert("finding", [(self._system, kind, name, text)], True)
 
     def add_runs(
         self, outcomes: Mapping[Run, Outcome], of_event: bool, checks: Sequence[SpotCheck] = ()
     ) -> None:
-        """All or nothing, so that a killed search resumes from the end of a batch."""
+        """Stores all of a batch or none of it, so that a killed search resumes cleanly."""
         rows = [
-            (*self._key(run), status, _json(lost), peak, swing, after and _json(after), of_event)
+            (
+                *self._key(run),
+                status,
+                to_json(lost),
+                peak,
+                swing,
+                after and to_json(after),
+                of_event,
+            )
             for run, (status, lost, peak, swing, after) in outcomes.items()
         ]
         with self._db.transaction():
@@ -116,37 +126,22 @@ class Store:
             )
 
     def add_ccts(self, ccts: Mapping[CctQuestion, Cct]) -> None:
-        rows = [
-            (
-                *(
-                    self._system,
-                    _described(asked.disturbance),
-                    asked.load,
-                    _json(asked.mode),
-                    asked.tol_s,
-                ),
-                *(cct.status, cct.stable_s, cct.unstable_s, _json(cct.machines)),
-            )
-            for asked, cct in ccts.items()
-        ]
+        rows = []
+        for (fault, load, mode, tol_s), (*bracket, machines) in ccts.items():
+            key = (self._system, encode_fault(fault), load, to_json(mode), tol_s)
+            rows.append((*key, *bracket, to_json(machines)))
         with self._db.transaction():
             self._db.insert("cct", rows)
 
-    def event_tree(self, location: str, leaves: Iterable[TreeLeaf]) -> list[TreeLeaf]:
-        """Keeps a tree under the hash of its content, and gives it back as it is stored."""
-        text = json.dumps([asdict(leaf) for leaf in leaves])
-        key = (self._system, location, hashlib.sha256(text.encode()).hexdigest())
+    def add_event_trees(self, trees: Iterable[tuple[str, Iterable[TreeLeaf]]]) -> None:
+        """Keeps each tree, with the kind of element that it is for, under a hash of its content."""
+        texts = ((kind, encode_tree(leaves)) for kind, leaves in trees)
+        rows = [(self._system, kind, _digest(text), text) for kind, text in texts]
         with self._db.transaction():
-            self._db.insert("event_tree", [(*key, text)])
-            condition = "system = ? AND location = ? AND hash = ?"
-            ((*_, stored),) = self._db.select("event_tree", condition, *key)
-        return [
-            TreeLeaf(**leaf | {"states": tuple(map(tuple, leaf["states"]))})
-            for leaf in json.loads(stored)
-        ]
+            self._db.insert("event_tree", rows)
 
     def _key(self, run: Run) -> tuple[int, str, float, float]:
-        return self._system, _described(run.disturbance), run.clear_s, run.load
+        return self._system, encode_fault(run.disturbance), run.clear_s, run.load
 
     def _select(self, table: str) -> list[tuple[Any, ...]]:
         return self._db.select(table, "system = ?", self._system)
@@ -157,34 +152,5 @@ class Store:
         return [json.loads(answer) for *_, answer in rows]
 
 
-def _json(value: object) -> str:
-    return json.dumps(value, separators=(",", ":"))
-
-
-@cache
-def _described(fault: Disturbance) -> str:
-    """Without the fields that are at their defaults, so that a new field changes no key."""
-    fields = labelled_fields(fault).items()
-    return _json(
-        {label: value for label, value in fields if value or label in ("bus", "type", "far_s")}
-    )
-
-
-@cache
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(json.loads(text))
-
-
-@cache
-def _disturbance(text: str) -> Disturbance:
-    fields = json.loads(text)
-    kinds: dict[str, Any] = {
-        "opens": tuple,
-        "reclosing": Reclosing._make,
-        "second": FaultPoint._make,
-    }
-    return Disturbance(**{k: kinds[k](v) if k in kinds else v for k, v in fields.items()})
-
-
-def _aftermath(text: str) -> PostFaultState:
-    return post_fault_from_plain(json.loads(text))
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -40,7 +40,7 @@ class Estimate(NamedTuple):
 
 
 def batch_rows(system: System) -> int:
-    """The same on any pool, or a seed's result would not be."""
+    """The size of a batch does not depend on the pool, so that a seed's result does not either."""
     return min(_MOST_ROWS, max(1, _BUSES_A_BATCH // len(system.area)))
 
 
@@ -76,23 +76,21 @@ def by_enumeration(pool: Pool, system: System, depth: int, tell: Tell) -> Estima
     return Estimate(values, np.zeros_like(values), states, programmes)
 
 
-def by_sampling(pool: Pool, system: System, how: StateSampling, tell: Tell) -> Estimate:
+def sampled_estimates(
+    pool: Pool, system: System, how: StateSampling
+) -> Generator[Estimate, None, None]:
+    """The estimate after each batch of samples. The caller decides when to stop."""
     start, total = _start(system), None
     batches = Sampler(system).batches(how.seed, batch_rows(system), how.most)
     with closing(over_batches(pool, evaluate, system, batches)) as answers:
         for sums in answers:
             total = total.plus(sums) if total else sums
             values = start + total.terms / total.states
-            found = Estimate(values, _errors(system, total), total.states, total.programmes)
-            needed = total.states * ((found.variation or np.inf) / how.variation) ** 2
-            tell(total.states, min(max(needed, how.least), how.most))
-            if total.states >= how.least and (found.variation or np.inf) <= how.variation:
-                break
-    return found
+            yield Estimate(values, _errors(system, total), total.states, total.programmes)
 
 
 def _errors(system: System, sums: Sums) -> Floats:
-    """As if one more loss of the usual size had been drawn, since none seen is not none there."""
+    """The standard errors, as if one more typical loss had been drawn, so that none is 0."""
     load_mw = system.demand.probability @ system.by_place(system.demand.mw)
     if sums.losses:
         usual = sums.sizes / sums.losses

@@ -10,7 +10,7 @@ from cases.schema.factors import Change
 from cases.sequence import Coupling, LineSequence, SequenceData
 from cases.topology import twin_circuits
 from engine.search.loop import Search
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.design_changes import changed_case
 from engine.setup.options import Options
 from engine.setup.typical_machines import with_typical_controls
@@ -80,11 +80,11 @@ def test_shunts_that_swap_their_ids_are_another_system():
 
 
 def test_one_new_governor_takes_no_typical_one_away():
-    context = Context(Options("rts79"))
+    context = new_context(Options("rts79"))
     values = {"R": 0.02, "T1": 0.4, "VMAX": 1, "VMIN": 0, "T2": 2, "T3": 8, "Dt": 0}
     change = Change(governor={"machines": ["1:1"], "model": "TGOV1", "values": values})
     before, after = (
-        set(with_typical_controls(case, context.settings, {})[0].dynamics)
+        set(with_typical_controls(case, context.settings.security, {})[0].dynamics)
         for case in (context.case, changed_case(context.case, [change]))
     )
     assert [(record.machine, record.model) for record in before ^ after] == [("1:1", "TGOV1")] * 2

@@ -8,7 +8,7 @@ import pytest
 
 import gridrisk
 from engine.operating.states import operating_states
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from tests.support import problems_of, write, write_raw
 
@@ -25,7 +25,7 @@ def study(table=None, options="", file="load.csv"):
 
 
 def read(*arguments, **keywords):
-    context = Context(Options(study(*arguments, **keywords)))
+    context = new_context(Options(study(*arguments, **keywords)))
     return operating_states(context), " ".join(context.common()["assumptions"])
 
 
@@ -130,7 +130,7 @@ def test_loads_that_move_together_are_ordinary_levels_of_the_same_case():
     states, notes = read(table("time,Bus 5 (MW),6,LOAD C", values=values))
     (state,) = states.assessed
     assert {level.scale: level.probability for level in state.levels} == LEVELS
-    assert state.context.case == Context(Options("wscc9")).case
+    assert state.context.case == new_context(Options("wscc9")).case
     assert "The loads move together" in notes
 
 
@@ -155,6 +155,6 @@ def test_a_load_is_in_the_area_of_its_own_record():
     )
     write("load.csv", table("time,area 1,area 2", values=["80,40"] * 4))
     file = write("study.yaml", f"case: {raw}\nload: {{history: {{file: load.csv}}}}")
-    (state,) = operating_states(Context(Options(file))).assessed
+    (state,) = operating_states(new_context(Options(file))).assessed
     assert [level.scale for level in state.levels] == [0.8]
     assert [load.power_mva for load in state.context.case.loads] == [100, 50]

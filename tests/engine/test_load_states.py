@@ -1,7 +1,6 @@
 """Risk over load patterns, snapshots and distributed clearing times."""
 
 import math
-from dataclasses import replace
 from statistics import NormalDist
 
 import pytest
@@ -9,6 +8,7 @@ import pytest
 import gridrisk
 from cases.faults import Disturbance, Run
 from cases.opening import BUNDLED
+from knowledge.distributions import Spread
 from knowledge.event_trees import TreeLeaf
 from tests.support import WSCC9_RAW, equal_area_cct_s, problems_of, simulator_for, write
 
@@ -117,8 +117,8 @@ def test_a_distributed_clearing_time_loses_what_lies_beyond_the_cct(clear_s, mea
 
 
 def test_a_distribution_scales_with_its_mean():
-    leaf = TreeLeaf((), 1.0, 0.2, "nothing", "uniform", (0.5, 1.5))
-    assert list(replace(leaf, clear_s=0.1).times_s) == [0.05, 0.075, 0.1, 0.125, 0.15]
+    leaf = TreeLeaf((), 1.0, 0.2, "nothing", spread=Spread("uniform", (0.5, 1.5)))
+    assert list(leaf._replace(clear_s=0.1).times_s) == [0.05, 0.075, 0.1, 0.125, 0.15]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 import gridrisk
 from cases.opening import open_case
 from engine.operating.states import operating_states
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from sim.transient.fingerprint import network_fingerprint
 from tests.support import write, write_raw
@@ -120,14 +120,14 @@ def with_history(heading, raw):
 @pytest.mark.parametrize("heading", ["total MW", "bus 2"])
 def test_a_history_includes_the_fixed_loads(heading):
     study = with_history(heading, grid(load=f"2,'1',1,1,1,100; {FIXED.format(60)}"))
-    (state,) = operating_states(Context(Options(study))).assessed
+    (state,) = operating_states(new_context(Options(study))).assessed
     assert [level.scale for level in state.levels] == [0.5, 1]
     assert gridrisk.adequacy(study).peak_mw == pytest.approx(160)
 
 
 def test_a_bus_with_only_fixed_loads_follows_its_own_history():
     study = with_history("bus 2", grid(load=FIXED.format(200)))
-    (state,) = operating_states(Context(Options(study))).assessed
+    (state,) = operating_states(new_context(Options(study))).assessed
     assert [load.scales for load in state.context.case.loads] == [True]
     assert gridrisk.adequacy(study).peak_mw == pytest.approx(160)
 

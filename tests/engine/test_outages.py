@@ -3,14 +3,14 @@ import re
 import pytest
 
 import gridrisk
-from engine.contingencies.rates import outages_of
-from engine.setup.context import Context
+from engine.contingencies.rates import Rates
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from tests.support import ROOT, problems_of, write
 
 
 def read(text):
-    return outages_of(Context(Options(write("study.yaml", text))))
+    return Rates(new_context(Options(write("study.yaml", text)))).outages()
 
 
 def from_table(table):

@@ -8,7 +8,7 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from engine.studies.static.classes import classify
 from engine.studies.static.result import LoadRisk
@@ -208,4 +208,4 @@ def test_an_unknown_severity_is_refused():
 
 def test_risk_that_falls_with_load_does_not_turn_the_classes_round():
     curve = [LoadRisk(1 + k / 20, 0, risk, True, True) for k, risk in enumerate((4, 3, 2, 1))]
-    assert classify(Context(Options("rbts")), "overload", curve[0], curve).name == "low"
+    assert classify(new_context(Options("rbts")), "overload", curve[0], curve).name == "low"

@@ -7,7 +7,7 @@ import pytest
 import gridrisk
 from engine.contingencies.stations.layouts import stations_of
 from engine.contingencies.stations.zones import ProtectionZones
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from tests.support import problems_of, two_bus_raw, write, write_raw
 
@@ -17,7 +17,7 @@ RAW_14 = "public/grids/powsybl/IEEE_14_bus_nodeBreaker_rev35.raw"
 
 
 def zones_of(path):
-    context = Context(Options(str(path)))
+    context = new_context(Options(str(path)))
     return ProtectionZones(context.case, stations_of(context))
 
 
@@ -36,7 +36,7 @@ def arranged(arrangement):
 
 def removed(zones, faulted, how):
     """As "W1.Q1=a W2.Q3=b/cd": at each busbar and breaker, the lines lost and any split off."""
-    removals = zones.removals(1, [LINES[letter] for letter in faulted], how)
+    removals = zones.trip_sets(1, [LINES[letter] for letter in faulted], how)
     assert sum(removal.share for removal in removals) == pytest.approx(1)
     text = " ".join(f"{at}={''.join(opens)}" for at, _, opens in removals)
     for old, new in (*((name, k) for k, name in LINES.items()), ("split 1: ", "/"), (" & ", "")):
@@ -126,8 +126,8 @@ def test_a_line_with_its_reactor_is_no_busbar():
             feeders: {a: 2-6, b: load, c: [6-10, shunt]}
     """
     zones = zones_of(write("s.yaml", study))
-    assert zones.removals(6, [], "zone") == [("", 1, ())]
-    assert zones.removals(10, ["6-10:1"], "zone") == [("", 1, ("6-10:1", "shunt 6:1"))]
+    assert zones.trip_sets(6, [], "zone") == [("", 1, ())]
+    assert zones.trip_sets(10, ["6-10:1"], "zone") == [("", 1, ("6-10:1", "shunt 6:1"))]
 
 
 def test_a_multi_section_line_is_one_zone():
@@ -138,9 +138,9 @@ def test_a_multi_section_line_is_one_zone():
     )
     study = "case: case.raw\nsubstations:\n- {%s, arrangement: single}"
     zones, whole = zones_of(write("s.yaml", study % "from_kv: 0")), ("1-3:1", "3-2:1")
-    assert zones.removals(1, ["1-3:1"], "zone") == [("", 1, whole)]
-    assert zones.removals(3, [], "zone") == zones.removals(3, [], "stuck") == [("", 1, whole)]
-    assert zones.removals(1, ["1-3:1"], "stuck")[0].opens == ("1-2:1", *whole, "machine 1:1")
+    assert zones.trip_sets(1, ["1-3:1"], "zone") == [("", 1, whole)]
+    assert zones.trip_sets(3, [], "zone") == zones.trip_sets(3, [], "stuck") == [("", 1, whole)]
+    assert zones.trip_sets(1, ["1-3:1"], "stuck")[0].opens == ("1-2:1", *whole, "machine 1:1")
 
     dyr = write("a.dyr", "1 'GENCLS' 1 3 0 /\n2 'GENCLS' 1 0 0 /")
     result = gridrisk.security("s.yaml", dyr=dyr, deterministic=True)
@@ -156,11 +156,11 @@ def test_the_substations_of_a_public_raw_file(shared):
     """Bus 2 has 1-2, the machine and the load on N1, and its other lines on N2."""
     zones = zones_of(shared / RAW_14)
     first, second = ("1-2:1", "load 2:1", "machine 2:1"), ("2-3:1", "2-4:1", "2-5:1")
-    assert zones.removals(2, [], "zone") == [("N1", 0.5, first), ("N2", 0.5, second)]
-    assert zones.removals(2, ["2-4:1"], "stuck") == [("", 1, second)]
-    stuck = {at: set(opens) for at, _, opens in zones.removals(2, [], "stuck")}
+    assert zones.trip_sets(2, [], "zone") == [("N1", 0.5, first), ("N2", 0.5, second)]
+    assert zones.trip_sets(2, ["2-4:1"], "stuck") == [("", 1, second)]
+    stuck = {at: set(opens) for at, _, opens in zones.trip_sets(2, [], "stuck")}
     assert stuck["N1.N1-N2:1"] == stuck["N2.N1-N2:1"] == {*first, *second}
-    assert zones.removals(1, [], "zone") == [
+    assert zones.trip_sets(1, [], "zone") == [
         ("N1", 0.5, ("1-2:1",)),
         ("N2", 0.5, ("1-5:1", "machine 1:1")),
     ]
@@ -225,10 +225,10 @@ Q
 
 def test_disconnectors_open_breakers_and_three_windings_in_a_raw_file():
     zones, unit = zones_of(write("s.raw", RAW_35)), "1-3-4:1"
-    assert zones.removals(1, [], "zone") == [("N1", 0.5, ("1-2:1",)), ("N2", 0.5, ("1-2:2", unit))]
-    assert zones.removals(1, ["1-2:1"], "stuck") == [("", 1, ("1-2:1",))]
-    assert zones.removals(1, [unit], "stuck") == [("", 1, ("1-2:2", unit, "load 3:1"))]
-    assert zones.removals(3, [], "zone") == [("", 1, (unit, "load 3:1"))]
+    assert zones.trip_sets(1, [], "zone") == [("N1", 0.5, ("1-2:1",)), ("N2", 0.5, ("1-2:2", unit))]
+    assert zones.trip_sets(1, ["1-2:1"], "stuck") == [("", 1, ("1-2:1",))]
+    assert zones.trip_sets(1, [unit], "stuck") == [("", 1, ("1-2:2", unit, "load 3:1"))]
+    assert zones.trip_sets(3, [], "zone") == [("", 1, (unit, "load 3:1"))]
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,12 @@
 import pytest
 
 import gridrisk
-from cases.opening import open_case
 from cases.schema.study import Transition
+from engine.contingencies.trees import event_tree
+from engine.operating.levels import study_levels
+from engine.setup.context import new_context
+from engine.setup.options import Options
 from knowledge.markov import state_probabilities
-from knowledge.settings import StudySettings
 from tests.support import problems_of, read_csv, write
 
 
@@ -34,7 +36,7 @@ def test_a_chain_with_two_dead_ends_has_no_one_answer():
 
 @pytest.mark.parametrize("location", ["bus", "line", "transformer"])
 def test_the_leaves_of_each_default_tree_sum_to_1(location):
-    leaves = StudySettings(open_case("wscc9"), {}, set()).event_tree(location)
+    leaves = event_tree(new_context(Options("wscc9")), location)
     assert sum(leaf.probability for leaf in leaves) == pytest.approx(1, abs=1e-12)
 
 
@@ -69,6 +71,6 @@ def test_the_default_levels_follow_the_rts_load_shape(shared):
         for day in days
         for hour in hours
     ]
-    for level in StudySettings(open_case("wscc9"), {}, set()).levels():
+    for level in study_levels(new_context(Options("wscc9"))):
         near = sum(abs(max(scale, 0.7) - level.scale) < 0.025 for scale in scales)
         assert level.probability == pytest.approx(near / 8736, abs=5e-4)

@@ -8,7 +8,7 @@ import pytest
 
 import gridrisk
 from cases.opening import open_case
-from engine.setup.context import Context
+from engine.setup.context import new_context
 from engine.setup.options import Options
 from sim.admittance import per_bus
 from sim.powerflow import solve_power_flow
@@ -23,7 +23,7 @@ BRIDGES = "2,90,5,0,0,207,1,1"
 
 def drawn_mva(raw, **options):
     """By each terminal, and the voltages by bus."""
-    case = Context(Options(raw)).case
+    case = new_context(Options(raw)).case
     flow = solve_power_flow(case, **options)
     demands = zip(case.loads, load_demands_mva(case, flow).tolist(), strict=True)
     voltages = dict(zip(case.bus_index, flow.voltage_pu.tolist(), strict=True))

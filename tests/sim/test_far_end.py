@@ -294,7 +294,7 @@ def test_equal_times_are_the_plain_run(kind):
     assert others[0] == others[1] == plain
     for outcome in others[2:]:
         assert outcome.peak_deg == pytest.approx(plain.peak_deg, abs=0.11)
-        assert outcome.aftermath.low_s == pytest.approx(plain.aftermath.low_s, abs=2e-4)
+        assert outcome.post_fault.low_s == pytest.approx(plain.post_fault.low_s, abs=2e-4)
 
 
 def test_an_outcome_is_the_same_however_it_is_run():

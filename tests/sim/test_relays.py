@@ -33,7 +33,7 @@ def island(horizon_s=3.0, p_mw=60, p_max_mw=999, **relays):
 
 
 def aftermath(simulator, run):
-    return simulator.run([run])[0].aftermath
+    return simulator.run([run])[0].post_fault
 
 
 def switchings_s(simulator, run):
@@ -79,7 +79,7 @@ def test_machines_that_trip_on_frequency_black_out_their_island(p_mw, beyond_s):
     _, trip_s = switchings_s(simulator, opening("1-2:1"))
     assert trip_s == pytest.approx(beyond_s + 0.3 + LOOK_S, abs=LOOK_S * 1.001)
     after = aftermath(simulator, opening("1-2:1"))
-    assert (after.dark, after.shed) == ((2, 3), ((2, 1), (3, 1)))
+    assert (after.de_energised, after.shed) == ((2, 3), ((2, 1), (3, 1)))
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_an_under_voltage_stage_restores_the_voltage():
     )
     simulator = radial(low_vm_pu=0.8, low_for_s=1.0, stages=stages)
     run = simulator.trace(simulator.scenario(opening("1-2:2")), 1.0, 2.0)
-    after = run.outcome.aftermath
+    after = run.outcome.post_fault
     assert abs(run.voltage_pu[-1, 1]) == pytest.approx(1 / math.hypot(1, 0.8 * 0.75), abs=1e-5)
     assert after.shed == ((2, 0.25),)
     assert 0.49 <= after.low_s <= 0.49 + LOOK_S
@@ -129,7 +129,7 @@ def test_an_under_voltage_stage_restores_the_voltage():
 )
 def test_the_voltage_criterion(fault, clear_s, low_s, status):
     (outcome,) = radial(low_vm_pu=0.8, low_for_s=0.5).run([Run(fault, clear_s, 1.0)])
-    assert (outcome.aftermath.low_s, outcome.status) == (low_s, status)
+    assert (outcome.post_fault.low_s, outcome.status) == (low_s, status)
 
 
 @pytest.mark.parametrize(("succeeds", "dark"), [(True, ()), (False, (2,))])
@@ -137,8 +137,8 @@ def test_a_dead_bus_is_exempt_from_the_criterion_and_from_stages(succeeds, dark)
     simulator = radial(low_vm_pu=0.8, low_for_s=0.15, stages=(SheddingStage(True, 0.8, 0.15, 0.5),))
     fault = Disturbance(2, "3ph", ("1-2:1", "1-2:2"), reclosing=Reclosing(0.8, succeeds))
     (outcome,) = simulator.run([Run(fault, 0.1, 1.0)])
-    after = outcome.aftermath
-    assert (outcome.status, after.low_s, after.dark) == ("stable", 0.1, dark)
+    after = outcome.post_fault
+    assert (outcome.status, after.low_s, after.de_energised) == ("stable", 0.1, dark)
     assert after.shed == tuple((bus, 1) for bus in dark)
     assert after.lowest_vm_pu == (round(1 / math.hypot(1, 0.4), 4) if succeeds else 1)
 

@@ -81,8 +81,8 @@ def test_a_split_is_a_tie_that_opens(moved, composition, fault):
 )
 def test_a_split_bus_is_dark_only_if_every_part_is(opens, shed, dark):
     simulator = simulator_for(*write_grid(), 1, relays=RelaySettings())
-    after = simulator.run([Run(Disturbance(2, "3ph", opens), 0.05, 1.0)])[0].aftermath
-    assert (after.shed, after.dark) == (shed, dark)
+    after = simulator.run([Run(Disturbance(2, "3ph", opens), 0.05, 1.0)])[0].post_fault
+    assert (after.shed, after.de_energised) == (shed, dark)
 
 
 @pytest.mark.parametrize("relays", [None, RELAYS])

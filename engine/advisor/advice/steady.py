@@ -14,8 +14,8 @@ _COMPOSITE = ("adequacy", "--level", "composite")
 
 
 def steady_steps(context: Context) -> Iterator[PossibleStep]:
-    with open_cache(context) as findings:
-        static, adequacy, cascade = map(findings.headline, ("static", "adequacy", "cascade"))
+    with open_cache(context) as cache:
+        static, adequacy, cascade = map(cache.headline, ("static", "adequacy", "cascade"))
     yield _static_step(context, static)
     yield from _adequacy_steps(context, adequacy)
     yield from _cascade_steps(context, cascade)

@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from cases.problems import bad_input, counted, did_you_mean, listing
+from engine.search.ranking import ranked_together
 from engine.search.screening import ScreeningState
+from engine.search.states import StateSearch
 from engine.setup.context import Context
-from engine.studies.assess import merging
-from engine.studies.assess.study import StateSearch, finish
+from engine.studies.assess.study import finish
 from knowledge.facts.model import Scalar
 
 TOP_EVENTS = 10
-_LEAST_SITES = 20
-# What the work has been seen to take, for the estimates alone.
-_RUNS_PER_SITE, _RUNS_PER_CCT = 6, 24
+_LEAST_GROUPS = 20
+# These figures of past searches serve only to estimate how many runs a step will take.
+_RUNS_PER_GROUP, _RUNS_PER_CCT = 6, 24
 
 
 class PossibleStep(NamedTuple):
@@ -26,77 +27,82 @@ class PossibleStep(NamedTuple):
     command: tuple[str, ...] = ()  # its name and own options, if the action does not tell them
 
 
-def _untried(study: StateSearch) -> list[ScreeningState]:
-    """Of the sites where no risk is known, the half that the fault rules put first."""
-    waiting = [ledger for ledger in study.search.waiting() if not ledger.standing.risk_mwh]
-    return waiting[: max(len(waiting) // 2, _LEAST_SITES)]
+def _untried(state: StateSearch) -> list[ScreeningState]:
+    """The first half, by the fault rules, of the groups in which no risk is known."""
+    waiting = [screening for screening in state.search.waiting() if not screening.bounds.risk]
+    return waiting[: max(len(waiting) // 2, _LEAST_GROUPS)]
 
 
-def _risky(study: StateSearch) -> list[ScreeningState]:
-    return [ledger for ledger in study.search.waiting() if ledger.standing.risk_mwh]
+def _risky(state: StateSearch) -> list[ScreeningState]:
+    return [screening for screening in state.search.waiting() if screening.bounds.risk]
 
 
-def open_steps(studies: Sequence[StateSearch]) -> Iterator[PossibleStep]:
-    open_mwh = sum(x.standing.open_mwh for study in studies for x in study.search.ledgers)
+def open_steps(searches: Sequence[StateSearch]) -> Iterator[PossibleStep]:
+    open_mwh = sum(x.bounds.undecided for state in searches for x in state.search.screenings)
 
-    def share(ledgers: Sequence[ScreeningState]) -> float:
-        return sum(ledger.standing.open_mwh for ledger in ledgers) / open_mwh if open_mwh else 0.0
+    def share(screenings: Sequence[ScreeningState]) -> float:
+        return (
+            sum(screening.bounds.undecided for screening in screenings) / open_mwh
+            if open_mwh
+            else 0.0
+        )
 
-    if ledgers := [ledger for study in studies for ledger in _untried(study)]:
-        summary = f"Assess the faults on {_places(ledgers)}."
-        yield PossibleStep("assess-faults", summary, share(ledgers), _RUNS_PER_SITE * len(ledgers))
-    if ledgers := [ledger for study in studies for ledger in _risky(study)]:
-        loads = sorted({load for ledger in ledgers for load in _undecided_loads(ledger)})
+    if screenings := [screening for state in searches for screening in _untried(state)]:
+        summary = f"Assess the faults on {_places(screenings)}."
+        yield PossibleStep(
+            "assess-faults", summary, share(screenings), _RUNS_PER_GROUP * len(screenings)
+        )
+    if screenings := [screening for state in searches for screening in _risky(state)]:
+        loads = sorted({load for screening in screenings for load in _undecided_loads(screening)})
         span = " to ".join(dict.fromkeys(f"{load:g}" for load in (loads[0], loads[-1])))
-        summary = f"Refine load {span} on {_places(ledgers)}."
-        runs = sum(ledger.standing.open_cells for ledger in ledgers)
-        yield PossibleStep("refine-load", summary, share(ledgers), (runs + 1) // 2)
-    elif runs := sum(len(study.rank().wanted_runs) for study in studies):
+        summary = f"Refine load {span} on {_places(screenings)}."
+        runs = sum(screening.bounds.open_cells for screening in screenings)
+        yield PossibleStep("refine-load", summary, share(screenings), (runs + 1) // 2)
+    elif runs := sum(len(state.rank().wanted_runs) for state in searches):
         summary = "Find where the CCTs lie within the distributions of clearing time."
         yield PossibleStep("refine-load", summary, runs=runs)
-    if due := sum(len(s.search.checker.draw(s.search.ledgers)) for s in studies):
+    if due := sum(len(s.search.checker.draw(s.search.screenings)) for s in searches):
         yield PossibleStep(
             "check-rules", f"Spot-check {counted(due, 'run')} that rules spared.", runs=due
         )
-    if missing := _missing_ccts(studies):
+    if missing := _missing_ccts(searches):
         summary = f"Find the CCT functions of the top events ({counted(missing, 'point')})."
         yield PossibleStep("find-ccts", summary, runs=_RUNS_PER_CCT * missing)
 
 
-def carry_out(context: Context, studies: list[StateSearch], action: str) -> None:
+def carry_out(context: Context, searches: list[StateSearch], action: str) -> None:
     if action == "assess-faults":
-        for study in studies:
-            chosen = _untried(study)
-            while study.search.step_at({x.site for x in chosen if not x.standing.risk_mwh}):
+        for state in searches:
+            chosen = _untried(state)
+            while state.search.step_at({x.group for x in chosen if not x.bounds.risk}):
                 pass
     elif action == "refine-load":
-        for study in studies:
-            while study.search.step_at({ledger.site for ledger in _risky(study)}):
+        for state in searches:
+            while state.search.step_at({screening.group for screening in _risky(state)}):
                 pass
-            while runs := study.rank().wanted_runs:
-                study.lab.outcomes(runs)
+            state.refine_distributions()
     elif action in (last := {"check-rules": 0, "find-ccts": TOP_EVENTS}):
-        finish(context, studies, last[action])
+        finish(context, searches, last[action])
     else:
         known = ("assess-faults", "refine-load", *last)
         raise bad_input(f"--do: unknown action '{action}'{did_you_mean(action, known)}")
 
 
-def _places(ledgers: Sequence[ScreeningState]) -> str:
-    places = (ledger.site.place for ledger in ledgers)
-    return listing(dict.fromkeys(f"{place.location} {place.element}" for place in places), 4)
+def _places(screenings: Sequence[ScreeningState]) -> str:
+    places = (screening.group.location for screening in screenings)
+    return listing(dict.fromkeys(f"{place.kind} {place.element}" for place in places), 4)
 
 
-def _undecided_loads(ledger: ScreeningState) -> Iterator[float]:
-    layout = ledger.site.layout
-    for curve in range(len(layout.curves)):
-        verdicts = ledger.curve(curve).verdicts
+def _undecided_loads(screening: ScreeningState) -> Iterator[float]:
+    layout = screening.group.layout
+    for row in range(len(layout.rows)):
+        verdicts = screening.row(row).verdicts
         yield from (load for load, v in zip(layout.loads, verdicts, strict=True) if v is None)
 
 
-def _missing_ccts(studies: Sequence[StateSearch]) -> int:
-    rankings = [study.rank() for study in studies]
-    stored = [study.lab.store.ccts() for study in studies]
-    top = merging.ranked_together(rankings, only_risky=True)[:TOP_EVENTS]
-    asked = ((k, q) for (k, entry), *_ in top for q in rankings[k].cct_questions(entry))
+def _missing_ccts(searches: Sequence[StateSearch]) -> int:
+    rankings = [state.rank() for state in searches]
+    stored = [state.simulator.store.ccts() for state in searches]
+    top = ranked_together(rankings, only_risky=True)[:TOP_EVENTS]
+    asked = ((k, q) for (k, event), *_ in top for q in rankings[k].cct_questions(event))
     return len({(k, q.disturbance, q.load) for k, q in asked if q not in stored[k]})

@@ -3,23 +3,23 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from itertools import chain
 from statistics import median
 from string import Template
 from typing import Any
 
-import knowledge
 from cases.problems import InputError, Problem, raise_any
 from cases.schema.factors import Change, Factor
 from cases.yaml_file import read_yaml
 from engine.contingencies.trees import failed_systems
 from engine.inference import Reasoner
 from engine.inference.reasoner import Concluded
-from engine.search.ranking import Entry
+from engine.search.ranking import EventRisk
+from engine.search.states import StateSearch
 from engine.setup.context import Context
 from engine.setup.design_changes import MODEL_KINDS, not_in_force
-from engine.studies.assess.study import StateSearch
 from knowledge.facts.model import Scalar, fact
+from knowledge.settings import FOLDER
 from sim.models.declaration import Kind
 
 _LOAD_RESPONSE = {"composition", "reactive_composition", "impedance_below_pu"}
@@ -39,31 +39,29 @@ class Candidate:
 class RiskShares:
     """Where the base case's risk lies."""
 
-    def __init__(self, studies: Sequence[StateSearch]) -> None:
-        self.study = studies[0]
-        self.entries = [
-            (entry, failed_systems(entry.leaf, study.trees[entry.place]))
-            for study in studies
-            for entry in study.rank().risky
+    def __init__(self, searches: Sequence[StateSearch]) -> None:
+        self.search = searches[0]
+        self.events = [
+            (event, failed_systems(x.leaf, search.catalogue.tree(x.location.kind)))
+            for search in searches
+            for event in search.rank().risky
+            if (x := event.contingency)
         ]
-        self.total_mwh = sum(entry.risk_mwh for entry, _ in self.entries)
+        self.total_mwh = sum(event.risk_mwh for event, _ in self.events)
 
-    def of(self, chosen: Callable[[Entry, list[str]], object]) -> float:
+    def of(self, chosen: Callable[[EventRisk, list[str]], object]) -> float:
         """`chosen` is given each event, and the protection systems that fail in it."""
-        part_mwh = sum(entry.risk_mwh for entry, failed in self.entries if chosen(entry, failed))
+        part_mwh = sum(event.risk_mwh for event, failed in self.events if chosen(event, failed))
         return part_mwh / self.total_mwh if self.total_mwh else 0.0
 
     def at_loads(self, loads: Collection[float]) -> float:
-        part_mwh = sum(
-            entry.per_year * by_load.get(load, 0.0)
-            for entry, _ in self.entries
-            for by_load in entry.finding.modes.values()
-            for load in loads
-        )
+        part_mwh = sum(event.risk_at(load) for event, _ in self.events for load in loads)
         return part_mwh / self.total_mwh if self.total_mwh else 0.0
 
     def losing(self, machines: Sequence[str]) -> float:
-        return self.of(lambda entry, _: any({*machines} & {*lost} for lost in entry.finding.modes))
+        return self.of(
+            lambda event, _: any({*machines} & {*x.out_of_step} for x in event.loss.modes)
+        )
 
     def touched_by(self, change: Change) -> float:
         detail = getattr(change, change.kind)
@@ -71,29 +69,31 @@ class RiskShares:
             return self.losing([name.upper() for name in detail.machines])
         buses, system = self._buses(change), getattr(detail, "system", None)
         return self.of(
-            lambda entry, failed: (
-                (not buses or entry.place.bus in buses) and system in (None, *failed)
+            lambda event, failed: (
+                (not buses or event.contingency.location.bus in buses) and system in (None, *failed)
             )
         )
 
     def _buses(self, change: Change) -> Sequence[int]:
-        case, detail = self.study.context.case, getattr(change, change.kind)
+        case, detail = self.search.context.case, getattr(change, change.kind)
         if change.substations:
-            named = [entry.buses or ([entry.bus] if entry.bus else []) for entry in detail]
+            named = [event.buses or ([event.bus] if event.bus else []) for event in detail]
             return [bus for buses in named for bus in buses] if all(named) else ()
+        if isinstance(change.clearing, list):
+            return [bus for x in detail for bus in x.buses] if all(x.buses for x in detail) else ()
         name = (
             change.remove_branch or getattr(detail, "like", None) or getattr(detail, "branch", None)
         )
         try:
             if name:
-                return case.branches[case.legs[case.find_branch(name)][0]].ends
+                return case.branch(case.find_branch(name)).ends
         except InputError:  # it may be one that the factor itself adds
             return ()
         return getattr(detail, "between", None) or getattr(detail, "at", None) or ()
 
 
 def candidates(context: Context, shares: RiskShares, propose: bool) -> list[Candidate]:
-    """The most preferred first."""
+    """The study's factors and the proposed ones, from the most preferred."""
     given = _own_factors(context)
     made_by: dict[str, tuple[str, ...]] = {}
     for factor, rules in _proposals(context, shares) if propose else ():
@@ -110,34 +110,32 @@ def candidates(context: Context, shares: RiskShares, propose: bool) -> list[Cand
         effect = (
             max(map(shares.touched_by, factor.changes)) if factor.effect is None else factor.effect
         )
-        cost = (
-            {}
-            if factor.cost is None
-            else {"cost": factor.cost, "relative_cost": factor.cost / usual_cost}
-        )
-        proposed = factor.name in made_by
-        judged = preferring.infer(
-            fact(
-                "factor", name=factor.name, kind=_kind(factor.changes[0]), effect=effect,
-                available=factor.available, proposed=proposed, **cost,
-            )
-        )  # fmt: skip
+        fields: dict[str, Scalar] = {
+            "name": factor.name,
+            "kind": _kind(factor.changes[0]),
+            "effect": effect,
+        }
+        fields |= {"available": factor.available, "proposed": factor.name in made_by}
+        if factor.cost is not None:
+            fields |= {"cost": factor.cost, "relative_cost": factor.cost / usual_cost}
+        judged = preferring.infer(fact("factor", **fields))
         classes = [
             classing.infer(fact("change", kind=_kind(c))).of_kind("category")
             for c in factor.changes
         ]
         category = min(
-            min((m.fact.number("number") or 1 for m in its), default=1) for its in classes
+            min((m.fact.number("number") or 1 for m in made), default=1) for made in classes
         )
-        rules = _rules([*judged.concluded, *(made for its in classes for made in its)])
-        found.append(
-            Candidate(
-                factor, proposed, effect,
-                sum(made.fact.number("points") or 0.0 for made in judged.of_kind("prefer")),
-                int(category) if category in (2, 3) else 1,
-                _rules(judged.of_kind("skip")), (*made_by.get(factor.name, ()), *rules),
-            )
-        )  # fmt: skip
+        candidate = Candidate(
+            factor=factor,
+            proposed=factor.name in made_by,
+            effect=effect,
+            preference=sum(made.fact.number("points") or 0.0 for made in judged.of_kind("prefer")),
+            category=int(category) if category in (2, 3) else 1,
+            skipped_by=_rules(judged.of_kind("skip")),
+            rules=(*made_by.get(factor.name, ()), *_rules([*judged.concluded, *chain(*classes)])),
+        )
+        found.append(candidate)
     return sorted(found, key=lambda candidate: -candidate.preference)
 
 
@@ -162,7 +160,7 @@ def _kind(change: Change) -> str:
 
 
 def _proposals(context: Context, shares: RiskShares) -> Iterator[tuple[Factor, tuple[str, ...]]]:
-    templates = read_yaml(Path(knowledge.__file__).with_name("proposals.yaml")).data
+    templates = read_yaml(FOLDER / "proposals.yaml").data
     reasoner = Reasoner(context.rules, "proposal")
     for hotspot in _hotspots(shares):
         for made in reasoner.infer(fact("hotspot", **hotspot)).of_kind("propose"):
@@ -184,10 +182,11 @@ def _filled(template: Any, values: dict[str, Scalar]) -> Any:
 
 def _hotspots(shares: RiskShares) -> Iterator[dict[str, Scalar]]:
     parts: dict[int, dict[str, Counter[Any]]] = defaultdict(lambda: defaultdict(Counter))
-    for entry, failed in shares.entries:
-        here, share = parts[entry.place.bus], entry.risk_mwh / shares.total_mwh
-        lines = [entry.place.element] * (entry.place.location == "line")
-        machines = sorted({name for lost in entry.finding.modes for name in lost})
+    for event, failed in shares.events:
+        here, share = parts[event.contingency.location.bus], event.risk_mwh / shares.total_mwh
+        location = event.contingency.location
+        lines = [location.element] if location.kind == "line" else []
+        machines = sorted({name for mode in event.loss.modes for name in mode.out_of_step})
         for kind, names in {
             "all": [""],
             "system": failed,
@@ -195,7 +194,7 @@ def _hotspots(shares: RiskShares) -> Iterator[dict[str, Scalar]]:
             "machine": machines,
         }.items():
             here[kind].update(dict.fromkeys(names, share))
-    fleets = shares.study.lab.simulator.assignment.fleets
+    fleets = shares.search.simulator.simulator.assignment.fleets
     models = {(r.machine, fleet.model.kind): r.model for fleet in fleets for r in fleet.records}
     for bus, here in sorted(parts.items(), key=lambda pair: -pair[1]["all"][""]):
         hotspot: dict[str, Scalar] = {"bus": bus, "share": here["all"][""]}

@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from cases.problems import ComputationError, listing
+from engine.advisor.designs import added_assumptions
 from engine.advisor.factors.candidates import Candidate, RiskShares, candidates
 from engine.advisor.factors.result import Design, FactorResult, FactorStudy, Selection, Skipped
-from engine.advisor.factors.trial import Baseline, Trial
+from engine.advisor.factors.trial import Baseline
+from engine.consequences.methods import OUT_OF_STEP
+from engine.contingencies.designs import with_factors
+from engine.search.states import open_searches
 from engine.setup.context import Context
-from engine.setup.design_changes import MissingModel, named_factors, not_in_force, with_factors
-from engine.studies.assess.study import SEARCH_NOTES, open_studies
+from engine.setup.design_changes import MissingModel, named_factors, not_in_force
 
 _ROUNDING = 1e-9
 _NOTABLE_GROWTH = 0.01
@@ -20,9 +23,9 @@ def assess_factors(
     context: Context, top: int, most: int, only: Sequence[str], propose: bool, budget: float | None
 ) -> FactorStudy:
     unusable = _check_own_factors(context)
-    with open_studies(context, None) as studies:
-        baseline = Baseline(context, studies, top)
-        listed = candidates(context, RiskShares(studies), propose)
+    with open_searches(context, OUT_OF_STEP) as searches:
+        baseline = Baseline(context, searches, top)
+        listed = candidates(context, RiskShares(searches), propose)
     if only:
         wanted = named_factors([candidate.factor for candidate in listed], only)
         listed = [candidate for candidate in listed if candidate.factor in wanted]
@@ -40,7 +43,7 @@ def assess_factors(
 
 
 def _check_own_factors(context: Context) -> dict[str, str]:
-    """Before any work. Gives the reason for each whose model is not at hand."""
+    """Checks each factor before any work, and says why those whose model is missing are skipped."""
     unusable = {}
     for factor in not_in_force(context):
         try:
@@ -55,32 +58,27 @@ class _Comparison:
         self._context, self._baseline, self._base = context, baseline, baseline.trial.design
         self.assessed: list[tuple[Candidate, FactorResult]] = []
         self._skipped: list[Skipped] = []
-        self._trials = [baseline.trial]
 
     def skip(self, candidate: Candidate, reason: str) -> None:
         self._skipped.append(Skipped(reason=reason, **_listing(candidate)))
 
     def assess(self, candidate: Candidate) -> None:
         try:
-            design, assessment = self._attempt([candidate], curves=True)
+            trial = self._baseline.attempt([candidate], curves=True)
         except ComputationError as error:
             self.skip(candidate, f"it failed: {error}")
             return
-        base, removed_mwh = self._base, self._removed_mwh(design)
+        base, design, removed_mwh = self._base, trial.design, self._removed_mwh(trial.design)
         most_mwh = base.risk_mwh_per_year + base.unassessed_bound_mwh_per_year
         growth_mwh = design.unassessed_bound_mwh_per_year - base.unassessed_bound_mwh_per_year
-        # Stopping at a budget of no runs is how category 3 works, and the bound shows its effect.
-        said = self._baseline.trial.assessment.assumptions
         result = FactorResult(
             risk_removed_mwh_per_year=removed_mwh,
             removed_per_cost=removed_mwh / cost if (cost := candidate.factor.cost) else None,
             raises_risk=design.risk_mwh_per_year > most_mwh * (1 + _ROUNDING),
             bound_grew=growth_mwh > most_mwh * _ROUNDING,
-            assumptions=[*_more_cut_off(base, design)]
-            + [
-                t
-                for t in assessment.assumptions
-                if t not in said and not t.startswith(SEARCH_NOTES)
+            assumptions=[
+                *_more_cut_off(base, design),
+                *added_assumptions(trial, self._baseline.trial),
             ],
             **vars(design),
             **_listing(candidate),
@@ -88,7 +86,7 @@ class _Comparison:
         self.assessed.append((candidate, result))
 
     def select(self, budget: float) -> Selection:
-        """Greedy, by removal for the cost and again by removal, judging each set whole."""
+        """Picks greedily by value for money and again by risk removed, and keeps the better set."""
         useful = [
             (candidate, result)
             for candidate, result in self.assessed
@@ -111,7 +109,9 @@ class _Comparison:
                 continue
             try:
                 joint = (
-                    self._attempt([*chosen, candidate], curves=False).design if chosen else alone
+                    self._baseline.attempt([*chosen, candidate], curves=False).design
+                    if chosen
+                    else alone
                 )
             except ComputationError as error:
                 self._context.assume(f"{alone.name} could not be added to the set: {error}.")
@@ -119,33 +119,26 @@ class _Comparison:
             if self._removed_mwh(joint) > self._removed_mwh(design) * (1 + _ROUNDING):
                 chosen, design, spent = [*chosen, candidate], joint, spent + (alone.cost or 0)
         return Selection(
-            [candidate.factor.name for candidate in chosen], spent, design.risk_mwh_per_year,
-            design.unassessed_bound_mwh_per_year, self._removed_mwh(design),
-        )  # fmt: skip
+            factors=[candidate.factor.name for candidate in chosen],
+            cost=spent,
+            risk_mwh_per_year=design.risk_mwh_per_year,
+            unassessed_bound_mwh_per_year=design.unassessed_bound_mwh_per_year,
+            risk_removed_mwh_per_year=self._removed_mwh(design),
+        )
 
     def result(self, selection: Selection | None) -> FactorStudy:
         context, factors = self._context, [result for _, result in self.assessed]
         if any(result.proposed for result in factors):
             context.assume("The costs of proposed factors are assumed, in thousands of dollars.")
         named = {rule for listed in (*factors, *self._skipped) for rule in listed.rules}
-        common = context.common(
-            sum(trial.design.simulations for trial in self._trials),
-            sum(trial.assessment.work.reused for trial in self._trials),
-        )
-        said = dict.fromkeys([*self._baseline.trial.assessment.assumptions, *common["assumptions"]])
-        common["assumptions"] = list(said)
         return FactorStudy(
             base=self._base,
             factors=sorted(factors, key=lambda result: -result.risk_removed_mwh_per_year),
             skipped=self._skipped,
             selection=selection,
             reasons={rule.id: rule.reason for rule in context.rules if rule.id in named},
-            **common,
+            **self._baseline.trials.result_fields(self._baseline.trial.assumptions),
         )
-
-    def _attempt(self, chosen: Sequence[Candidate], curves: bool) -> Trial:
-        self._trials.append(self._baseline.attempt(chosen, curves))
-        return self._trials[-1]
 
     def _removed_mwh(self, design: Design) -> float:
         """Risk that has only moved into the bound is not removed."""

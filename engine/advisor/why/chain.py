@@ -3,13 +3,13 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
+from cases.keys import key_text
 from engine.advisor.why.result import FactData, RuleFiring
 from engine.inference import Inference, Reasoner
-from engine.search.groups import ContingencyGroup
-from engine.search.ranking import Finding
-from engine.search.rules import RunsSoFar, SearchRules, Verdict
+from engine.search.loop import Search
+from engine.search.ranking import EventRisk
+from engine.search.rules import RunsSoFar, SearchRules
 from engine.search.screening import ScreeningState
-from engine.studies.assess.study import StateSearch
 from knowledge.facts.model import Base, Fact
 from knowledge.rules.model import Rule
 
@@ -39,10 +39,9 @@ def _as_data(fact: Fact, fields: Sequence[str] | None = None) -> FactData:
 
 
 class _Witness(SearchRules):
-    def __init__(self, study: StateSearch) -> None:
-        checker = study.search.checker
-        rules = [rule for rule in checker.rules if not checker.withdrawn(rule)]
-        super().__init__(rules, study.lab.simulator.settings.angle_limit_deg, study.search.cut_off)
+    def __init__(self, search: Search) -> None:
+        rules = search.standing_rules
+        super().__init__(rules, search.simulator.criteria.angle_limit_deg, search.cut_off)
         self._seen: list[RuleFiring] = []
         self._faults = _Recorder(rules, "faults", self._seen)
         self._covering = _Recorder(rules, "covering", self._seen)
@@ -58,47 +57,39 @@ class _Witness(SearchRules):
         return steps
 
 
-def chain_of(study: StateSearch, finding: Finding) -> list[RuleFiring]:
-    if not finding.source:
+def chain_of(search: Search, event: EventRisk) -> list[RuleFiring]:
+    if not (screening := event.screening):
         return []
-    (ledger, curve), witness = finding.source, _Witness(study)
-    witness.rank(ledger.site, curve, RunsSoFar())
-    witness.rank(ledger.site, curve, ledger.findings)
-    steps = witness.take() + _covering(study, witness, ledger, curve)
-    if not ledger.site.layout.spans(ledger.covered, curve):
-        steps += _refining(witness, ledger.site, finding.verdicts)
+    witness = _Witness(search)
+    for so_far in (RunsSoFar(), screening.so_far):
+        witness.rank(screening.group, event.row, so_far)
+    steps = witness.take() + _covering(search, witness, screening, event.row)
+    if not screening.group.layout.spans(screening.covered, event.row):
+        witness.replay(screening.group, event.loss.verdicts)
+        steps += witness.take()
     return [step for k, step in enumerate(steps) if step not in steps[:k]]
 
 
 def _covering(
-    study: StateSearch, witness: _Witness, ledger: ScreeningState, curve: int
+    search: Search, witness: _Witness, screening: ScreeningState, row: int
 ) -> list[RuleFiring]:
-    """For each covered level, the first piece of evidence from which its rule covers it."""
-    site, layout = ledger.site, ledger.site.layout
-    evidence = [(witness.claims_of_place(site), witness.take())]
-    for run, outcome in sorted(study.lab.recall_event_runs(layout.loads).items(), key=repr):
-        if site.learns_from(run):
-            evidence.append((witness.claims_of_run(site, run, outcome), witness.take()))
-    for asked, cct in study.lab.store.ccts().items():
-        if not asked.mode and asked.disturbance == site.disturbance(asked.disturbance.type):
-            evidence.append((witness.claims_of_cct(site, asked, cct), witness.take()))
+    """For each covered level, finds the first piece of evidence from which its rule covers it."""
+    group, layout = screening.group, screening.group.layout
+    evidence = [(witness.claims_of_place(group), witness.take())]
+    runs = search.simulator.recall_event_runs(layout.loads)
+    for run in sorted(filter(group.learns_from, runs), key=key_text):
+        verdict = search.model.judge(run.disturbance, runs[run])
+        evidence.append((witness.claims_of_run(group, run, verdict), witness.take()))
+    for asked, cct in search.simulator.store.ccts().items():
+        if search.learns_from_cct(group, asked):
+            evidence.append((witness.claims_of_cct(group, asked, cct), witness.take()))
     steps = []
-    for cover in ledger.covers:
-        unexplained = layout.levels_in(cover.cells, curve)
+    for cover in screening.covers:
+        unexplained = layout.levels_in(cover.cells, row)
         for claims, fired in evidence:
             for claim in claims:
-                levels = layout.levels_in(claim.cells, curve)
+                levels = layout.levels_in(claim.cells, row)
                 if claim.rules == cover.rules and levels & unexplained:
                     unexplained &= ~levels
                     steps += [step for step in fired if step.rule in claim.rules]
     return steps
-
-
-def _refining(
-    witness: _Witness, site: ContingencyGroup, verdicts: Sequence[Verdict | None]
-) -> list[RuleFiring]:
-    known: list[Verdict | None] = [None] * len(verdicts)
-    while answered := [k for k in witness.refine(site, known).wanted if verdicts[k]]:
-        for level in answered:
-            known[level] = verdicts[level]
-    return witness.take()

@@ -7,82 +7,88 @@ from math import fsum
 from cases.faults import Disturbance, Run
 from cases.feeders import opening
 from engine.advisor.why.result import ClearingRisk
+from engine.contingencies.catalogue import Contingency
 from engine.evaluation.cct_search import find_ccts, find_moved_ccts
+from engine.evaluation.dynamics import swing
 from engine.evaluation.simulator import BudgetSpent
-from engine.search.ranking import Entry
+from engine.search.ranking import EventRisk
+from engine.search.states import StateSearch
 from engine.setup.plot_data import Swing
-from engine.studies.assess.study import StateSearch
-from engine.studies.simulate.study import swing
 from knowledge.store.records import Cct, CctQuestion
 
 CLEARING_TIMES_S = tuple(round(0.05 * k, 2) for k in range(1, 13))
-_SAFE_SHARE = 0.95  # of a CCT: a fault that is cleared by then is not run
+_SAFE_SHARE = 0.95  # a fault that is cleared within this share of its CCT is not run
 
 
 def known_ccts(
-    study: StateSearch,
+    search: StateSearch,
     questions: Sequence[CctQuestion],
     old: Mapping[CctQuestion, Cct] | None = None,
 ) -> dict[CctQuestion, Cct]:
-    """None at all, if the budget does not reach. They do not feed back into the search."""
+    """These CCTs are not fed back into the search. There are none if the budget runs out."""
     with suppress(BudgetSpent):
         if old:
-            return find_moved_ccts(study.lab, questions, old)
-        return find_ccts(study.lab, questions, keep=False)
+            return find_moved_ccts(search.simulator, questions, old)
+        return find_ccts(search.simulator, questions, keep=False)
     return {}
 
 
 def risk_by_clearing(
-    studies: Sequence[StateSearch],
-    fault: Disturbance,
-    per_year: float,
-    ccts: Mapping[CctQuestion, Cct],
+    searches: Sequence[StateSearch], event: Contingency, ccts: Mapping[CctQuestion, Cct]
 ) -> list[ClearingRisk]:
-    """`ccts` are of the first study. What is lost comes from a run at each time beyond them."""
-    safe_s = _SAFE_SHARE * min(
-        (cct.stable_s or 0.0 for asked, cct in ccts.items() if asked.disturbance == fault),
-        default=0,
+    """`ccts` are of the first state. What is lost comes from a run at each time beyond them."""
+    stable_s = (
+        cct.stable_s or 0.0 for asked, cct in ccts.items() if asked.disturbance == event.fault
     )
+    safe_s = _SAFE_SHARE * min(stable_s, default=0) if searches[0].model.follows_cct else 0
     lost_mwh: dict[float, list[float]] = {clear_s: [] for clear_s in CLEARING_TIMES_S}
-    for study in studies:
-        own = in_case(study, fault)
-        stakes = {
-            Run(own, clear_s, level.load): level
+    for search in searches:
+        fault, model = in_case(search, event.fault), search.model
+        levels = {
+            Run(fault, clear_s, load): level
             for clear_s in CLEARING_TIMES_S
-            for level in study.search.levels.solved
-            if own.bus in study.context.case.bus_index
-            and (clear_s > safe_s or study is not studies[0])
+            for level, load in enumerate(search.levels.loads)
+            if fault.bus in search.context.case.bus_index
+            and (clear_s > safe_s or search is not searches[0])
         }
         try:
-            outcomes = study.lab.outcomes(stakes)
+            verdicts = search.search.judged(search.simulator.outcomes(levels))
         except BudgetSpent:
             return []
-        if len(outcomes) < len(stakes):
+        if len(verdicts) < len(levels):
             return []
-        for run, outcome in outcomes.items():
-            level, failed = stakes[run], outcome.status == "failed"
-            lost_mwh[run.clear_s].append(level.all_mwh if failed else level.lost_mwh(outcome.lost))
-    rated_mw = sum(
-        load.nominal_mva.real for load in studies[0].context.case.loads if load.is_consumer
-    )
-    rated_mw = rated_mw or sum(max(m.p_mw, 0) for m in studies[0].context.case.machines)
+        for run, verdict in verdicts.items():
+            found = (
+                None
+                if verdict.status == "failed"
+                else verdict.consequence or model.of_switching(fault)
+            )
+            if found or verdict.status == "failed":
+                lost_mwh[run.clear_s].append(
+                    model.duration_h(event) * model.expected_mw(levels[run], found)
+                )
+    case = searches[0].context.case
+    rated_mw = sum(load.nominal_mva.real for load in case.loads if load.is_consumer)
+    rated_mw = rated_mw or sum(max(machine.p_mw, 0) for machine in case.machines)
     return [
-        ClearingRisk(clear_s, per_year * fsum(parts), 100 * fsum(parts) / rated_mw)
+        ClearingRisk(clear_s, event.per_year * fsum(parts), 100 * fsum(parts) / rated_mw)
         for clear_s, parts in lost_mwh.items()
     ]
 
 
-def swing_of(study: StateSearch, entry: Entry) -> Swing:
-    """At the highest load at which it loses a machine, or failing that at the highest of all."""
-    losing = [load for by_load in entry.finding.modes.values() for load in by_load]
-    load = max(losing, default=study.search.levels.solved[-1].load)
-    run = Run(entry.disturbance, max(entry.leaf.times_s), load)
-    return swing(study.lab.simulator, f"{entry.id} {study.name}".strip(), run)
+def swing_of(search: StateSearch, event: EventRisk) -> Swing:
+    """The swings at the highest load at which the event loses anything, or else at the peak."""
+    losing = [load for by_load in event.loss.modes.values() for load in by_load]
+    contingency, load = event.contingency, max(losing, default=search.levels.loads[-1])
+    run = Run(contingency.fault, max(contingency.leaf.times_s), load)
+    return swing(search.simulator.simulator, f"{contingency.id} {search.name}".strip(), run)
 
 
-def in_case(study: StateSearch, fault: Disturbance) -> Disturbance:
-    """What this case lacks cannot open."""
-    case, (_, _, splits) = study.context.case, opening(fault.opens)
+def in_case(search: StateSearch, fault: Disturbance) -> Disturbance:
+    """The fault without the elements that this state's case lacks, since those cannot open."""
+    case, (_, _, splits) = search.context.case, opening(fault.opens)
     known = {name for names in case.feeders_at.values() for name in names}
     known |= {str(split) for split in splits if split.bus in case.bus_index}
+    if fault.line and fault.line not in known:
+        fault = Disturbance(fault.bus, fault.type, fault.opens)
     return fault._replace(opens=tuple(name for name in fault.opens if name in known))

@@ -4,24 +4,22 @@ from collections.abc import Sequence
 
 from engine.advisor.why.curves import swing_of
 from engine.advisor.why.study import explanation
+from engine.search.ranking import ranked_together
+from engine.search.states import StateSearch
 from engine.setup.context import Context
 from engine.setup.plot_data import SWINGS_SHOWN
-from engine.studies.assess import merging
-from engine.studies.assess.study import StateSearch
 
 
-def exhibit(context: Context, studies: Sequence[StateSearch]) -> None:
-    if not (exhibits := context.options.exhibits):
+def exhibit(context: Context, searches: Sequence[StateSearch]) -> None:
+    if not (plot_data := context.options.plot_data):
         return
-    rankings = [study.rank() for study in studies]
-    for study, ranking in zip(studies, rankings, strict=True):
-        by_load = dict.fromkeys((level.load for level in study.search.levels.solved), 0.0)
-        for entry in ranking.risky:
-            for lost_mwh in entry.finding.modes.values():
-                for load, mwh in lost_mwh.items():
-                    by_load[load] += entry.per_year * mwh
-        exhibits.risk_mwh_by_load[study.name] = by_load
-    if ranked := merging.ranked_together(rankings, only_risky=True):
+    rankings = [search.rank() for search in searches]
+    for search, ranking in zip(searches, rankings, strict=True):
+        by_load = {
+            load: sum(x.risk_at(load) for x in ranking.risky) for load in search.levels.loads
+        }
+        plot_data.risk_mwh_by_load[search.name] = by_load
+    if ranked := ranked_together(rankings, only_risky=True):
         context.options.progress.show("Curves for the page", 0)
-        exhibits.worst = explanation(context, studies, rankings, ranked[0], 0)
-    exhibits.swings += [swing_of(studies[k], entry) for (k, entry), *_ in ranked[:SWINGS_SHOWN]]
+        plot_data.worst = explanation(context, searches, rankings, ranked[0], 1)
+    plot_data.swings += [swing_of(searches[k], event) for (k, event), *_ in ranked[:SWINGS_SHOWN]]

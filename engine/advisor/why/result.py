@@ -51,7 +51,7 @@ class ClearingRisk:
 @dataclass(frozen=True, kw_only=True)
 class Explanation(Result):
     id: str
-    rank: int | None  # among the events that carry risk
+    rank: int | None  # among the events of `assess` that carry risk
     status: str
     risk_mwh_per_year: float
     path: str
@@ -62,3 +62,4 @@ class Explanation(Result):
     cct: list[CctPoint]
     risk_by_load: list[LevelRisk]
     risk_by_clearing: list[ClearingRisk]
+    risk_is: str  # in words: lost generation for an event of `assess`, lost load for `security`

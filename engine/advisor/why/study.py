@@ -1,145 +1,153 @@
-"""The `why` study. It reads the knowledge base, and searches only if that is empty."""
+"""The `why` study, which explains an event of `assess` or of `security`."""
 
 from collections.abc import Iterator, Sequence
 from math import fsum
 
-from cases.problems import bad_input, counted, did_you_mean, listing
+from cases.problems import bad_input, counted, did_you_mean
+from engine.advisor.why.answer import answer
 from engine.advisor.why.chain import chain_of
 from engine.advisor.why.curves import known_ccts, risk_by_clearing, swing_of
 from engine.advisor.why.result import Explanation, LevelRisk, TreeBranch
-from engine.search.ranking import Entry, Ranking
+from engine.consequences.methods import OUT_OF_STEP, methods_of_id
+from engine.search.ranking import (
+    EventRisk,
+    Ranking,
+    StateShares,
+    joint_status,
+    ranked_together,
+    total_risk_mwh,
+)
+from engine.search.states import StateSearch, open_searches, result_fields
 from engine.setup.context import Context
-from engine.studies.assess import merging
 from engine.studies.assess.result import CctPoint
-from engine.studies.assess.study import StateSearch, finish, open_studies, result_fields
+from engine.studies.assess.study import finish
 from knowledge.store.records import CctQuestion
 
 
 def explain(context: Context, event: str) -> Explanation:
-    with open_studies(context, None) as studies:
-        if not any(ledger.outcomes for study in studies for ledger in study.search.ledgers):
-            finish(context, studies)
-        rankings = [study.rank() for study in studies]
-        ranked = merging.ranked_together(rankings)
-        index = _find(ranked, event)
-        if exhibits := context.options.exhibits:
-            state, entry = ranked[index][0]
-            exhibits.swings.append(swing_of(studies[state], entry))
-        return explanation(context, studies, rankings, ranked[index], index)
+    """An event of `assess` is read from the knowledge base, after a search if that is empty."""
+    method = OUT_OF_STEP if event.isdecimal() else methods_of_id(context, event)[-1]
+    with open_searches(context, method) as searches:
+        if method is not OUT_OF_STEP:
+            rankings = [_decided_at_location(search, event) for search in searches]
+        else:
+            if not any(x.simulated for search in searches for x in search.search.screenings):
+                finish(context, searches)
+            rankings = [search.rank() for search in searches]
+        ranked = ranked_together(rankings)
+        index = _find(ranked, event, searches[0])
+        if plot_data := context.options.plot_data:
+            plot_data.swings += [
+                swing_of(searches[state], found) for state, found in ranked[index][:1]
+            ]
+        is_ranked = method is OUT_OF_STEP and total_risk_mwh(ranked[index]) > 0
+        return explanation(
+            context, searches, rankings, ranked[index], index + 1 if is_ranked else None
+        )
+
+
+def _decided_at_location(search: StateSearch, event: str) -> Ranking:
+    """Makes any runs that the rules still ask for at the location of this event."""
+    here = [x for x in search.search.screenings if event.startswith(f"{x.group.location.name}/")]
+    while search.search.step_at({screening.group for screening in here}):
+        pass
+    return Ranking(search.search, here)
 
 
 def explanation(
     context: Context,
-    studies: Sequence[StateSearch],
+    searches: Sequence[StateSearch],
     rankings: Sequence[Ranking],
-    parts: merging.Shares,
-    index: int,
+    shares: StateShares,
+    rank: int | None,
 ) -> Explanation:
-    """Of the event that has these parts in the operating states, and this index in the ranking."""
-    shares = [(studies[k], entry) for k, entry in parts]
-    (study, entry), risk_mwh = shares[0], merging.risk_mwh(parts)
-    levels = [level for its, share in shares for level in _levels(its, share)]
-    chain, tree = chain_of(study, entry.finding), _tree(rankings, entry)
-    asked = [CctQuestion(entry.disturbance, x.load) for x in study.search.levels.solved]
-    ccts = known_ccts(study, asked)
-    curve = risk_by_clearing([its for its, _ in shares], entry.disturbance, entry.per_year, ccts)
-    if len(studies) > 1:
-        context.assume(f"The rules and the CCT function are those of {study.name}.")
+    search, event = searches[shares[0][0]], shares[0][1]
+    contingency, chain = event.contingency, chain_of(search.search, event)
+    levels = [level for state, found in shares for level in _levels(searches[state], found)]
+    ccts = known_ccts(
+        search, [CctQuestion(contingency.fault, load) for load in search.levels.loads]
+    )
+    curve = risk_by_clearing([searches[state] for state, _ in shares], contingency, ccts)
+    if len(searches) > 1:
+        context.assume(f"The rules and the CCT function are those of {search.name}.")
     return Explanation(
-        id=entry.id,
-        rank=index + 1 if risk_mwh > 0 else None,
-        status=next(branch.status for branch in tree if branch.path == entry.leaf.path),
-        risk_mwh_per_year=risk_mwh,
-        path=entry.leaf.path,
-        clear_s=entry.leaf.clear_s,
-        answer=" ".join(_answer(entry, levels, study.search.cut_off.mw(entry.disturbance.opens))),
+        id=contingency.id,
+        rank=rank,
+        status=joint_status(found for _, found in shares),
+        risk_mwh_per_year=total_risk_mwh(shares),
+        risk_is=search.model.counts,
+        path=_path(event),
+        clear_s=contingency.leaf.clear_s,
+        answer=" ".join(answer([(searches[state], found) for state, found in shares], levels)),
         chain=chain,
-        tree=tree,
+        tree=_tree(rankings, event),
         cct=[CctPoint(question.load, *cct[:3]) for question, cct in ccts.items()],
         risk_by_load=levels,
         risk_by_clearing=curve,
-        **result_fields(context, studies),
+        **result_fields(context, searches),
     )
 
 
-def _find(ranked: Sequence[merging.Shares], event: str) -> int:
+def _find(ranked: Sequence[StateShares], event: str, search: StateSearch) -> int:
     if event.isdecimal():
-        risky = sum(merging.risk_mwh(shares) > 0 for shares in ranked)
+        risky = sum(total_risk_mwh(shares) > 0 for shares in ranked)
         if not 1 <= int(event) <= risky:
             raise bad_input(f"there is no rank {event}: risk is known of {counted(risky, 'event')}")
         return int(event) - 1
-    ids = [shares[0][1].id for shares in ranked]
+    ids = [shares[0][1].contingency.id for shares in ranked]
     if event not in ids:
-        raise bad_input(f"there is no event '{event}'{did_you_mean(event, ids)}")
+        known = ids or [location.name for location in search.contingencies]
+        raise bad_input(f"there is no event '{event}'{did_you_mean(event, known)}")
     return ids.index(event)
 
 
-def _tree(rankings: Sequence[Ranking], entry: Entry) -> list[TreeBranch]:
-    fault = entry.id.rpartition("/")[0]
-    by_path: dict[str, list[Entry]] = {}
-    for other in (other for ranking in rankings for other in ranking.entries):
-        if other.id.rpartition("/")[0] == fault:
-            by_path.setdefault(other.leaf.path, []).append(other)
+def _path(event: EventRisk) -> str:
+    """A double fault has no fork of its own, so a leaf of `security` ends in the id's last part."""
+    leaf = event.contingency.leaf
+    return (
+        ",".join(filter(None, (leaf._replace(at="").path, event.contingency.ending)))
+        if leaf.mode
+        else leaf.path
+    )
+
+
+def _tree(rankings: Sequence[Ranking], event: EventRisk) -> list[TreeBranch]:
+    """The leaves that follow from the same initiating fault as this event."""
+
+    def initiating(other: EventRisk) -> tuple[object, ...]:
+        found = other.contingency
+        return found.location.name, found.cause._replace(share=0)
+
+    by_path: dict[str, list[EventRisk]] = {}
+    for other in (other for ranking in rankings for other in ranking.events):
+        if initiating(other) == initiating(event):
+            by_path.setdefault(_path(other), []).append(other)
     return [
         TreeBranch(
-            path, its[0].leaf.probability, its[0].leaf.clear_s, list(its[0].disturbance.opens),
-            merging.joint_status(e.finding.status for e in its), fsum(e.risk_mwh for e in its),
+            path,
+            leaf.probability,
+            leaf.clear_s,
+            list(leaf.removes),
+            joint_status(alike),
+            fsum(x.risk_mwh for x in alike),
         )
-        for path, its in by_path.items()
-    ]  # fmt: skip
+        for path, alike in by_path.items()
+        if (leaf := alike[0].contingency.leaf)
+    ]
 
 
-def _levels(study: StateSearch, entry: Entry) -> Iterator[LevelRisk]:
-    solved, modes = study.search.levels.solved, entry.finding.modes
-    for level, verdict in zip(solved, entry.finding.verdicts or [None] * len(solved), strict=True):
+def _levels(search: StateSearch, event: EventRisk) -> Iterator[LevelRisk]:
+    modes = event.loss.modes.items()
+    for level, verdict in zip(search.levels.solved, event.loss.verdicts, strict=True):
         lost = {
-            name
-            for machines, by_load in modes.items()
-            if level.load in by_load
-            for name in machines
+            name for mode, by_load in modes if level.load in by_load for name in mode.out_of_step
         }
         yield LevelRisk(
-            level.load,
-            study.name,
-            level.probability,
-            verdict.outcome.status if verdict else "unassessed",
-            sorted(lost, key=study.context.case.machine_index.__getitem__),
-            entry.per_year * fsum(by_load.get(level.load, 0.0) for by_load in modes.values()),
-            list(verdict.rules) if verdict else [],
+            load=level.load,
+            state=search.name,
+            probability=level.probability,
+            verdict=verdict.status if verdict else "unassessed",
+            machines=sorted(lost, key=search.context.case.machine_index.__getitem__),
+            risk_mwh_per_year=event.risk_at(level.load),
+            rules=list(verdict.rules) if verdict else [],
         )
-
-
-def _answer(
-    entry: Entry, levels: Sequence[LevelRisk], cut_off_mw: Sequence[float]
-) -> Iterator[str]:
-    def at(chosen: Sequence[LevelRisk]) -> str:
-        if len(chosen) == len(levels):
-            return "every load level"
-        return "load " + listing(
-            dict.fromkeys(f"{x.load:g} of {x.state}".removesuffix(" of ") for x in chosen)
-        )
-
-    yield (
-        f"It happens {entry.per_year:.3g} times a year: {entry.rate_per_year:.3g} faults, of which "
-        f"a share of {entry.leaf.probability:.3g} clear this way, after {entry.leaf.clear_s:g} s."
-    )
-    if entry.leaf.law:
-        yield f"That is the mean of a {entry.leaf.law} distribution, all of which the risk weighs."
-    for lost in dict.fromkeys(tuple(level.machines) for level in levels if level.machines):
-        yield f"It loses {listing(lost)} at {at([x for x in levels if tuple(x.machines) == lost])}."
-    if any(cut_off_mw):
-        yield (
-            f"Its switching cuts off {cut_off_mw[0]:,.0f} MW of generation and "
-            f"{cut_off_mw[1]:,.0f} MW of load, which is not in the risk."
-        )
-    if ran := [x for x in levels if x.verdict != "unassessed" and not x.rules]:
-        yield f"It was simulated at {at(ran)}."
-    for rule in dict.fromkeys(level.rules[-1] for level in levels if level.rules):
-        spared = [level for level in levels if level.rules[-1:] == [rule]]
-        yield f"It was not simulated at {at(spared)}, as rule {rule} gives the outcome there."
-    if failed := [level for level in levels if level.verdict == "failed"]:
-        yield f"The numerics failed at {at(failed)}, which counts in the bound."
-    if waiting := [level for level in levels if level.verdict == "unassessed"]:
-        cause = "the search stopped before its turn"
-        cause = cause if entry.finding.source else "its branch is under search.cut_probability"
-        yield f"It was not simulated at {at(waiting)}, as {cause}. That counts in the bound."

@@ -9,15 +9,16 @@ from scipy.sparse.csgraph import connected_components
 from cases.feeders import opening
 from cases.network import Case, Load, Machine
 from sim.admittance import Array, branch_ends
+from sim.transient.simulator import Simulator
 
 
 class Islands(NamedTuple):
-    """The island of each. A feeder that is disconnected is one by itself."""
+    """The island number of each element. A disconnected feeder is an island by itself."""
 
     buses: Array
     machines: Array
     loads: Array
-    split_off: dict[int, list[int]]  # by a bus's index: those of its other parts
+    split_off: dict[int, list[int]]  # the islands of a split bus's other parts, by its index
     energy_mj: Array  # by island
 
 
@@ -54,3 +55,7 @@ class Topology:
         """Whether machines that ran together are left running apart."""
         live = np.count_nonzero
         return bool(live(self.islands(opens).energy_mj) > live(self.before.energy_mj))
+
+
+def topology_of(simulator: Simulator) -> Topology:
+    return Topology(simulator.case, simulator.assignment.stored_energy_mj(simulator.case))

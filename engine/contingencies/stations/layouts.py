@@ -24,7 +24,7 @@ def stations_of(context: Context, with_default: bool = False) -> dict[int, Stati
     in_file = {s.bus: _live(_fitted(context, s)) for s in case.stations if s.bus in buses}
     by_class, by_bus = _given(
         context,
-        context.settings.given("substations"),
+        context.given.substations,
         partial(context.inputs.origin, "substations"),
         problems,
     )
@@ -33,11 +33,13 @@ def stations_of(context: Context, with_default: bool = False) -> dict[int, Stati
         by_class, by_bus = _given(context, entries, lambda *_: Origin(), problems)
         stations |= by_class | by_bus
     # A name that is wrong also leaves its feeder unconnected, which need not be said.
-    raise_any(problems or [p for its in stations.values() for p in layout_problems(case, its)])
+    raise_any(
+        problems or [p for station in stations.values() for p in layout_problems(case, station)]
+    )
     if used := [bus for bus, station in in_file.items() if stations[bus] is station]:
         context.assume(f"The breakers of bus {listing(used)} are those of the network file.")
     if with_default and (rest := [bus for bus in buses if bus not in stations]):
-        usual = context.settings.get("security.arrangement")
+        usual = context.settings.security.arrangement
         kinds = {bus: usual if has_lines(case, bus) else "single" for bus in rest}
         stations |= {bus: _standard(case, bus, kind, Origin()) for bus, kind in kinds.items()}
         counts = (f"{counted(n, 'bus', 'buses')} {k}" for k, n in Counter(kinds.values()).items())
@@ -46,7 +48,7 @@ def stations_of(context: Context, with_default: bool = False) -> dict[int, Stati
 
 
 def switching_buses(case: Case) -> list[int]:
-    """Those that can have breakers: not star points, nor the joints of a multi-section line."""
+    """The buses that can have breakers, which star points and the joints of lines cannot."""
     joints = line_joints(case)
     return [bus.number for bus in case.buses if not (bus.internal or bus.number in joints)]
 
@@ -62,13 +64,13 @@ def line_joints(case: Case) -> dict[int, tuple[str, ...]]:
 
 
 def line_ends(case: Case, name: str) -> set[int]:
-    """Of the whole line, if this is one section of it."""
+    """The end buses of a line, or of the whole line if this is one section of it."""
     counts = _section_ends(case, case.switched_together([name]))
     return {bus for bus, count in counts.items() if count == 1}
 
 
 def _section_ends(case: Case, sections: Sequence[str]) -> Counter[int]:
-    return Counter(bus for name in sections for bus in case.branches[case.legs[name][0]].ends)
+    return Counter(bus for name in sections for bus in case.branch(name).ends)
 
 
 def has_lines(case: Case, bus: int) -> bool:
@@ -99,7 +101,7 @@ def _given(
                 cause = f"bus {bus} is a joint of a multi-section line, so it has no breakers"
                 problems.append(Problem(cause, locate(k)))
             elif collect(problems, case.find_bus, bus, locate(k)):
-                by_bus[bus] = _own(context, bus, entry, partial(locate, k), problems)
+                by_bus[bus] = _of_bus(context, bus, entry, partial(locate, k), problems)
     return by_class, by_bus
 
 
@@ -107,14 +109,14 @@ def _standard(case: Case, bus: int, arrangement: str, origin: Origin) -> Station
     return arranged(bus, arrangement, usual_order(case, bus, arrangement), origin)
 
 
-def _own(
+def _of_bus(
     context: Context, bus: int, entry: Substation, locate: _Locate, problems: list[Problem]
 ) -> Station:
     case = context.case
     if entry.arrangement and not entry.order:
         return _standard(case, bus, entry.arrangement, locate())
     written = list(_written_feeders(entry, locate))
-    spare = [text for _, text, _ in written if _was_removed(context, text)]
+    spare = [text for _, text, _ in written if was_removed(context, text)]
     texts = [(text, origin) for _, text, origin in written if text not in spare]
     found = iter(named_feeders(case, bus, texts, problems))
     feeders = {
@@ -131,7 +133,7 @@ def _own(
 
 
 def _written_feeders(entry: Substation, locate: _Locate) -> Iterator[tuple[str, str, Origin]]:
-    """Each with its node, if it is given one."""
+    """The feeders that an entry names, each with its node if the entry gives one."""
     for k, text in enumerate(entry.order or ()):
         yield "", text, locate("order", k)
     for node, texts in (entry.feeders or {}).items():
@@ -139,7 +141,7 @@ def _written_feeders(entry: Substation, locate: _Locate) -> Iterator[tuple[str, 
 
 
 def _fitted(context: Context, station: Station) -> Station:
-    """To the grid as it is: a feeder that is out leaves its bay spare, and a new one gets a bay."""
+    """Fits a station to the grid: an absent feeder leaves a spare bay, and a new one gets a bay."""
     present, breakers = context.case.feeders_at[station.bus], dict(station.breakers)
     feeders = {name: node for name, node in station.feeders.items() if name in present}
     for name in _added_branches(context, station.bus):
@@ -152,7 +154,7 @@ def _fitted(context: Context, station: Station) -> Station:
 
 
 def _live(station: Station) -> Station:
-    """Less what the file's open devices leave with no feeder in service."""
+    """Drops the parts that the file's open switches leave with no feeder in service."""
     graph = breaker_graph(station)
     live = {
         n for node in station.feeders.values() for n in nx.node_connected_component(graph, node)
@@ -164,12 +166,12 @@ def _live(station: Station) -> Station:
 
 
 def _added_branches(context: Context, bus: int) -> list[str]:
-    """By design factors, which put them last in the case."""
+    """The branches that design factors added at this bus. They come last in the case."""
     count, branches = sum(bool(c.add_branch) for c in context.changes), context.case.branches
     return [branch.name for branch in branches[len(branches) - count :] if bus in branch.ends]
 
 
-def _was_removed(context: Context, text: str) -> bool:
+def was_removed(context: Context, text: str) -> bool:
     """Whether this names a branch that a design factor took out."""
 
     def buses(name: str) -> set[str]:

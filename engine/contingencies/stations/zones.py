@@ -43,8 +43,8 @@ class ProtectionZones:
         self._zone_of = {member: zone for zone in zones for member in zone}
         self._opens: dict[_Zone, tuple[str, ...]] = {}
 
-    def removals(self, bus: int, feeders: Sequence[str], how: str) -> list[TripSet]:
-        """For a fault on these feeders near the bus, or with none on the bus itself.
+    def trip_sets(self, bus: int, feeders: Sequence[str], how: str) -> list[TripSet]:
+        """What opens for a fault on these feeders near the bus, or on the bus if there are none.
 
         `how` is "zone", "stuck" (any one of the breakers at the bus) or "backup" (all of them).
         """
@@ -62,14 +62,14 @@ class ProtectionZones:
                 at = ".".join(filter(None, (busbar, breaker)))
                 share = 1 / (len(faulted) * len(behind))
                 found.append(TripSet(at, share, self._opened(zone | more)))
-        alike = len({removal.opens for removal in found}) == 1
+        alike = len({trips.opens for trips in found}) == 1
         return [TripSet("", 1.0, found[0].opens)] if alike else found
 
     def _joined(self, feeders: Sequence[str]) -> _Zone:
         return frozenset().union(*(self._zone_of.get(name, {name}) for name in feeders))
 
     def _behind(self, bus: int, zone: _Zone) -> dict[str, _Zone]:
-        """For each breaker of the bus that must open to clear the zone."""
+        """The zone behind each breaker of the bus that must open to clear this zone."""
         breakers = self.stations[bus].breakers if bus in self.stations else {}
         return {
             name: self._zone_of[bus, far]
@@ -89,9 +89,10 @@ class ProtectionZones:
         return self._opens[zone]
 
     def _parted(self, bus: int, gone: Collection[str]) -> Iterator[str]:
-        """The largest part stays the bus. Another is split off, or lost if it can carry nothing.
+        """What else a station loses once these nodes are gone. Its largest part keeps the bus.
 
-        If none can carry anything, only a busbar is still the bus: a feeder alone is not.
+        Any other part is split off, or is lost if it can carry no power. If no part can carry
+        power, only a part that has a busbar can keep the bus.
         """
         station, graph = self.stations[bus], breaker_graph(self.stations[bus])
         graph.remove_nodes_from(gone)
@@ -107,7 +108,9 @@ class ProtectionZones:
             yield from [str(Split(bus, tuple(part)))] if self._can_carry(part) else part
 
     def _is_supplied(self, feeders: Sequence[str]) -> bool:
-        return any(name in self._case.legs or name.startswith("machine") for name in feeders)
+        return any(
+            name in self._case.legs or name in self._case.machine_feeders for name in feeders
+        )
 
     def _can_carry(self, feeders: Sequence[str]) -> bool:
         return self._is_supplied(feeders) and len(feeders) > 1

@@ -65,9 +65,9 @@ def _help(solver: Solver, system: System, giver: int, taker: int) -> _Help | Non
         return None
     area, capacity = system.alone(giver), assistance.tie_capacity(system, ties)
     at = np.unique((np.cumsum(system.area == giver) - 1)[ties.start])
-    (arrived_mw, spare_mw, chance), method = solver.arrivals(area, at)
-    eag, reserve = merged(spare_mw, chance), assistance.reserve(area)
-    tables = merged(arrived_mw, chance), eag, assistance.through(eag, capacity)
+    (arrived_mw, spare_mw, probability), method = solver.arrivals(area, at)
+    eag, reserve = merged(spare_mw, probability), assistance.reserve(area)
+    tables = merged(arrived_mw, probability), eag, assistance.through(eag, capacity)
     tie_names = [system.branches[k].name for k in np.unique(ties.owner)]
     samples = 0 if method.bound else method.states
     sfeg, equivalent, teag = (capacity_rows(table, samples) for table in tables)
@@ -132,13 +132,13 @@ def _as_unit(context: Context, given: _Help, table: Component) -> Component:
 
 
 def _by_array(system: System, area: System, given: _Help) -> tuple[Risk, ProbabilityArray | None]:
-    own, other = convolve(area.units), convolve(system.alone(given.shown.from_area).units)
+    taker, other = convolve(area.units), convolve(system.alone(given.shown.from_area).units)
     load_mw = float(area.demand.mw.sum())
-    risk = _exact(*assistance.probability_array(own, load_mw, given.reserve, given.tie_capacity))
-    if len(own.mw) * len(other.mw) > _MOST_CELLS_SHOWN:
+    risk = _exact(*assistance.probability_array(taker, load_mw, given.reserve, given.tie_capacity))
+    if len(taker.mw) * len(other.mw) > _MOST_CELLS_SHOWN:
         return risk, None
-    cells = np.outer(own.probability, other.probability)
-    return risk, ProbabilityArray(own.mw.tolist(), other.mw.tolist(), cells.tolist())
+    cells = np.outer(taker.probability, other.probability)
+    return risk, ProbabilityArray(taker.mw.tolist(), other.mw.tolist(), cells.tolist())
 
 
 def _exact(lolp: float, edns_mw: float) -> Risk:
@@ -148,8 +148,8 @@ def _exact(lolp: float, edns_mw: float) -> Risk:
 def _at_load_bus(solver: Solver, area: System) -> list[CapacityRow]:
     if len(at := np.flatnonzero(area.demand.mw[0])) > 1:
         return []
-    (arrived_mw, _, chance), _ = solver.arrivals(area, at)
-    return capacity_rows(merged(arrived_mw, chance))
+    (arrived_mw, _, probability), _ = solver.arrivals(area, at)
+    return capacity_rows(merged(arrived_mw, probability))
 
 
 def _with_table_errors(risk: Risk, isolated: Risk, tables: list[Method], load_mw: float) -> Risk:
@@ -159,10 +159,10 @@ def _with_table_errors(risk: Risk, isolated: Risk, tables: list[Method], load_mw
     """
     per_sample = sum(1 / table.states for table in tables if table.bound is None)
 
-    def widened(own: Index, most: Index) -> Index:
-        variance = max(most.value - own.value, 0) * own.value * per_sample
-        error = math.sqrt(own.std_error**2 + variance)
-        return Index(own.value, error or most.value * per_sample)
+    def widened(found: Index, most: Index) -> Index:
+        variance = max(most.value - found.value, 0) * found.value * per_sample
+        error = math.sqrt(found.std_error**2 + variance)
+        return Index(found.value, error or most.value * per_sample)
 
     bounds = [bound for bound in (risk.bound, *(table.bound for table in tables)) if bound]
     left = sum(bound.lolp for bound in bounds)

@@ -6,13 +6,10 @@ import numpy as np
 
 from cases.network import Case
 from cases.problems import Note, bad_input, counted
-from cases.readers.history.samples import read_samples
-from cases.readers.history.table import read_table
 from cases.schema.study import History
 from engine.contingencies.rates import HOURS_A_YEAR
-from engine.operating.columns import load_columns
-from engine.operating.files import study_path
-from engine.operating.history import history_parts
+from engine.operating.history import read_history
+from engine.operating.levels import study_levels
 from engine.setup.context import Context
 from engine.studies.adequacy.links import link_terminals
 from knowledge.adequacy import hourly_shape
@@ -81,17 +78,19 @@ def _by_bus(case: Case, loads: list[int] | tuple[int, ...]) -> Floats:
 
 
 def _steps(context: Context, peak: bool) -> _Steps:
-    case, given = context.case, context.settings.given
+    case, given = context.case, context.given.load
     base_mw = _by_bus(case, [k for k, each in enumerate(case.loads) if each.scales])[None]
     if peak:
         context.assume(f"The load is the case's, constant for {HOURS_A_YEAR} h a year.")
         return _Steps("constant", np.ones((1, 1)), base_mw, np.ones(1))
-    if given("load.levels"):
-        scales, chances = np.array([(v.scale, v.probability) for v in context.settings.levels()]).T
-        return _Steps("levels", scales[:, None], base_mw, chances)
-    if history := given("load.history"):
+    if given.levels:
+        scales, probabilities = np.array(
+            [(v.scale, v.probability) for v in study_levels(context)]
+        ).T
+        return _Steps("levels", scales[:, None], base_mw, probabilities)
+    if history := given.history:
         return _history(context, history)
-    if given("load.snapshots"):
+    if given.snapshots:
         context.note([Note("The study's load.snapshots are not used for adequacy.", True)])
     context.assume(
         "The case is taken as the peak, with the 8736 hours of the IEEE Reliability Test System's "
@@ -102,14 +101,7 @@ def _steps(context: Context, peak: bool) -> _Steps:
 
 
 def _history(context: Context, options: History) -> _Steps:
-    if not options.file:
-        raise bad_input("load.history: 'file' is missing", context.inputs.origin("load", "history"))
-    table = read_table(study_path(context, options.file, "load", "history"), options)
-    columns, notes = load_columns(context.case, table, options.columns)
-    gap_steps = context.settings.get("load.history.gap_steps")
-    samples = read_samples(table, [c.position for c in columns], options, gap_steps)
-    context.note([*notes, *samples.notes])
-    parts = history_parts(context, options, columns, samples)
+    parts, samples = read_history(context, options)
     context.assume(
         f"The load comes from {options.file}: {counted(len(samples.hours), 'sample')} over "
         f"{samples.hours.sum():,.6g} h, not rounded, and repeated to fill {HOURS_A_YEAR} h a year."

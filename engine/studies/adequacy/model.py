@@ -6,7 +6,7 @@ import numpy as np
 
 from cases.network import TIE_X_PU, Bus, Case, Machine
 from cases.problems import Note, bad_input, counted, listing
-from engine.contingencies.rates import NEVER, Outage, outages_of
+from engine.contingencies.rates import NEVER, Outage, Rates
 from engine.setup.context import Context
 from engine.studies.adequacy.links import SteeredLink, link_terminals, links_of
 from knowledge.adequacy import published_assistance
@@ -19,7 +19,7 @@ _LINK_X_PU = 10.0
 
 def build_system(context: Context, level: str, demand: Demand) -> System:
     case, networked = context.case, level != "generation"
-    outages = outages_of(context, branches=networked)
+    outages = Rates(context).outages(branches=networked)
     units, buses = _units(context, outages)
     branches = tuple(
         _two_states(1, outages[name])._replace(name=name) for name in case.legs if networked
@@ -52,8 +52,8 @@ def _units(context: Context, outages: dict[str, Outage]) -> tuple[tuple[Componen
     generators = [machine for machine in case.machines if not machine.pumps]
     for machine in generators:
         outage = outages[machine.feeder]
-        own = component(list(outage.states), outage.per_year) if outage.states else None
-        unit = own or _two_states(_capacity_mw(machine), outage)
+        stated_unit = component(list(outage.states), outage.per_year) if outage.states else None
+        unit = stated_unit or _two_states(_capacity_mw(machine), outage)
         units.append(unit._replace(name=machine.feeder))
     stated = {name for name, outage in outages.items() if outage.states}
     unknown = [m for m in generators if not m.has_p_max and m.feeder not in stated]
@@ -91,7 +91,7 @@ def _lines(context: Context, networked: bool) -> Lines:
     if unrated := [branch.name for branch in branches if not branch.rating_mva]:
         count = counted(len(unrated), "branch", "branches")
         context.assume(f"With no rating, and so no limit: {count} ({listing(unrated, 5)}).")
-    steered = networked and context.settings.get("adequacy.network") == "transport"
+    steered = networked and context.settings.adequacy.network == "transport"
     if networked:
         context.audit.reads_ratings = True
         context.assume(
@@ -154,7 +154,7 @@ def _with_ties(context: Context, system: System) -> System:
 
 def _ways(context: Context, areas: list[int]) -> set[tuple[int, int]]:
     study, source = context.inputs.study, "as the study says"
-    if (given := context.settings.given("adequacy.assistance")) is None:
+    if (given := context.given.adequacy.assistance) is None:
         given, source = published_assistance(study.case), "as published"
     if given is None:
         context.assume("Every area assists its neighbours (adequacy.assistance).")

@@ -1,6 +1,7 @@
 """Solves a system as the rules choose, or recalls its answer from the knowledge base."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from cases.problems import bad_input
 from engine.evaluation.cache import ResultCache
+from engine.evaluation.sampling import SamplingGoal, sample_until
 from engine.inference.reasoner import Reasoner
 from engine.setup.context import Context
 from engine.studies.adequacy.result import Bound, Method
@@ -15,7 +17,13 @@ from knowledge.facts.model import fact
 from sim.adequacy.assistance import arrivals
 from sim.adequacy.capacity import convolve, generation_indices, shortage
 from sim.adequacy.enumeration import Depth, depths, enumerated
-from sim.adequacy.estimate import Estimate, StateSampling, batch_rows, by_enumeration, by_sampling
+from sim.adequacy.estimate import (
+    Estimate,
+    StateSampling,
+    batch_rows,
+    by_enumeration,
+    sampled_estimates,
+)
 from sim.adequacy.sampling import Sampler
 from sim.adequacy.system import Component, Floats, Ints, System
 from sim.pool.threads import Threads
@@ -26,9 +34,9 @@ _MOST_STATES = 1e8  # days of work
 
 class Solver:
     def __init__(
-        self, context: Context, kept: ResultCache, depth: int | None, sample: bool
+        self, context: Context, cache: ResultCache, depth: int | None, sample: bool
     ) -> None:
-        self._context, self._kept, self._depth, self._sample = context, kept, depth, sample
+        self._context, self._cache, self._depth, self._sample = context, cache, depth, sample
         self._pool = context.options.pool or Threads(context.options.workers)
         self.solved = self.reused = 0  # states, or tables
 
@@ -47,14 +55,11 @@ class Solver:
         method = self._choose(system)
         how = self._sampling(most) if method.depth is None else method.depth
 
-        def tell(done: int, due: float) -> None:
-            self._context.options.progress.show("Solving states", min(done / due, 1), f"{done:,}")
-
         def work() -> tuple[int, Sequence[Any]]:
             if isinstance(how, StateSampling):
-                found = by_sampling(self._pool, system, how, tell)
+                found = self._sampled(system, how)
             else:
-                found = by_enumeration(self._pool, system, how, tell)
+                found = by_enumeration(self._pool, system, how, self._show)
             return found.states, found
 
         values, errors, states, programmes = self._answer(system, ("indices", how), work)
@@ -67,12 +72,16 @@ class Solver:
         return found, method
 
     def arrivals(self, area: System, at: Ints) -> tuple[Floats, Method]:
-        """[SFEG MW, EAG MW, probability; state]. What is not enumerated delivers nothing."""
-        method, rows, setting = self._choose(area), batch_rows(area), self._context.settings.get
+        """The SFEG MW, EAG MW and probability of each state. Unenumerated states deliver 0 MW."""
+        method, rows, settings = (
+            self._choose(area),
+            batch_rows(area),
+            self._context.settings.adequacy,
+        )
         how: tuple[int, ...]
         if method.depth is None:
-            count = min(setting("adequacy.table_samples"), setting("adequacy.most_samples"))
-            how = seed, count = setting("adequacy.seed"), count
+            count = min(settings.table_samples, settings.most_samples)
+            how = seed, count = settings.seed, count
             batches = Sampler(area, favour_loss=False).batches(seed, rows, count)
         else:
             how, batches = (method.depth,), enumerated(area, method.depth, rows)
@@ -91,20 +100,37 @@ class Solver:
     def _answer(
         self, system: System, what: tuple[Any, ...], work: Callable[[], tuple[int, Sequence[Any]]]
     ) -> list[Any]:
-        question = (_VERSION, system.fingerprint(), *what)
-        if known := self._kept.recall("adequacy", question):
-            self.reused += known["states"]
-            return [np.array(part) for part in known["parts"]]
-        states, parts = work()
-        self.solved += states
-        plain = [np.asarray(part).tolist() for part in parts]
-        self._kept.keep("adequacy", question, {"states": states, "parts": plain})
-        return list(parts)
+        def solve() -> dict[str, Any]:
+            states, parts = work()
+            self.solved += states
+            return {"states": states, "parts": [np.asarray(part).tolist() for part in parts]}
+
+        solved = self.solved
+        found = self._cache.answer("adequacy", (_VERSION, system.fingerprint(), *what), solve)
+        self.reused += found["states"] - (self.solved - solved)
+        return [np.array(part) for part in found["parts"]]
+
+    def _sampled(self, system: System, how: StateSampling) -> Estimate:
+        found: list[Estimate] = []
+
+        def batches(estimates: Iterable[Estimate]) -> Iterator[tuple[int, float | None]]:
+            for estimate in estimates:
+                found[:] = [estimate]
+                yield estimate.states, estimate.variation or None
+
+        with closing(sampled_estimates(self._pool, system, how)) as estimates:
+            sample_until(
+                SamplingGoal(how.variation, how.most, how.least), batches(estimates), self._show
+            )
+        return found[0]
+
+    def _show(self, done: int, due: float) -> None:
+        self._context.options.progress.show("Solving states", min(done / due, 1), f"{done:,}")
 
     def _sampling(self, most: int | None) -> StateSampling:
-        keys = ("seed", "least_samples", "most_samples", "variation")
-        how = StateSampling(*(self._context.settings.get(f"adequacy.{key}") for key in keys))
-        return how._replace(most=min(how.most, most or how.most))
+        settings = self._context.settings.adequacy
+        most = min(settings.most_samples, most or settings.most_samples)
+        return StateSampling(settings.seed, settings.least_samples, most, settings.variation)
 
     def _choose(self, system: System) -> Method:
         every = depths(system)

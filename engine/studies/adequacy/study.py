@@ -34,8 +34,8 @@ def assess_adequacy(context: Context, scope: AdequacyScope = AdequacyScope()) ->
     system, networked = build_system(context, scope.level, load.demand), scope.level != "generation"
     context.audit.reads_network = networked
     context.assume("Outages are independent, and there is no maintenance or forecast error.")
-    with open_cache(context) as kept:
-        solver = Solver(context, kept, scope.depth, scope.sample)
+    with open_cache(context) as cache:
+        solver = Solver(context, cache, scope.depth, scope.sample)
         table, pooled = solver.generation(system)
         if networked:
             found, method = solver.indices(system)
@@ -58,14 +58,22 @@ def assess_adequacy(context: Context, scope: AdequacyScope = AdequacyScope()) ->
                 "load_model": load.name,
                 "lole_h_per_year": indices.lole_h_per_year.value,
             }
-            kept.keep_headline("adequacy", headline)
+            cache.keep_headline("adequacy", headline)
     return Adequacy(
-        level=scope.level, load_model=load.name, peak_mw=float(load.demand.mw.sum(1).max()),
-        installed_mw=float(sum(unit.mw[0] for unit in system.units)), method=method,
-        indices=indices, network_share=network_share, areas=areas, buses=buses,
-        capacity_outage_table=capacity_rows(table), assistance=assistance, comparison=comparison,
-        **context.common(solver.solved, solver.reused),
-    )  # fmt: skip
+        level=scope.level,
+        load_model=load.name,
+        peak_mw=float(load.demand.mw.sum(1).max()),
+        installed_mw=float(sum(unit.mw[0] for unit in system.units)),
+        method=method,
+        indices=indices,
+        network_share=network_share,
+        areas=areas,
+        buses=buses,
+        capacity_outage_table=capacity_rows(table),
+        assistance=assistance,
+        comparison=comparison,
+        **context.result_fields(solver.solved, solver.reused),
+    )
 
 
 def _check(scope: AdequacyScope) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from engine.results import Result
+from engine.results import Result, SpotCheckTally
 
 
 @dataclass(frozen=True)
@@ -52,19 +52,9 @@ class RankedEvent:
     cct: list[CctPoint]  # when any machine is first lost; only for the top events
     cut_off_generation_mw: float  # by the switching itself, averaged over the load levels
     cut_off_load_mw: float
-    # If there are several: from the one with most risk, which the CCT functions are for.
+    # Given only if there are several. The first has most risk, and the CCT functions are for it.
     states: list[StateRisk] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class SpotCheckTally:
-    """How a rule that spares runs stood up to spot checks."""
-
-    rule: str
-    checks: int
-    wrong: int
-    withdrawn: bool  # everywhere
-    withdrawn_at_places: int
+    far_s: float | None = None  # when the far end of the line opens, if not at clear_s
 
 
 @dataclass(frozen=True, kw_only=True)

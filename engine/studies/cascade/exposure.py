@@ -14,9 +14,9 @@ class Exposure:
     def __init__(self, case: Case) -> None:
         self._case = case
         self._sections = dict(case.line_groups)
-        self._lines = {section: line for line, its in case.line_groups for section in its}
+        self._lines = {section: line for line, parts in case.line_groups for section in parts}
         joined: nx.Graph = nx.Graph(b.ends for b in case.branches if b.kind == "switch")
-        self._node = {bus: min(its) for its in nx.connected_components(joined) for bus in its}
+        self._node = {bus: min(node) for node in nx.connected_components(joined) for bus in node}
         self._at: dict[int, list[str]] = defaultdict(list)
         for branch in case.branches:
             for bus in branch.ends if branch.kind != "switch" else ():
@@ -31,8 +31,11 @@ class Exposure:
     def feeders(self, element: str) -> tuple[str, ...]:
         return self._sections.get(element, (element,))
 
+    def section_at(self, line: str, bus: int) -> str:
+        return next(name for name in self.feeders(line) if name in self._case.feeders_at[bus])
+
     def ends(self, element: str) -> list[int]:
-        """None for a machine. A bus inside the element is no end."""
+        """The end buses of a branch or a whole line. A machine has none."""
         case = self._case
         legs = [leg for name in self.feeders(element) for leg in case.legs.get(name, ())]
         buses = [bus for leg in legs for bus in case.branches[leg].ends]

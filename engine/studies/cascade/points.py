@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,10 +17,14 @@ from cases.problems import (
     raise_any,
 )
 from cases.schema.study import Level
-from engine.contingencies.rates import outages_of
+from engine.consequences.criteria import security_criteria
+from engine.contingencies.catalogue import note_fault_types
+from engine.contingencies.protection import Clearing, Protection
+from engine.contingencies.rates import Rates
 from engine.evaluation.cache import open_cache
 from engine.evaluation.contingency_analysis import INTACT, ContingencyAnalysis, note_steady_state
-from engine.evaluation.dynamics import new_simulator, note_fault_types, operating_point
+from engine.evaluation.dynamics import new_simulator
+from engine.operating.levels import operating_point
 from engine.operating.state import OperatingState
 from engine.studies.cascade.exposure import Exposure
 from engine.studies.cascade.models import DynamicModel, StaticModel
@@ -44,13 +49,14 @@ class Point:
     def settle(self, model: str) -> Settle:
         return self.dynamic.settle if self.dynamic and model == "dynamic" else self.static.settle
 
-    def roots(self, number: int, model: str) -> Iterator[InitiatingEvent]:
-        """A fault is at either end, which only the simulator can tell apart."""
+    def initiating_events(self, number: int, model: str) -> Iterator[InitiatingEvent]:
+        """A fault is at either end of its line, but only the dynamic model tells the two apart."""
         for line, per_year in self.grid.lines.items():
             buses = self.grid.exposure.ends(line) if model == "dynamic" else [None]
             for bus in buses:
+                rate = self.level.probability * per_year / len(buses)
                 yield InitiatingEvent(
-                    number, line, bus, self.level.probability * per_year / len(buses)
+                    number, line, bus, rate, self.grid.clearing(line, bus) if bus else None
                 )
 
 
@@ -67,20 +73,18 @@ class CascadeState:
     ) -> None:
         self.name, self.context, self._advance = state.name, state.context, advance
         context = self.context
-        context.for_security = dynamic
-        self._simulator = new_simulator(context) if dynamic else None
+        self._simulator = new_simulator(context, security_criteria(context)) if dynamic else None
         if self._simulator:
             self._runs = stack.enter_context(open_cache(context, self._simulator.fingerprint))
-            note_fault_types(context, [context.settings.get("cascade.fault_type")])
-        self.exposure = Exposure(context.case)
-        get = context.settings.get
-        settings = OutageSettings(
-            get("q_limits"), True, _UNUSED_LIMITS, float(get("cascade.sag_share"))
-        )
-        self.effects = ContingencyAnalysis(
+            note_fault_types(context, [context.settings.cascade.fault_type])
+            # The power flows are of the simulator's case, which may have typical machines.
+            self.context = context = context.with_case(self._simulator.case)
+        self.exposure, sag_share = Exposure(context.case), float(context.settings.cascade.sag_share)
+        settings = OutageSettings(context.settings.q_limits, True, _UNUSED_LIMITS, sag_share)
+        self.analysis = ContingencyAnalysis(
             context, stack.enter_context(open_cache(context)), settings, advance
         )
-        outages = outages_of(context)
+        outages = Rates(context).outages()
         self.forced_outage = {
             m.feeder: outages[m.feeder].unavailability for m in context.case.machines
         }
@@ -95,24 +99,33 @@ class CascadeState:
         branches = (b.name for b in self.context.case.branches if b.kind != "switch")
         return list(dict.fromkeys(map(self.exposure.element, branches)))
 
+    def clearing(self, line: str, bus: int) -> Clearing:
+        """The initiating fault is cleared by the main protection."""
+        if (clear_s := self.context.given.cascade.clear_s) is None:
+            return self._protection.clearing("main_s", bus, self.exposure.section_at(line, bus))
+        self._protection.note_override("cascade.clear_s")
+        return Clearing(self._protection.scaled_s(clear_s, bus))
+
+    @cached_property
+    def _protection(self) -> Protection:
+        return Protection(self.context)
+
     def own_relays(self) -> dict[str, float]:
-        """Those that have their own probability of a hidden failure."""
+        """The relays for which the study gives a probability of a hidden failure."""
         context, problems, found = self.context, list[Problem](), {}
-        for text, chance in context.settings.given("cascade.relays").items():
+        for text, probability in context.given.cascade.relays.items():
             origin = context.inputs.origin("cascade", "relays", text)
             if name := collect(problems, context.case.find_branch, text, origin):
-                found[self.exposure.element(name)] = chance
+                found[self.exposure.element(name)] = probability
         raise_any(problems)
         return found
 
     def point(self, level: Level) -> Point | UnservedLevel:
         context, load = self.context, level.scale
         try:
-            flow = cached_power_flow(
-                context.flows, context.case, load, context.settings.get("q_limits")
-            )
+            flow = cached_power_flow(context.flows, context.case, load, context.settings.q_limits)
             load_mw = float(flow.consumer_mva.real.sum())
-            static = StaticModel(context, self.exposure, self.effects, load, load_mw)
+            static = StaticModel(context, self.exposure, self.analysis, load, load_mw)
             if reason := self._shortage(flow) or _strain(static):
                 return UnservedLevel(self.name, load, level.probability, reason)
             dynamic = None
@@ -156,6 +169,6 @@ class CascadeState:
 def _strain(static: StaticModel) -> str:
     (intact,) = static.solve([INTACT])
     if not intact.overloaded:
-        return "it has no power flow" * (intact.status != "solved")
+        return "" if intact.status == "solved" else "it has no power flow"
     name, loading = intact.overloaded
     return f"with nothing out, {name} is at {loading:.0%} of its rating and would trip"

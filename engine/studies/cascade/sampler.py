@@ -5,11 +5,11 @@ Every path but those with no failure is reached by such turns in exactly one way
 all taken. The others are the frontier: a sample picks one of them, and from there on lets elements
 fail more often than they really do.
 
-Nothing here sees the real chances, only *design* chances that are at least as large. So the same
-paths serve for any smaller ones.
+The sampler sees only *design* probabilities, which are at least as large as the real ones. The same
+paths therefore serve for any smaller probabilities.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,50 +40,51 @@ class _Turn(NamedTuple):
 class ImportanceSampler:
     def __init__(
         self,
-        forest: CascadeTree,
-        roots: Sequence[InitiatingEvent],
+        tree: CascadeTree,
+        faults: Sequence[InitiatingEvent],
         design: Mapping[str, float],
+        relays: Collection[str],
         above: float,
     ) -> None:
         """Paths are enumerated as far as their turns are likelier than `above`."""
-        self._forest, self._design = forest, design
+        self._tree, self._design, self._relays = tree, design, relays
         self._names = np.array(sorted(design), dtype=object)
         self._inflated = {
-            name: max(chance, min(_INFLATION * chance, _MOST_INFLATED))
-            for name, chance in design.items()
+            name: max(probability, min(_INFLATION * probability, _MOST_INFLATED))
+            for name, probability in design.items()
         }
-        self._enumerated = self._enumerate(roots, above)
+        self._enumerated = self._enumerate(faults, above)
         self._sampled: dict[tuple[InitiatingEvent, frozenset[str]], Found] = {}
-        chances = self._turns(self._enumerated)
-        self._rows, self._positions = np.nonzero((chances > 0) & (chances < above))
-        self._strata = self._stratify(chances[self._rows, self._positions], roots)
+        probabilities = self._turns(self._enumerated)
+        self._rows, self._positions = np.nonzero((probabilities > 0) & (probabilities < above))
+        self._strata = self._stratify(probabilities[self._rows, self._positions], faults)
         self.samples = 0
 
     @property
     def is_exact(self) -> bool:
         return not self._strata
 
-    def evidence(self) -> WeightedPaths:
+    def weighted(self) -> WeightedPaths:
         return WeightedPaths([*map(Found, self._enumerated), *self._sampled.values()])
 
     def sample(self, count: int, random: np.random.Generator) -> None:
-        """Each stratum gets at least two, which its error needs."""
+        """Each stratum gets at least two samples, which its standard error needs."""
         picks = []
         for stratum, (turns, shares) in enumerate(self._strata):
-            own = max((count + stratum) // len(self._strata), 2)
+            size = max((count + stratum) // len(self._strata), 2)
             picks += [
-                (stratum, turns[k], shares[k]) for k in random.choice(len(turns), own, p=shares)
+                (stratum, turns[k], shares[k]) for k in random.choice(len(turns), size, p=shares)
             ]
         for first in range(0, len(picks), _SAMPLES_TOGETHER):
             self._follow(picks[first : first + _SAMPLES_TOGETHER], random)
         self.samples += len(picks)
 
-    def _enumerate(self, roots: Sequence[InitiatingEvent], above: float) -> list[CascadePath]:
-        paths = newest = self._forest.follow([(root, ()) for root in roots])
+    def _enumerate(self, faults: Sequence[InitiatingEvent], above: float) -> list[CascadePath]:
+        paths = newest = self._tree.follow([(fault, ()) for fault in faults])
         while turns := [
             _Turn(newest[k], at) for k, at in np.argwhere(self._turns(newest) >= above)
         ]:
-            newest = self._forest.follow([(turn.path.root, turn.failing) for turn in turns])
+            newest = self._tree.follow([(turn.path.fault, turn.failing) for turn in turns])
             paths = paths + newest
         return paths
 
@@ -96,19 +97,19 @@ class ImportanceSampler:
         return np.asarray(reached * draws.to_fail(self._design) * ~fails_later)
 
     def _stratify(
-        self, chances: Array, roots: Sequence[InitiatingEvent]
+        self, probabilities: Array, faults: Sequence[InitiatingEvent]
     ) -> list[tuple[Array, Array]]:
-        """Each stratum's turns, and their chances to be picked."""
+        """The turns of each stratum, with the probabilities that they are picked."""
         paths, draws = self._enumerated, PathFailures(self._enumerated)
-        is_relay = np.array([not name.startswith("machine") for name in draws.names] + [False])
+        is_relay = np.array([name in self._relays for name in draws.names] + [False])
         hidden = (is_relay[draws.element] & draws.failed).sum(1)[self._rows]
         hidden = np.minimum(
             hidden + is_relay[draws.element[self._rows, self._positions]], _LAST_STRATUM
         )
-        rates = np.array([path.root.per_year for path in paths]) / np.mean(
-            [r.per_year for r in roots]
+        rates = np.array([path.fault.per_year for path in paths]) / np.mean(
+            [r.per_year for r in faults]
         )
-        scores = (chances * np.maximum(rates, _LEAST_RATE_SHARE)[self._rows]) ** _FLATTENING
+        scores = (probabilities * np.maximum(rates, _LEAST_RATE_SHARE)[self._rows]) ** _FLATTENING
         strata = (np.flatnonzero(hidden == count) for count in np.unique(hidden))
         return [(turns, scores[turns] / scores[turns].sum()) for turns in strata]
 
@@ -120,14 +121,14 @@ class ImportanceSampler:
             later = set(self._names[random.random(len(inflated)) < inflated])
             starts.append(
                 (
-                    turn.path.root,
+                    turn.path.fault,
                     turn.failing | later.difference(turn.path.exposed[: turn.position]),
                 )
             )
         for (stratum, _, share), turn, path in zip(
-            picks, turns, self._forest.follow(starts), strict=True
+            picks, turns, self._tree.follow(starts), strict=True
         ):
-            if known := self._sampled.get(key := (path.root, path.failed)):
+            if known := self._sampled.get(key := (path.fault, path.failed)):
                 self._sampled[key] = known._replace(times=known.times + 1)
                 continue
             for name in path.exposed[turn.position + 1 :]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from cases.network import Case
 from cases.problems import listing
 from engine.studies.cascade.points import Point
 from engine.studies.cascade.result import BlackoutPath
@@ -11,41 +12,47 @@ from engine.studies.cascade.totals import CascadeTotals
 from engine.studies.cascade.tree import CascadePath, Settled
 
 
-def likeliest_paths(tally: CascadeTotals, points: Sequence[Point], most: int) -> list[BlackoutPath]:
+def likeliest_paths(
+    totals: CascadeTotals, points: Sequence[Point], most: int
+) -> list[BlackoutPath]:
     """The same failures are told once, at the load and the end at which they happen most often."""
-    per_year = tally.probability * tally.evidence.per_year * tally.is_blackout
+    per_year = totals.probability * totals.weighted.per_year * totals.is_blackout
     told: dict[tuple[str, frozenset[str]], BlackoutPath] = {}
     for k in np.argsort(-per_year, kind="stable")[: np.count_nonzero(per_year)]:
-        path = tally.evidence.paths[k]
-        point, key = points[path.root.point], (path.root.line, path.failed)
+        path = totals.weighted.paths[k]
+        point, key = points[path.fault.point], (path.fault.line, path.failed)
         if key not in told and len(told) < most:
-            failures = [name for name in path.exposed if name in path.failed]
             told[key] = BlackoutPath(
-                path.root.line, point.grid.name, point.level.scale, float(tally.probability[k]),
-                float(per_year[k]), path.lost_mw, failures,
-                list(_steps(path, tally.chances)),
-            )  # fmt: skip
+                line=path.fault.line,
+                state=point.grid.name,
+                load=point.level.scale,
+                probability=float(totals.probability[k]),
+                per_year=float(per_year[k]),
+                lost_mw=path.lost_mw,
+                failures=[name for name in path.exposed if name in path.failed],
+                steps=list(_steps(point.grid.context.case, path, totals.probabilities)),
+            )
     return list(told.values())
 
 
-def _steps(path: CascadePath, chances: Mapping[str, float]) -> Iterator[str]:
-    where = "" if path.root.bus is None else f" at bus {path.root.bus}"
-    yield f"{path.root.line} is faulted{where}, and opens."
+def _steps(case: Case, path: CascadePath, probabilities: Mapping[str, float]) -> Iterator[str]:
+    where = "" if path.fault.bus is None else f" at bus {path.fault.bus}"
+    yield f"{path.fault.line} is faulted{where}, and opens."
     before, gone = Settled("solved", 0.0), set[str]()
     for stage in path.stages:
         for name in stage.failed:
-            cause = "a forced outage" if name.startswith("machine") else "a hidden relay failure"
-            yield f"{name[0].upper()}{name[1:]} trips by {cause} ({chances[name]:.2g})."
-        gone.update(stage.failed, (f"machine {name}" for name in stage.settled.out_of_step))
-        yield from _aftermath(before, stage.settled, gone)
+            cause = "a forced outage" if name in case.machine_feeders else "a hidden relay failure"
+            yield f"{name[0].upper()}{name[1:]} trips by {cause} ({probabilities[name]:.2g})."
+        gone.update(stage.failed, (case.machine(name).feeder for name in stage.settled.out_of_step))
+        yield from _settling(case, before, stage.settled, gone)
         before = stage.settled
 
 
-def _aftermath(before: Settled, after: Settled, explained: set[str]) -> Iterator[str]:
+def _settling(case: Case, before: Settled, after: Settled, explained: set[str]) -> Iterator[str]:
     if names := [name for name in after.out_of_step if name not in before.out_of_step]:
         yield f"Machine {listing(names)} {'fall' if names[1:] else 'falls'} out of step."
-    if rest := [its for its in after.off if its not in before.off and its not in explained]:
-        names = [its.removeprefix("machine ") for its in rest]
+    if rest := [x for x in after.off if x not in before.off and x not in explained]:
+        names = [case.machine_feeders[x].name for x in rest]
         yield f"Machine {listing(names)} {'trip' if names[1:] else 'trips'} on frequency."
     if buses := [bus for bus in after.collapsed if bus not in before.collapsed]:
         yield f"The voltage collapses at bus {listing(buses, 6)}."

@@ -9,9 +9,8 @@ from cases.problems import bad_input, did_you_mean, listing
 from cases.schema.study import Level
 from engine.evaluation.cache import open_cache
 from engine.operating.state import OperatingState
-from engine.operating.states import operating_states
+from engine.operating.states import joint_fields, note_one_state, operating_states
 from engine.setup.context import Context
-from engine.studies.assess.merging import joint_fields
 from engine.studies.cascade.campaign import Campaigns
 from engine.studies.cascade.points import CascadeState, Point
 from engine.studies.cascade.result import (
@@ -44,10 +43,10 @@ def cascade_risk(context: Context, scope: CascadeScope) -> CascadeRisk:
     if model not in _MODELS:
         raise bad_input(f"--model: unknown model '{model}'{did_you_mean(model, _MODELS)}")
     with ExitStack() as stack:
-        findings = stack.enter_context(open_cache(context))
+        cache = stack.enter_context(open_cache(context))
         result = _CascadeStudy(context, scope, _MODELS[model], stack).result()
         if result.indices and not scope.lines:
-            findings.keep_headline("cascade", _headline(result))
+            cache.keep_headline("cascade", _headline(result))
     return result
 
 
@@ -58,7 +57,7 @@ def _headline(result: CascadeRisk) -> dict[str, Any]:
 
 def _states(context: Context, loads: Sequence[float]) -> list[OperatingState]:
     if loads:
-        context.note_one_state()
+        note_one_state(context)
         scales = sorted(set(loads))
         if scales[1:]:
             context.assume("The load levels count as equally likely.")
@@ -97,17 +96,20 @@ class _CascadeStudy:
 
     def result(self) -> CascadeRisk:
         context, scope = self._context, self._scope
-        chances = list(dict.fromkeys(map(float, context.settings.get("cascade.hidden_failure"))))
+        probabilities = list(dict.fromkeys(map(float, context.settings.cascade.hidden_failure)))
         campaigns = Campaigns(context, self._points, scope.samples, scope.seed, self._show)
         found = {
-            (model, chance): campaigns.tally(model, chance)
+            (model, probability): campaigns.totals(model, probability)
             for model in (self._models if self._points else ())
-            for chance in chances
+            for probability in probabilities
         }
         estimates = [self._estimate(*asked, *answer) for asked, answer in found.items()]
-        tally = found[self._models[0], chances[0]][0] if found else None
-        lines = self._lines(tally) if tally else []
-        relays = list(map(self._judge.relay, tally.relays(_MOST_RELAYS))) if tally else []
+        totals = found[self._models[0], probabilities[0]][0] if found else None
+        lines = self._lines(totals) if totals else []
+        branches = {name for grid in self._grids for name in grid.relays}
+        relays = (
+            list(map(self._judge.relay, totals.relays(branches, _MOST_RELAYS))) if totals else []
+        )
         levels = [level for estimate in estimates for level in estimate.loads]
         named = {rule for row in (*lines, *levels, *relays) for rule in vars(row)["rules"]}
         sharp = [
@@ -118,52 +120,56 @@ class _CascadeStudy:
             runs.check_step()
         return CascadeRisk(
             model=self._models[0],
-            hidden_failure=chances[0],
-            blackout_share=context.settings.get("cascade.blackout_share"),
+            hidden_failure=probabilities[0],
+            blackout_share=context.settings.cascade.blackout_share,
             indices=estimates[0].indices if estimates else None,
             estimates=estimates,
             lines=lines,
             sensitive_lines=[row for row in lines if row.rules],
             critical_load=min(sharp, default=None),
             unserved_loads=self._unserved,
-            paths=likeliest_paths(tally, self._points, _MOST_PATHS) if tally else [],
+            paths=likeliest_paths(totals, self._points, _MOST_PATHS) if totals else [],
             relays=relays,
             reasons={rule.id: rule.reason for rule in context.rules if rule.id in named},
             **joint_fields(context, {g.name: g.context for g in self._grids}, *self._work()),
         )
 
     def _estimate(
-        self, model: str, hidden_failure: float, tally: CascadeTotals, stopped: str
+        self, model: str, hidden_failure: float, totals: CascadeTotals, stopped: str
     ) -> CascadeEstimate:
-        by_point = tally.parts(lambda root: root.point, lambda root: root.per_year)
+        by_point = totals.parts(lambda fault: fault.point, lambda fault: fault.per_year)
         loads = [
             LoadLevelRisk(
-                state=point.grid.name, load=point.level.scale, load_mw=point.load_mw,
-                probability=point.level.probability, rules=[], **by_point[number],
+                state=point.grid.name,
+                load=point.level.scale,
+                load_mw=point.load_mw,
+                probability=point.level.probability,
+                rules=[],
+                **by_point[number],
             )
             for number, point in enumerate(self._points)
-        ]  # fmt: skip
+        ]
         return CascadeEstimate(
             model=model,
             hidden_failure=hidden_failure,
-            indices=tally.indices(cautious=True),
-            unexplored_probability=tally.unexplored,
-            failed_probability=tally.failed,
+            indices=totals.indices(cautious=True),
+            unexplored_probability=totals.unexplored,
+            failed_probability=totals.failed,
             loads=self._judge.levels(loads),
-            sizes=tally.sizes(),
-            enumerated_paths=tally.evidence.enumerated,
-            samples=tally.evidence.samples,
+            sizes=totals.sizes(),
+            enumerated_paths=totals.weighted.enumerated,
+            samples=totals.weighted.samples,
             stopped=stopped,
         )
 
-    def _lines(self, tally: CascadeTotals) -> list[LineRisk]:
-        def likelihood(root: InitiatingEvent) -> float:
-            return self._points[root.point].level.probability
+    def _lines(self, totals: CascadeTotals) -> list[LineRisk]:
+        def likelihood(fault: InitiatingEvent) -> float:
+            return self._points[fault.point].level.probability
 
         rates = {line: rate for grid in self._grids for line, rate in grid.lines.items()}
         rows = [
             LineRisk(line=line, faults_per_year=rates[line], rules=[], **fields)
-            for line, fields in tally.parts(lambda root: root.line, likelihood).items()
+            for line, fields in totals.parts(lambda fault: fault.line, likelihood).items()
         ]
         rows.sort(key=lambda row: (-row.blackout_probability.value, -row.expected_lost_mw.value))
         return self._judge.lines(rows)
@@ -171,13 +177,13 @@ class _CascadeStudy:
     def _note(self, estimates: Sequence[CascadeEstimate]) -> None:
         assume, warn = self._context.assume, self._context.warn
         for level in self._unserved:
-            name = f"{level.load:g}" + f" in {level.state}" * bool(level.state)
+            name = f"{level.load:g} in {level.state}".removesuffix(" in ")
             warn(f"Load {name} cannot be served, and is in no figure: {level.reason}.")
         if any(estimate.indices.collapse_probability.value for estimate in estimates):
             assume("A grid that is left with no power flow counts as losing all its load.")
         if any(estimate.failed_probability for estimate in estimates):
             warn("Where the simulator's numerics fail, a path ends with what it has lost so far.")
-        short = dict.fromkeys(its.model for its in estimates if its.stopped == "samples")
+        short = dict.fromkeys(x.model for x in estimates if x.stopped == "samples")
         if short and not self._scope.samples:
             warn(
                 f"Sampling of the {listing(short)} model stopped at cascade.most_samples, before "
@@ -185,10 +191,10 @@ class _CascadeStudy:
             )
 
     def _work(self) -> tuple[int, int]:
-        """Power flows and runs: those made, and those reused."""
-        runs = [point.dynamic for point in self._points if point.dynamic]
-        made = sum(g.effects.solved for g in self._grids) + sum(its.simulations for its in runs)
-        return made, sum(g.effects.reused for g in self._grids) + sum(its.reused for its in runs)
+        """How many power flows and runs were made, and how many were reused."""
+        runs = [point.dynamic.runs for point in self._points if point.dynamic]
+        made = sum(x.analysis.solved for x in self._grids) + sum(x.made for x in runs)
+        return made, sum(x.analysis.reused for x in self._grids) + sum(x.reused for x in runs)
 
     def _show(self, stage: str, done: float) -> None:
         self._stage = stage, done

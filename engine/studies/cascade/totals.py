@@ -1,6 +1,6 @@
-"""The indices that one body of evidence gives, at one set of chances."""
+"""The indices that a set of weighted paths gives, at one set of probabilities."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,19 +19,19 @@ _ROUNDING = 1e-7
 class CascadeTotals:
     def __init__(
         self,
-        evidence: WeightedPaths,
-        chances: Mapping[str, float],
+        weighted: WeightedPaths,
+        probabilities: Mapping[str, float],
         loads_mw: Sequence[float],
         blackout_share: float,
     ) -> None:
         """`loads_mw` is by operating point."""
-        self.evidence, self.chances, paths = evidence, chances, evidence.paths
-        self._roots = list(dict.fromkeys(path.root for path in paths))
-        self._faults_per_year = sum(root.per_year for root in self._roots)
-        self.probability = evidence.probabilities(chances)
-        self._weight = self.probability * evidence.per_year / self._faults_per_year
+        self.weighted, self.probabilities, paths = weighted, probabilities, weighted.paths
+        self._faults = list(dict.fromkeys(path.fault for path in paths))
+        self._faults_per_year = sum(fault.per_year for fault in self._faults)
+        self.probability = weighted.probabilities(probabilities)
+        self._weight = self.probability * weighted.per_year / self._faults_per_year
         self._lost_mw = np.array([path.lost_mw for path in paths])
-        self._lost_share = self._lost_mw / [loads_mw[path.root.point] for path in paths]
+        self._lost_share = self._lost_mw / [loads_mw[path.fault.point] for path in paths]
         self._status = np.array([path.status for path in paths])
         self._blackout_mw = blackout_share * max(loads_mw)
         self.is_blackout = self._reaches(blackout_share)
@@ -40,8 +40,8 @@ class CascadeTotals:
         """If no sample added to an index, `cautious` gives it the error of one that might have."""
         blackout, lost = self._mean(self.is_blackout), self._mean(self._lost_mw)
         per_year = self._faults_per_year
-        if cautious and self.evidence.samples:
-            unseen = self.unexplored / (self.evidence.samples + 1)
+        if cautious and self.weighted.samples:
+            unseen = self.unexplored / (self.weighted.samples + 1)
             blackout = Index(blackout.value, blackout.std_error or unseen)
             lost = Index(lost.value, lost.std_error or unseen * self._blackout_mw)
         return CascadeIndices(
@@ -67,57 +67,54 @@ class CascadeTotals:
     ) -> dict[_Key, dict[str, Any]]:
         """The fields of a `PartRisk` for each key, whose roots count by their weights."""
         sums: dict[_Key, float] = {}
-        for root in self._roots:
-            sums[key(root)] = sums.get(key(root), 0.0) + weigh(root)
-        number, roots = (
-            {its: k for k, its in enumerate(sums)},
-            [p.root for p in self.evidence.paths],
+        for fault in self._faults:
+            sums[key(fault)] = sums.get(key(fault), 0.0) + weigh(fault)
+        number, faults = (
+            {part: k for k, part in enumerate(sums)},
+            [p.fault for p in self.weighted.paths],
         )
-        group = np.array([number[key(root)] for root in roots])
-        weight = self.probability * [weigh(root) / sums[key(root)] for root in roots]
+        group = np.array([number[key(fault)] for fault in faults])
+        weight = self.probability * [weigh(fault) / sums[key(fault)] for fault in faults]
         blackouts, losses = (
-            self.evidence.totals(weight * values, group, len(sums))
+            self.weighted.totals(weight * values, group, len(sums))
             for values in (self.is_blackout, self._lost_mw)
         )
         explored = np.bincount(group, weight).tolist()
         return {
-            its: {
+            part: {
                 "blackout_probability": blackouts[k],
                 "expected_lost_mw": losses[k],
                 "unexplored_probability": _rest(explored[k]),
             }
-            for its, k in number.items()
+            for part, k in number.items()
         }
 
-    def relays(self, most: int) -> list[RelayRisk]:
-        """With no hidden failure in a relay, the paths on which it held take all its chance."""
-        draws, total_mw = self.evidence.draws, self._mean(self._lost_mw).value
-        to_fail = draws.to_fail(self.chances)
+    def relays(self, relays: Collection[str], most: int) -> list[RelayRisk]:
+        """What testing each relay would remove. Its failures become paths on which it holds."""
+        draws, total_mw = self.weighted.draws, self._mean(self._lost_mw).value
+        to_fail = draws.to_fail(self.probabilities)
         removed = np.where(draws.failed, 1.0, -to_fail / np.maximum(1 - to_fail, _ROUNDING))
         on_harmful = draws.element[draws.failed & (self._lost_mw > 0)[:, None]]
         rows = []
         for number in np.unique(on_harmful):
             name = draws.names[number]
-            if not name.startswith("machine") and 0 < self.chances[name] < 1:
+            if name in relays and 0 < self.probabilities[name] < 1:
                 share = (removed * (draws.element == number)).sum(1)
                 blackout, lost = (
                     self._mean(share * self.is_blackout),
                     self._mean(share * self._lost_mw),
                 )
-                rows += (
-                    [RelayRisk(name, blackout, lost, lost.value / total_mw, [])]
-                    if lost.value > 0
-                    else []
-                )
+                if lost.value > 0:
+                    rows.append(RelayRisk(name, blackout, lost, lost.value / total_mw, []))
         return sorted(rows, key=lambda row: -row.share)[:most]
 
     def _reaches(self, share: float) -> Array:
         return np.asarray(self._lost_share >= share * (1 - _ROUNDING))
 
     def _mean(self, values: Array) -> Index:
-        return self.evidence.total(self._weight * values)
+        return self.weighted.total(self._weight * values)
 
 
 def _rest(explored: float) -> float:
-    """What rounding leaves of 1 is none."""
+    """The unexplored probability, which is 0 if only rounding keeps the sum under 1."""
     return 1 - explored if explored < 1 - 1e-14 else 0.0

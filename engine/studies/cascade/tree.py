@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from engine.contingencies.protection import Clearing
 from engine.studies.cascade.exposure import Exposure
 
 Trips = tuple[tuple[str, ...], ...]  # what opens, stage by stage
@@ -19,6 +20,7 @@ class InitiatingEvent(NamedTuple):
     line: str
     bus: int | None  # the faulted end; None in the static model
     per_year: float  # such faults, at this operating point
+    clearing: Clearing | None = None  # None in the static model
 
 
 class Settled(NamedTuple):
@@ -39,7 +41,7 @@ class CascadeStage(NamedTuple):
 
 
 class CascadePath(NamedTuple):
-    root: InitiatingEvent
+    fault: InitiatingEvent
     exposed: tuple[str, ...]  # in the order in which they held or failed
     failed: frozenset[str]
     stages: tuple[CascadeStage, ...]
@@ -60,22 +62,22 @@ _Walk = Generator[Question, Settled, CascadePath]
 
 
 class CascadeTree:
-    """The trees of all the roots. Only elements with a chance to fail make them branch."""
+    """The event trees of all initiating faults. They branch only at elements that can fail."""
 
     def __init__(
         self,
         points: Sequence[tuple[Exposure, Settle]],
-        chances: Mapping[str, float],
+        probabilities: Mapping[str, float],
         tell: Callable[[float], None],
     ) -> None:
         """`tell` is given the share of a batch of paths that has been followed."""
-        self._points, self._chances, self._tell = points, chances, tell
+        self._points, self._probabilities, self._tell = points, probabilities, tell
 
     def follow(
         self, starts: Sequence[tuple[InitiatingEvent, Collection[str]]]
     ) -> list[CascadePath]:
-        """Each root with the elements that would fail. All go a stage at a time, in batches."""
-        walks = [self._walk(root, failing) for root, failing in starts]
+        """Follows each fault, given the elements that would fail, a stage at a time in batches."""
+        walks = [self._walk(fault, failing) for fault, failing in starts]
         asking, paths = {k: next(walk) for k, walk in enumerate(walks)}, dict[int, CascadePath]()
         left = [1.0] * len(walks)  # a path that goes on is taken to be half way
         while asking:
@@ -90,32 +92,32 @@ class CascadeTree:
         return [paths[k] for k in range(len(walks))]
 
     def _settle(self, asking: Mapping[int, Question]) -> Iterator[Iterable[tuple[int, Settled]]]:
-        """One operating point at a time."""
+        """Settles the grid for each question, one operating point at a time."""
         by_point = defaultdict(list)
-        for k, (root, _) in asking.items():
-            by_point[root.point].append(k)
+        for k, (fault, _) in asking.items():
+            by_point[fault.point].append(k)
         for point, walks in by_point.items():
             settle = self._points[point][1]
             yield zip(walks, settle([asking[k] for k in walks]), strict=True)
 
-    def _walk(self, root: InitiatingEvent, failing: Collection[str]) -> _Walk:
-        exposure = self._points[root.point][0]
+    def _walk(self, fault: InitiatingEvent, failing: Collection[str]) -> _Walk:
+        exposure = self._points[fault.point][0]
         exposed, tried, stages = list[str](), set[str](), list[CascadeStage]()
         trips: Trips = ()
-        opened: str | None = root.line
+        opened: str | None = fault.line
         while opened:
             tried.add(opened)
             tripped = [opened]
-            for element in tripped:  # which grows meanwhile
+            for element in tripped:  # the list grows as elements fail
                 for other in exposure.exposed_by(element):
-                    if other not in tried and self._chances.get(other):
+                    if other not in tried and self._probabilities.get(other):
                         tried.add(other)
                         exposed.append(other)
-                        tripped += [other] * (other in failing)
+                        tripped += [other] if other in failing else []
             trips += (tuple(sorted(tripped)),)
-            settled = yield root, trips
+            settled = yield fault, trips
             stages.append(CascadeStage(opened, tuple(tripped[1:]), settled))
             tried.update(settled.off)
             opened = settled.overloaded[0] if settled.overloaded else None
         failed = frozenset(element for element in exposed if element in failing)
-        return CascadePath(root, tuple(exposed), failed, tuple(stages))
+        return CascadePath(fault, tuple(exposed), failed, tuple(stages))

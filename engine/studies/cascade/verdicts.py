@@ -21,18 +21,21 @@ class Judge:
         total = math.fsum(row.blackout_probability.value * row.faults_per_year for row in rows)
         judged = []
         for row in rows:
-            if chance := row.blackout_probability.value:
+            if probability := row.blackout_probability.value:
                 given = fact(
-                    "initial_line", line=row.line, blackout_probability=chance,
-                    times_mean=chance / mean, share=chance * row.faults_per_year / (total or 1),
+                    "initial_line",
+                    line=row.line,
+                    blackout_probability=probability,
+                    times_mean=probability / mean,
+                    share=probability * row.faults_per_year / (total or 1),
                     variation=_variation(row.blackout_probability),
-                )  # fmt: skip
+                )
                 row = replace(row, rules=self._rules(given, "sensitive"))
             judged.append(row)
         return judged
 
     def levels(self, rows: Sequence[LoadLevelRisk]) -> list[LoadLevelRisk]:
-        """They come by state, and from the lightest."""
+        """`rows` must be in order of state, and then from the lightest load."""
         judged, highest = list(rows[:1]), max(row.blackout_probability.value for row in rows)
         for low, high in pairwise(rows):
             before, after = low.blackout_probability, high.blackout_probability
@@ -42,9 +45,12 @@ class Judge:
                 )
                 doublings = math.log2(after.value / before.value) if before.value else math.inf
                 given = fact(
-                    "load_step", load=high.load, doubles_within=(high.load - low.load) / doublings,
-                    share=rise.value / highest, variation=_variation(rise),
-                )  # fmt: skip
+                    "load_step",
+                    load=high.load,
+                    doubles_within=(high.load - low.load) / doublings,
+                    share=rise.value / highest,
+                    variation=_variation(rise),
+                )
                 high = replace(high, rules=self._rules(given, "sharp"))
             judged.append(high)
         return judged
@@ -56,7 +62,7 @@ class Judge:
 
     def _rules(self, given: Fact, kind: str) -> list[str]:
         made = self._reasoner.infer(given).of_kind(kind)
-        return list(dict.fromkeys(rule for its in made for rule in its.rules))
+        return list(dict.fromkeys(rule for piece in made for rule in piece.rules))
 
 
 def _variation(index: Index) -> float:

@@ -1,4 +1,4 @@
-"""Paths that were enumerated or sampled, weighed for any chances of failure."""
+"""Paths that were enumerated or sampled, weighted for any probabilities of failure."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -13,7 +13,7 @@ ENUMERATED = -1
 
 
 class PathFailures:
-    """Who held and who failed, as [path, position]. A short path ends in one that always holds."""
+    """Which elements held and which failed, as [path, position], padded with one that holds."""
 
     def __init__(self, paths: Sequence[CascadePath]) -> None:
         self.names = sorted({name for path in paths for name in path.exposed})
@@ -25,19 +25,19 @@ class PathFailures:
             self.element[row, : len(path.exposed)] = [number[name] for name in path.exposed]
             self.failed[row, [path.exposed.index(name) for name in path.failed]] = True
 
-    def to_fail(self, chances: Mapping[str, float]) -> Array:
-        return np.array([*(chances[name] for name in self.names), 0.0])[self.element]
+    def to_fail(self, probabilities: Mapping[str, float]) -> Array:
+        return np.array([*(probabilities[name] for name in self.names), 0.0])[self.element]
 
-    def as_drawn(self, chances: Mapping[str, float]) -> Array:
-        """The chance of what each element did."""
-        to_fail = self.to_fail(chances)
+    def as_drawn(self, probabilities: Mapping[str, float]) -> Array:
+        """The probability of what each element did."""
+        to_fail = self.to_fail(probabilities)
         return np.where(self.failed, to_fail, 1 - to_fail)
 
 
 class Found(NamedTuple):
     path: CascadePath
     stratum: int = ENUMERATED
-    proposal: float = 1.0  # the chance that one sample of its stratum takes it
+    proposal: float = 1.0  # the probability that one sample of its stratum takes it
     times: int = 1
 
 
@@ -45,18 +45,18 @@ class WeightedPaths:
     """A mean is the exact sum over the enumerated paths, and a stratified sample of the rest."""
 
     def __init__(self, found: Sequence[Found]) -> None:
-        self.paths = [its.path for its in found]
+        self.paths = [x.path for x in found]
         self.draws = PathFailures(self.paths)
         self._stratum, self._proposal, self._times = (
-            np.array([its[field] for its in found]) for field in (1, 2, 3)
+            np.array([x[field] for x in found]) for field in (1, 2, 3)
         )
-        self.per_year = np.array([path.root.per_year for path in self.paths])
+        self.per_year = np.array([path.fault.per_year for path in self.paths])
         self.enumerated = int(np.count_nonzero(self._stratum == ENUMERATED))
         self.samples = int(self._times.sum()) - self.enumerated
 
-    def probabilities(self, chances: Mapping[str, float]) -> Array:
-        """Of each path, given its root."""
-        return np.asarray(self.draws.as_drawn(chances).prod(1))
+    def probabilities(self, probabilities: Mapping[str, float]) -> Array:
+        """The probability of each path, given its initiating fault."""
+        return np.asarray(self.draws.as_drawn(probabilities).prod(1))
 
     def total(self, amounts: Array) -> Index:
         return self.totals(amounts, np.zeros(len(amounts), dtype=np.int64), 1)[0]
@@ -67,11 +67,11 @@ class WeightedPaths:
         total = np.bincount(group[exact], amounts[exact], groups).astype(float)
         variance = np.zeros(groups)
         for stratum in np.unique(self._stratum[~exact]):
-            own = self._stratum == stratum
-            times, each = self._times[own], amounts[own] / self._proposal[own]
+            inside = self._stratum == stratum
+            times, each = self._times[inside], amounts[inside] / self._proposal[inside]
             count = times.sum()
             mean, square = (
-                np.bincount(group[own], times * each**k, groups) / count for k in (1, 2)
+                np.bincount(group[inside], times * each**k, groups) / count for k in (1, 2)
             )
             total += mean
             variance += np.maximum(square - mean**2, 0) / (count - 1)

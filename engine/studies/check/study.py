@@ -1,9 +1,13 @@
 """The `check` study: what a case holds, and what would be done with it, before any run."""
 
 from cases.problems import ComputationError, Note, Problem
-from engine.contingencies.rates import outages_of
+from engine.consequences.criteria import synchronism_criteria
+from engine.contingencies.protection import Protection
+from engine.contingencies.rates import Rates
 from engine.contingencies.stations.layouts import stations_of
-from engine.evaluation.dynamics import new_simulator, operating_point
+from engine.contingencies.trees import event_tree, fault_mode_tree
+from engine.evaluation.dynamics import new_simulator
+from engine.operating.levels import note_flow, operating_point
 from engine.operating.state import OperatingState
 from engine.operating.states import operating_states
 from engine.setup.context import Context
@@ -16,6 +20,7 @@ def check(context: Context) -> CaseCheck:
     case = context.case
     _ = context.rules
     _check_study(context.varied())
+    Protection(context)  # which refuses or warns of mistakes in `clearing`
     models: list[ModelUse] = []
     problems = [_as_problem(note) for note in case.notes if note.substitutes]
     try:
@@ -23,7 +28,7 @@ def check(context: Context) -> CaseCheck:
             _check_dynamics(context, models, problems)
         else:
             context.assume("No dynamic data were given, so only the network is checked.")
-            context.note_flow(solve_power_flow(case, 1.0, context.settings.get("q_limits")))
+            note_flow(context, solve_power_flow(case, 1.0, context.settings.q_limits))
     except ComputationError as error:
         problems.append(Problem(str(error)))
     problems += _load_problems(context)
@@ -33,25 +38,25 @@ def check(context: Context) -> CaseCheck:
         machines=len(case.machines),
         models=models,
         problems=[str(problem) for problem in dict.fromkeys(problems)],
-        **context.common(),
+        **context.result_fields(),
     )
 
 
 def _check_study(context: Context) -> None:
-    """Refuses what only some studies read, so that none of them is the first to find it wrong."""
+    """Checks the keys that only some studies read, so that a mistake in them is found now."""
     study = context.inputs.study
     for location in study.event_trees:
-        context.settings.event_tree(location)
+        event_tree(context, location)
     for source in study.security.event_trees:
-        context.settings.security_tree(source)
+        fault_mode_tree(context, source)
     if study.substations:
         stations_of(context)
     if study.outages.file or study.outages.elements:
-        outages_of(context)
+        Rates(context).outages()
 
 
 def _check_dynamics(context: Context, models: list[ModelUse], problems: list[Problem]) -> None:
-    simulator = new_simulator(context)
+    simulator = new_simulator(context, synchronism_criteria(context))
     assignment = simulator.assignment
     models += [
         ModelUse(name, len(records), treated_as, sorted({record.bus for record in records}))
@@ -79,11 +84,11 @@ def _level_problems(state: OperatingState, scale: float) -> list[Problem]:
     context = state.context
     try:
         if context.inputs.study.load.snapshots and context.case.dynamics:
-            simulator = new_simulator(context)
+            simulator = new_simulator(context, synchronism_criteria(context))
             notes = [*context.case.notes, *simulator.assignment.notes]
             notes += operating_point(context, simulator, scale).notes
             return [_as_problem(note) for note in notes if note.substitutes]
-        solve_power_flow(context.case, scale, context.settings.get("q_limits"))
+        solve_power_flow(context.case, scale, context.settings.q_limits)
     except ComputationError as error:
         return [Problem(f"{state.name or 'load'}: {error}")]
     return []

@@ -27,7 +27,7 @@ class _Dumper(yaml.SafeDumper):
 
 
 def starter_study(context: Context, folder: Path) -> str:
-    """For a file in this folder. As it stands, it gives the same results as the options do."""
+    """The text of a study in this folder, which gives the same results as the options do."""
     if context.inputs.study_file:
         raise bad_input("this is a study already: give `init` a network file or a bundled name")
     given, examples = _given(context, folder), defaults_as_written() | _example_factor(context)
@@ -71,7 +71,7 @@ def _example_factor(context: Context) -> dict[str, Any]:
 
 
 def _written(data: dict[str, Any]) -> str:
-    """Collections of plain values go on one line, but never the whole."""
+    """Writes each innermost collection on one line, and the outermost as a block."""
     writer = _Dumper(StringIO(), default_flow_style=None, sort_keys=False)
     whole: Any = writer.represent_data(data)
     whole.flow_style = False

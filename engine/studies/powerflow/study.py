@@ -3,6 +3,8 @@
 import numpy as np
 
 from cases.problems import ComputationError
+from engine.operating.levels import note_flow
+from engine.operating.states import note_one_state
 from engine.setup.context import Context
 from engine.studies.powerflow.result import BusVoltage, MachineOutput, PowerFlowResult
 from sim.powerflow import solve_power_flow
@@ -10,16 +12,16 @@ from sim.powerflow.notes import device_draws
 
 
 def power_flow(context: Context, load: float, flat: bool) -> PowerFlowResult:
-    context.note_one_state()
+    note_one_state(context)
     case = context.case
     try:
-        flow = solve_power_flow(case, load, context.settings.get("q_limits"), flat)
+        flow = solve_power_flow(case, load, context.settings.q_limits, flat)
     except ComputationError as error:
         context.warn(f"No voltages are given, because {error}.")
         return PowerFlowResult(
-            converged=False, load=load, buses=[], machines=[], **context.common()
+            converged=False, load=load, buses=[], machines=[], **context.result_fields()
         )
-    context.note_flow(flow)
+    note_flow(context, flow)
     context.note(device_draws(case, flow))
     voltages = zip(
         case.buses, np.abs(flow.voltage_pu), np.angle(flow.voltage_pu, deg=True), strict=True
@@ -36,5 +38,5 @@ def power_flow(context: Context, load: float, flat: bool) -> PowerFlowResult:
             MachineOutput(machine.name, s.real, s.imag, machine.bus in flow.limited_buses)
             for machine, s in zip(case.machines, flow.output_mva.tolist(), strict=True)
         ],
-        **context.common(),
+        **context.result_fields(),
     )

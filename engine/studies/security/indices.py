@@ -6,19 +6,18 @@ from dataclasses import dataclass, field, replace
 from math import fsum
 from typing import Any
 
-from cases.network import Case
-from engine.consequences.lost_load import Consequence
-from engine.contingencies.catalogue import Event
-from engine.evaluation.dynamics import shed_mw
-from engine.operating.levels import Stakes
+from engine.consequences.lost_load import shed_mw
+from engine.consequences.model import Consequence, Verdict
+from engine.contingencies.catalogue import Contingency
+from engine.operating.levels import SolvedLevel
 from engine.results import Index
+from engine.search.states import StateSearch
 from engine.studies.security.result import BusSecurity, FaultRisk, SystemIndices, WeakLink
-from engine.studies.security.search import Finding
 
 
 @dataclass
 class _Sums:
-    """All a year."""
+    """The sums for one event or one bus, over a year."""
 
     lots: float = 0.0
     blackouts: float = 0.0
@@ -33,42 +32,51 @@ class _Sums:
         self.mwh += per_year * mw * hours
 
 
-def described(event: Event) -> dict[str, Any]:
-    place = event.place
-    return {
-        "id": event.id, "mode": event.mode, "location": place.location, "element": place.element,
-        "bus": place.bus, "type": event.fault.kind, "clear_s": event.clear_s,
-        "opens": list(event.opens), "per_year": event.per_year,
-    }  # fmt: skip
+def described(event: Contingency) -> dict[str, Any]:
+    """The fields of a `Fault`."""
+    location, leaf = event.location, event.leaf
+    fields = {
+        "id": event.id,
+        "mode": leaf.mode,
+        "type": event.fault.kind,
+        "per_year": event.per_year,
+    }
+    fields |= {"location": location.kind, "element": location.element, "bus": location.bus}
+    return fields | {"clear_s": leaf.clear_s, "far_s": leaf.far_s, "opens": list(leaf.removes)}
 
 
 class IndexTotals:
     def __init__(self) -> None:
-        self.events: dict[str, Event] = {}
+        self.events: dict[str, Contingency] = {}
         self.unassessed_per_year = 0.0
         self.failed: dict[str, None] = {}  # the ids of the events that lack a verdict, in order
         self._by_event: dict[str, _Sums] = defaultdict(_Sums)
         self._by_bus: dict[int, _Sums] = defaultdict(_Sums)
 
     def add(
-        self, case: Case, levels: Sequence[Stakes], finding: Finding, least: Consequence
+        self,
+        search: StateSearch,
+        event: Contingency,
+        levels: Sequence[SolvedLevel],
+        verdicts: Sequence[Verdict | None],
     ) -> None:
-        """`least` is the harm of the event's switching."""
-        event = self.events.setdefault(finding.event.id, finding.event)
-        for level, harm in zip(levels, finding.harms, strict=True):
-            per_year = finding.event.per_year * level.probability
-            if harm is None:
+        self.events.setdefault(name := event.id, event)
+        switching = search.model.of_switching(event.fault) or Consequence()
+        rules = dict.fromkeys(rule for verdict in verdicts if verdict for rule in verdict.rules)
+        for level, verdict in zip(levels, verdicts, strict=True):
+            per_year = event.per_year * level.probability
+            if verdict is None or verdict.status == "failed":
                 self.unassessed_per_year += per_year
-                self.failed[event.id] = None
-            elif harm != Consequence():
-                sums, by_bus = self._by_event[event.id], shed_mw(case, level.flow, harm.shed)
-                sums.rules |= dict.fromkeys(finding.rules)
-                sums.lots += per_year * (harm.verdict != "stable")
-                sums.blackouts += per_year * bool(least.dark)
-                if by_bus:
-                    sums.lose(per_year, fsum(by_bus.values()), event.lasts_h)
+                self.failed[name] = None
+            elif any(found := verdict.consequence or switching):
+                sums, hours = self._by_event[name], search.model.duration_h(event)
+                sums.rules |= rules
+                sums.lots += per_year * (found.verdict != "stable")
+                sums.blackouts += per_year * bool(switching.de_energised)
+                if by_bus := shed_mw(search.context.case, level.flow, found.shed):
+                    sums.lose(per_year, fsum(by_bus.values()), hours)
                 for bus, mw in by_bus.items():
-                    self._by_bus[bus].lose(per_year, mw, event.lasts_h)
+                    self._by_bus[bus].lose(per_year, mw, hours)
 
     def indices(self) -> SystemIndices:
         names = ("lots", "blackouts", "curtailments", "mw", "mwh")
@@ -87,7 +95,7 @@ class IndexTotals:
         ]
 
     def ranked(self) -> tuple[list[FaultRisk], list[WeakLink]]:
-        """Both by their share of LOTS plus their share of EDENS."""
+        """The events and the weak links, ranked by their share of LOTS plus that of EDENS."""
         whole = self.indices()
 
         def weight(part: FaultRisk | WeakLink) -> float:
@@ -96,12 +104,14 @@ class IndexTotals:
 
         events = [
             FaultRisk(
-                **described(self.events[name]), lots_per_year=sums.lots,
-                pdlc_per_year=sums.curtailments, edens_mwh_per_year=sums.mwh,
+                **described(self.events[name]),
+                lots_per_year=sums.lots,
+                pdlc_per_year=sums.curtailments,
+                edens_mwh_per_year=sums.mwh,
                 rules=list(sums.rules),
             )
             for name, sums in sorted(self._by_event.items())
-        ]  # fmt: skip
+        ]
         events.sort(key=weight)
         links: dict[tuple[str, str], WeakLink] = {}
         for event in events:

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.results import Index, Result
-from engine.studies.assess.result import SpotCheckTally
+from engine.results import Index, Result, SpotCheckTally
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,7 @@ class Fault:
     clear_s: float
     opens: list[str]
     per_year: float
+    far_s: float | None = None  # when the far end of the line opens, if not at clear_s
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,20 +4,17 @@ from math import fsum
 
 import numpy as np
 
-from cases.faults import Run
+from cases.faults import Disturbance, Run
 from cases.problems import bad_input
 from engine.consequences.consequential_loss import Separation
-from engine.evaluation.dynamics import (
-    FAILURE_CAUSES,
-    cut_off_at,
-    new_simulator,
-    operating_point,
-    shed_mw,
-)
-from engine.evaluation.named_fault import NamedFault, named_disturbance
+from engine.consequences.lost_load import shed_mw
+from engine.contingencies.protection import Protection, has_entries
+from engine.evaluation.dynamics import FAILURE_CAUSES, cut_off_at, new_simulator
+from engine.evaluation.named_fault import NamedFault, resolve_fault
 from engine.evaluation.step_checks import StepChecker
+from engine.operating.levels import operating_point
+from engine.operating.states import note_one_state
 from engine.setup.context import Context
-from engine.setup.plot_data import Swing
 from engine.studies.simulate.result import BusTrace, MachineTrace, Simulation
 from sim.transient.simulator import Simulator
 from sim.transient.switching_sequences import wiring_plan
@@ -33,15 +30,14 @@ def simulate(
     at_s: float,
     clear_s: float | None,
 ) -> Simulation:
-    context.note_one_state()
-    fault, own_s = named_disturbance(context, given, load)
-    bus, opens, clear_s = fault.bus, fault.opens, own_s if clear_s is None else clear_s
+    note_one_state(context)
+    fault, criteria, event_s = resolve_fault(context, given)
+    bus, opens, clear_s = fault.bus, fault.opens, event_s if clear_s is None else clear_s
     if bus is None and clear_s is not None:
         raise bad_input("--clear describes a fault, so it needs --fault-bus")
     if bus is not None and clear_s is None:
-        clear_s = _CLEAR_S
-        context.assume(f"No --clear was given, so the fault lasts {_CLEAR_S:g} s.")
-    simulator = new_simulator(context)
+        fault, clear_s = _cleared_by_protection(context, fault, bus, given.line)
+    simulator = new_simulator(context, criteria)
     case, point = simulator.case, operating_point(context, simulator, load)
     end_s = simulator.settings.horizon_s + (at_s if bus is not None or opens else 0.0)
     asked = Run(fault, clear_s or 0.0, load)
@@ -54,7 +50,7 @@ def simulate(
     _note_trips(context, simulator, asked)
     if run.outcome.status == "failed":
         context.warn(f"The numerics failed after {run.time_s[-1]:.3g} s. {FAILURE_CAUSES}")
-    after = run.outcome.aftermath
+    after = run.outcome.post_fault
     lost = [case.machine_index[name] for name in run.outcome.lost]
     if lost:
         context.assume("A machine that is out of step is isolated, and then runs on with no load.")
@@ -78,14 +74,40 @@ def simulate(
             if not bus.internal
         },
         **separation.as_fields(),
-        **context.common(simulations=1),
+        **context.result_fields(simulations=1),
     )
+
+
+def _cleared_by_protection(
+    context: Context, fault: Disturbance, bus: int, line: str | None
+) -> tuple[Disturbance, float]:
+    """Without --clear, a fault takes the times that the study's `clearing` gives, if it does."""
+    branch, timer = (
+        line and context.case.find_branch(line),
+        "open_conductor_s" if fault.conductors else "main_s",
+    )
+    if not (
+        has_entries(context) and timer in (protection := Protection(context)).given(bus, branch)
+    ):
+        context.assume(f"No --clear was given, so the fault lasts {_CLEAR_S:g} s.")
+        return fault, _CLEAR_S
+    clear_s, far_s = protection.clearing(timer, bus, branch)
+    context.assume(
+        f"No --clear was given, so the fault is cleared after its {timer} of {clear_s:g} s."
+    )
+    if far_s is None:
+        return fault, clear_s
+    if fault.line or fault.second:
+        context.warn("In such a fault both ends of the line open together, so far_s is not used.")
+        return fault, clear_s
+    context.assume(f"The far end of the line opens after {far_s:g} s.")
+    return fault._replace(line=branch, far_s=far_s), clear_s
 
 
 def _separation(context: Context, simulator: Simulator, run: Run) -> Separation:
     """What the switching has cut off by the end of the run."""
     fault, horizon_s = run.disturbance, simulator.settings.horizon_s
-    if run.clear_s >= horizon_s:
+    if max(run.clear_s, fault.far_s or 0.0) >= horizon_s:
         context.warn("The run ends before the fault is cleared, so nothing opens.")
         return Separation()
     if fault.reclosing and run.clear_s + fault.reclosing.dead_s >= horizon_s:
@@ -108,10 +130,3 @@ def _note_trips(context: Context, simulator: Simulator, run: Run) -> None:
                 f"A design factor trips machine {trip.machine} ({mw:,.4g} MW) "
                 f"{1000 * trip.after_s:g} ms into the fault, which the verdict does not count."
             )
-
-
-def swing(simulator: Simulator, event: str, run: Run) -> Swing:
-    plan, horizon_s = wiring_plan(simulator.case, run.disturbance), simulator.settings.horizon_s
-    traced = simulator.trace(simulator.scenario(run, 0.0), run.load, horizon_s, plan=plan)
-    status, lost = traced.outcome.status, traced.outcome.lost
-    return Swing(event, run.load, run.clear_s, status, lost, traced.time_s, traced.angle_deg)

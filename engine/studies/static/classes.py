@@ -21,10 +21,9 @@ def risk_curve(
     secure_by: Callable[[float], set[str]],
     risk_at: Callable[[float], LoadRisk],
 ) -> list[LoadRisk]:
-    """Up to the last load at which the intact grid has always kept to one of these limits."""
-    first, step, most = (
-        context.settings.get(f"static.{key}") for key in ("from_load", "load_step", "most_load")
-    )
+    """The risk at rising loads, for as long as the intact grid keeps to one of these limits."""
+    settings = context.settings.static
+    first, step, most = settings.from_load, settings.load_step, settings.most_load
     curve, kept = list[LoadRisk](), set(limits)
     while (load := round(first + step * len(curve), 9)) <= most:
         try:
@@ -40,7 +39,7 @@ def risk_curve(
 
 
 def classify(context: Context, limit: str, point: LoadRisk, curve: Sequence[LoadRisk]) -> RiskClass:
-    permitted = list(takewhile(lambda its: getattr(its, f"{limit}_secure"), curve))
+    permitted = list(takewhile(lambda x: getattr(x, f"{limit}_secure"), curve))
     loads, risks = [x.load for x in permitted], [getattr(x, f"{limit}_risk") for x in permitted]
     secure = getattr(point, f"{limit}_secure")
     cuts: dict[str, Scalar] = {}

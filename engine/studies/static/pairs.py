@@ -17,7 +17,7 @@ _RANKED = 100  # any two of this many outages with most risk are put to the rule
 def chosen_pairs(
     case: Case, rules: Sequence[Rule], by_risk: Mapping[Out, Effect]
 ) -> dict[Pair, tuple[str, ...]]:
-    """Each with its rules. `by_risk` has the single outages, from that with most risk."""
+    """The pairs, with the rules that chose them. `by_risk` has the single outages in order."""
     rank = {element: k for k, element in enumerate(by_risk, 1)}
     holder = {name: element for element in by_risk for name in element}
     buses: dict[Out, set[int]] = defaultdict(set)

@@ -1,42 +1,44 @@
 """The probability that just these outages begin within a window: exactly, and by sampling."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.contingencies.rates import HOURS_A_YEAR
+from engine.evaluation.sampling import SamplingGoal, sample_until
 from sim.admittance import Array
 from sim.contingency.effect import Out
 
 _FIRST_DRAWS, _GROWTH = 10_000, 0.2
 _MOST_FAILURES, _MOST_DRAWS = 2_000_000, 10**9  # in one batch
-_LEAST_HITS = 100  # before the variation is believed
+_LEAST_HITS = 100  # draws with risk, before the variation is trusted
 
 
-class SampledOutages(NamedTuple):
+@dataclass
+class SampledOutages:
     counts: Array  # by outage
-    samples: int
-    variation: float | None
-    converged: bool
+    samples: int = 0
+    variation: float | None = None
+    converged: bool = False
 
     def share(self, outage: int) -> tuple[float, float]:
-        """And its standard error. One that never came is given the error of one that came once."""
+        """An outage's share of the draws, and a standard error that counts at least one draw."""
         least = max(self.counts[outage], 1) / self.samples
         return float(self.counts[outage]) / self.samples, math.sqrt(
             least * (1 - least) / self.samples
         )
 
     def mean(self, values: Array) -> tuple[float, float]:
-        """Of a value that each outage has and every other draw lacks, and its standard error."""
+        """The sample mean and standard error of a value that is zero in draws with no outage."""
         mean = float(self.counts @ values) / self.samples
         variance = max(float(self.counts @ values**2) / self.samples - mean**2, 0.0)
         return mean, math.sqrt(variance / self.samples)
 
 
 class Window:
-    """Each element fails as a Poisson process, on its own."""
+    """A span of time, in which each element fails as an independent Poisson process."""
 
     def __init__(self, per_year: Mapping[Out, float], hours: float) -> None:
         self._index = {element: k for k, element in enumerate(per_year)}
@@ -61,38 +63,38 @@ class Window:
         variation: float,
         seed: int,
     ) -> SampledOutages:
-        """Until the mean of `weights` is known that well. Every draw counts, whatever it holds."""
-        codes = {self._code([self._index[e] for e in its]): k for k, its in enumerate(outages)}
-        chance, draws = (
-            np.random.default_rng(seed),
-            SampledOutages(np.zeros(len(outages)), 0, None, False),
-        )
+        """Samples until the mean of `weights` is known to this variation. Every draw counts."""
+        codes = {self._code([self._index[e] for e in out]): k for k, out in enumerate(outages)}
+        random, drawn = np.random.default_rng(seed), SampledOutages(np.zeros(len(outages)))
         largest = min(_MOST_FAILURES / max(self._fails.sum(), 1e-300), _MOST_DRAWS)
-        while draws.samples < most and not draws.converged:
-            size = int(
-                min(max(_FIRST_DRAWS, _GROWTH * draws.samples), largest, most - draws.samples)
-            )
-            for code, count in zip(*self._draw(chance, size), strict=True):
-                if code in codes:
-                    draws.counts[codes[code]] += count
-            draws = draws._replace(samples=draws.samples + size)
-            mean, error = draws.mean(weights)
-            if mean:
-                believed = draws.counts[weights > 0].sum() >= _LEAST_HITS
-                good = bool(believed and error <= variation * mean)
-                draws = draws._replace(variation=error / mean, converged=good)
-        return draws
+
+        def batches() -> Iterator[tuple[int, float | None]]:
+            while True:
+                size = int(
+                    min(max(_FIRST_DRAWS, _GROWTH * drawn.samples), largest, most - drawn.samples)
+                )
+                for code, count in zip(*self._draw(random, size), strict=True):
+                    if code in codes:
+                        drawn.counts[codes[code]] += count
+                drawn.samples += size
+                mean, error = drawn.mean(weights)
+                drawn.variation = error / mean if mean else None
+                is_trusted = drawn.counts[weights > 0].sum() >= _LEAST_HITS
+                yield drawn.samples, drawn.variation if is_trusted else None
+
+        drawn.converged = sample_until(SamplingGoal(variation, most), batches())
+        return drawn
 
     def _code(self, elements: Sequence[int]) -> int:
         return min(elements) * len(self._index) + max(elements)
 
-    def _draw(self, chance: np.random.Generator, size: int) -> tuple[list[int], list[int]]:
+    def _draw(self, random: np.random.Generator, size: int) -> tuple[list[int], list[int]]:
         """The codes of the draws with one or two outages, and how often each came.
 
         Most elements stay up in most draws, so each picks only the draws in which it fails.
         """
-        counts = chance.binomial(size, self._fails)
-        picked = [chance.choice(size, count, replace=False) for count in counts if count]
+        counts = random.binomial(size, self._fails)
+        picked = [random.choice(size, count, replace=False) for count in counts if count]
         if not picked:
             return [], []
         draw, element = np.concatenate(picked), np.repeat(np.arange(len(counts)), counts)

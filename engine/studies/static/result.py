@@ -7,7 +7,7 @@ from engine.results import Index, Result
 
 @dataclass(frozen=True, kw_only=True)
 class Condition:
-    """With no solution there are only the severities of a collapse."""
+    """The state of the grid. If it has no power flow, only the two severities are given."""
 
     voltage_severity: float
     overload_severity: float

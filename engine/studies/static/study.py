@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from cases.problems import bad_input, counted, did_you_mean, listing
-from engine.contingencies.rates import outages_of
+from engine.contingencies.rates import Rates
 from engine.evaluation.cache import ResultCache, open_cache
 from engine.evaluation.contingency_analysis import INTACT, ContingencyAnalysis, note_steady_state
+from engine.operating.states import note_one_state
 from engine.results import Index
 from engine.setup.context import Context
 from engine.studies.static.classes import LIMITS, classify, risk_curve
@@ -47,20 +48,20 @@ def static_risk(context: Context, scope: StaticScope) -> StaticRisk:
     if scope.severity not in MEASURES:
         hint = did_you_mean(scope.severity, MEASURES)
         raise bad_input(f"--severity: unknown kind '{scope.severity}'{hint}")
-    context.note_one_state()
-    with open_cache(context) as findings:
-        result = _StaticStudy(context, scope, findings).result()
-        names = [its.name for its in result.classes if its.name]
+    note_one_state(context)
+    with open_cache(context) as cache:
+        result = _StaticStudy(context, scope, cache).result()
+        names = [found.name for found in result.classes if found.name]
         if names and result.contingencies:
             headline = {"risk_class": max(names, key=RISK_CLASSES.index), "load": scope.load}
-            findings.keep_headline("static", headline | {"worst": result.contingencies[0].element})
+            cache.keep_headline("static", headline | {"worst": result.contingencies[0].element})
     return result
 
 
 def _rates(context: Context, generators: bool) -> dict[Out, float]:
     """A multi-section line is one element, which fails as often as its sections together."""
     rates: dict[Out, float] = {}
-    for name, outage in outages_of(context, machines=generators).items():
+    for name, outage in Rates(context).outages(machines=generators).items():
         element = context.case.switched_together([name])
         rates[element] = rates.get(element, 0.0) + outage.per_year
     if not rates:
@@ -69,18 +70,20 @@ def _rates(context: Context, generators: bool) -> dict[Out, float]:
 
 
 class _StaticStudy:
-    def __init__(self, context: Context, scope: StaticScope, findings: ResultCache) -> None:
-        self._context, self._scope, get = context, scope, context.settings.get
-        self._severity = Limits(**get("static.limits").model_dump())
-        settings = OutageSettings(get("q_limits"), get("static.pickup") == "shared", self._severity)
-        self._effects = ContingencyAnalysis(context, findings, settings)
+    def __init__(self, context: Context, scope: StaticScope, cache: ResultCache) -> None:
+        self._context, self._scope, settings = context, scope, context.settings.static
+        self._severity = Limits(**settings.limits.model_dump())
+        solving = OutageSettings(
+            context.settings.q_limits, settings.pickup == "shared", self._severity
+        )
+        self._analysis = ContingencyAnalysis(context, cache, solving)
         self._measure = list[str](MEASURES).index(scope.severity)
-        self._window_h = context.settings.get("static.window_h")
+        self._window_h = context.settings.static.window_h
         rates = _rates(context, scope.generators)
-        self._names = {tuple(sorted(its)): name for name, its in context.case.line_groups}
+        self._names = {tuple(sorted(sections)): name for name, sections in context.case.line_groups}
         self._window = Window(rates, self._window_h)
         self._rules: dict[tuple[Out, ...], tuple[str, ...]] = {(one,): () for one in rates}
-        self._chances = np.array([self._window.probability(its) for its in self._rules])
+        self._probabilities = np.array([self._window.probability(out) for out in self._rules])
         if scope.doubles:
             self._add_pairs()
 
@@ -97,40 +100,40 @@ class _StaticStudy:
         limits = self._limits() if scope.curve else []
         curve = risk_curve(context, limits, self._secure_by, self._risk_at) if limits else []
         classes = [classify(context, limit, self._risk_at(scope.load), curve) for limit in limits]
-        (intact,) = self._effects.at(scope.load, [INTACT])
+        (intact,) = self._analysis.at(scope.load, [INTACT])
         self._note(rows, effects)
         return StaticRisk(
             load=scope.load,
             window_h=self._window_h,
             severity=scope.severity,
-            indices=StaticIndices(*(Index(fsum(row * self._chances)) for row in values)),
-            unassessed_probability=max(self._window.any_outage - fsum(self._chances), 0.0),
+            indices=StaticIndices(*(Index(fsum(row * self._probabilities)) for row in values)),
+            unassessed_probability=max(self._window.any_outage - fsum(self._probabilities), 0.0),
             intact=Condition(**_condition(intact, self._values([intact])[:, 0])),
             contingencies=rows,
-            sampling=draws and _sampling(draws, values),
+            sampling=_sampling(draws, values) if draws else None,
             risk_by_load=curve,
             classes=classes,
-            **context.common(self._effects.solved, self._effects.reused),
+            **context.result_fields(self._analysis.solved, self._analysis.reused),
         )
 
     def _add_pairs(self) -> None:
-        effects, singles = self._effects_at(self._scope.load), [its[0] for its in self._rules]
-        risks = self._values(effects)[:2].sum(0) * self._chances
+        effects, singles = self._effects_at(self._scope.load), [out[0] for out in self._rules]
+        risks = self._values(effects)[:2].sum(0) * self._probabilities
         order = np.argsort(-risks, kind="stable")
         by_risk = {singles[k]: effects[k] for k in order}
         pairs = chosen_pairs(self._context.case, self._context.rules, by_risk)
         self._rules.update(pairs.items())
-        self._chances = np.array([self._window.probability(its) for its in self._rules])
+        self._probabilities = np.array([self._window.probability(out) for out in self._rules])
         every = len(singles) * (len(singles) - 1) // 2
         self._context.assume(f"Rules chose {len(pairs):,} of the {every:,} double outages.")
 
     def _effects_at(self, load: float) -> list[Effect]:
-        return self._effects.at(
+        return self._analysis.at(
             load, [OutageState(tuple(chain(*elements))) for elements in self._rules]
         )
 
     def _values(self, effects: Sequence[Effect]) -> Array:
-        """What `StaticIndices` holds the means of, by outage. None is worse than a collapse."""
+        """The values behind each index, by outage. A collapse is no less severe than any other."""
         values = np.zeros((4, len(effects)))
         for k, (_, stress, lost_mw, *_) in enumerate(effects):
             if stress:
@@ -142,17 +145,17 @@ class _StaticStudy:
                 )
         if (collapsed := np.array([not effect.stress for effect in effects])).any():
             count = sum(not bus.internal for bus in self._context.case.buses)
-            vm_pu = np.full(count, self._context.settings.get("static.collapse_vm_pu"))
+            vm_pu = np.full(count, self._context.settings.static.collapse_vm_pu)
             least = self._severity.voltage_severity(vm_pu)[self._measure]
             values[:3, collapsed] = [[max(least, values[0].max())], [values[1].max()], [1]]
         return values
 
     def _secure_by(self, load: float) -> set[str]:
-        (intact,) = self._effects.at(load, [INTACT])
+        (intact,) = self._analysis.at(load, [INTACT])
         return {x for x in LIMITS if intact.stress and not getattr(intact.stress, x)[_VIOLATIONS]}
 
     def _risk_at(self, load: float) -> LoadRisk:
-        voltage, overload = self._values(self._effects_at(load))[:2] @ self._chances
+        voltage, overload = self._values(self._effects_at(load))[:2] @ self._probabilities
         secure = self._secure_by(load)
         return LoadRisk(load, float(voltage), float(overload), *(x in secure for x in LIMITS))
 
@@ -160,7 +163,7 @@ class _StaticStudy:
         return LIMITS if any(b.rating_mva for b in self._context.case.branches) else LIMITS[:1]
 
     def _sample(self, values: Array) -> SampledOutages:
-        variation, scope = self._context.settings.get("static.variation"), self._scope
+        variation, scope = self._context.settings.static.variation, self._scope
         total = values[:2].sum(0)
         return self._window.sample(
             list(self._rules), total, scope.samples or 0, variation, scope.seed
@@ -174,15 +177,15 @@ class _StaticStudy:
         values: Array,
         draws: SampledOutages | None,
     ) -> OutageRisk:
-        chance = float(self._chances[k])
+        probability = float(self._probabilities[k])
         return OutageRisk(
             **_condition(effect, values),
-            element=" + ".join(self._names.get(its, its[0]) for its in elements),
+            element=" + ".join(self._names.get(out, out[0]) for out in elements),
             status=effect.status,
-            probability=chance,
-            sampled_probability=draws and Index(*draws.share(k)),
-            voltage_risk=chance * float(values[0]),
-            overload_risk=chance * float(values[1]),
+            probability=probability,
+            sampled_probability=Index(*draws.share(k)) if draws else None,
+            voltage_risk=probability * float(values[0]),
+            overload_risk=probability * float(values[1]),
             lost_load_mw=effect.lost_load_mw,
             lost_generation_mw=effect.lost_generation_mw,
             rules=list(self._rules[elements]),

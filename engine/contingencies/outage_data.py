@@ -1,0 +1,77 @@
+"""The outage data that a study gives for single elements, in its table and in its own keys."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from cases.feeders import find_feeders
+from cases.opening import BUNDLED
+from cases.problems import Origin, Problem, bad_input, collect
+from cases.readers.outage_table import read_outage_table
+from cases.schema.outages import ElementOutages
+from engine.setup.context import Context
+
+
+def bundled_table(context: Context) -> Path | None:
+    """The table that comes with a bundled case, unless the study names another."""
+    study = context.inputs.study
+    path = BUNDLED / f"{study.case}.csv"
+    return path if study.case == path.stem and path.exists() and not study.outages.file else None
+
+
+def outage_data(
+    context: Context, problems: list[Problem], with_bundled: bool
+) -> dict[str, ElementOutages]:
+    """The data by feeder name. Mistakes are added to `problems`."""
+    outages, found = context.inputs.study.outages, dict[str, ElementOutages]()
+    if name := outages.file:
+        table = collect(
+            problems, lambda: read_outage_table(context.path_of(name, "outages", "file"))
+        )
+        found = _by_name(context, table or [], problems, once=True)
+    elif with_bundled and (path := bundled_table(context)):
+        found = _by_name(context, read_outage_table(path), [], once=True)
+    entries = [
+        (entry, context.inputs.origin("outages", "elements", k))
+        for k, entry in enumerate(outages.elements)
+    ]
+    # A design factor may give an element's data again, to replace them.
+    once = not any(change.outages for change in context.changes)
+    return found | _by_name(context, entries, problems, once)
+
+
+def _by_name(
+    context: Context,
+    entries: Sequence[tuple[ElementOutages, Origin]],
+    problems: list[Problem],
+    once: bool,
+) -> dict[str, ElementOutages]:
+    found: dict[str, ElementOutages] = {}
+    for entry, origin in entries:
+        for name in collect(problems, _names, context, entry, origin) or ():
+            if once and name in found:
+                problems.append(Problem(f"{name} has outage data twice", origin))
+            found[name] = entry
+    return found
+
+
+def _names(context: Context, entry: ElementOutages, origin: Origin) -> list[str]:
+    """Data for a machine that is switched off, or a branch that a factor removes, are not used."""
+    case, text = context.case, entry.element.strip()
+    text = f"machine {text}" if "-" not in text.partition(":")[0] and text[:1].isdigit() else text
+    removed = {_circuit(change.remove_branch) for change in context.changes if change.remove_branch}
+    if (
+        text.upper().removeprefix("MACHINE").strip() in case.idle_machines
+        or _circuit(text) in removed
+    ):
+        return []
+    names = find_feeders(case, text, None, origin)
+    if names[0] not in case.legs and names[0] not in case.machine_feeders:
+        raise bad_input(f"{text} is neither a branch nor a machine", origin)
+    if entry.states and names[0] in case.legs:
+        raise bad_input(f"{text} is a branch, and only a machine can have states", origin)
+    return names
+
+
+def _circuit(text: str) -> tuple[object, ...]:
+    buses, _, circuit = text.replace(" ", "").upper().partition(":")
+    return *sorted(buses.split("-")), circuit or "1"

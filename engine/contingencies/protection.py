@@ -1,0 +1,188 @@
+"""The clearing times of every element, which all studies share."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from cases.problems import InputError, Origin, Problem, collect, listing, raise_any
+from cases.readers.clearing_table import read_clearing_table
+from cases.schema.clearing import LATER_TIMERS, ClearingEntry
+from cases.schema.factors import ScaledClearing
+from engine.contingencies.stations.layouts import was_removed
+from engine.setup.context import Context
+from knowledge.settings import default_settings
+
+_NO_OVERRIDE: Mapping[str, float] = {}
+
+
+class Clearing(NamedTuple):
+    """When the breakers open, counted from the start of the fault."""
+
+    clear_s: float  # at the faulted end
+    far_s: float | None = None  # at the far end of a line, if that is another time
+
+
+class _Entry(NamedTuple):
+    # The later layer wins, then the narrower place, and then the later entry.
+    precedence: tuple[int, int, int]
+    settings: dict[str, float]
+
+
+def has_entries(context: Context) -> bool:
+    """Whether the study or a design factor in force has any entry under `clearing`."""
+    return bool(context.inputs.study.clearing) or any(
+        isinstance(x.clearing, list) for x in context.changes
+    )
+
+
+class Protection:
+    """The `clearing` entries of the study and of its design factors, laid over the defaults."""
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._case = context, context.case
+        changes = [change.clearing for change in context.changes_of("clearing")]
+        self._scalings = [change for change in changes if isinstance(change, ScaledClearing)]
+        self._by_kv: list[tuple[float, _Entry]] = []
+        self._by_place: dict[tuple[int | None, str | None], list[_Entry]] = defaultdict(list)
+        self._known: dict[tuple[int, str | None], dict[str, float]] = {}
+        self._assumed: dict[str, float] = {}
+        self._unused: list[str] = []
+        self.given_settings: set[str] = set()
+        problems: list[Problem] = []
+        layers = [context.given.clearing, *(c for c in changes if isinstance(c, list))]
+        for layer, entries in enumerate(layers):
+            for order, (entry, origin) in enumerate(self._with_tables(entries, layer, problems)):
+                self._add(entry, origin, layer, order, problems)
+        raise_any(problems)
+        if self._unused:
+            context.warn(f"Some `clearing` entries change nothing: {listing(self._unused, 5)}.")
+
+    def given(self, bus: int, branch: str | None) -> dict[str, float]:
+        """The settings that entries give for a fault on this bus, or on a branch at this bus."""
+        if (bus, branch) not in self._known:
+            kv = self._case.bus(bus).base_kv
+            entries = [entry for from_kv, entry in self._by_kv if from_kv <= kv]
+            for place in {(bus, None), (None, branch), (bus, branch)}:
+                entries += self._by_place.get(place, ())
+            entries.sort(key=lambda entry: entry.precedence)
+            self._known[bus, branch] = {
+                k: v for entry in entries for k, v in entry.settings.items()
+            }
+        return self._known[bus, branch]
+
+    def setting(
+        self, name: str, bus: int, branch: str | None, override: Mapping[str, float] = _NO_OVERRIDE
+    ) -> float:
+        """`override` holds the settings that one study's own keys give."""
+        value = override.get(name, self.given(bus, branch).get(name))
+        if value is None and (value := self._assumed.get(name)) is None:
+            value = self._assumed[name] = default_settings().clearing[0].settings[name]
+            self._context.layers.describe_default("clearing", self._assumed)
+        return value
+
+    def clearing(
+        self, timer: str, bus: int, branch: str | None, override: Mapping[str, float] = _NO_OVERRIDE
+    ) -> Clearing:
+        """When a fault is cleared, if the breakers at `bus` open at the time that `timer` names."""
+        clear_s = self.setting(timer, bus, branch, override)
+        if timer in LATER_TIMERS and clear_s < (
+            main_s := self.setting("main_s", bus, branch, override)
+        ):
+            self._context.warn(
+                f"Where main_s is {main_s:g} s, {timer} would be sooner, at {clear_s:g} s. It is "
+                f"taken as {main_s:g} s there, so give a later {timer} in `clearing`."
+            )
+            clear_s = main_s
+        is_line = branch and self._case.branch(branch).kind == "line"
+        far_s = self.given(bus, branch).get("far_s") if is_line else None
+        # A failed relay sends no signal to the far end, which then cannot be the first to open.
+        if (
+            far_s is None
+            or far_s == clear_s
+            or timer == "open_conductor_s"
+            or (timer == "backup_s" and far_s < clear_s)
+        ):
+            return Clearing(self.scaled_s(clear_s, bus))
+        return Clearing(self.scaled_s(clear_s, bus), self.scaled_s(far_s, bus))
+
+    def scaled_s(self, time_s: float, bus: int) -> float:
+        """Applies the design changes that multiply the clearing times at this bus."""
+        for change in self._scalings:
+            if not change.at or bus in change.at:
+                time_s = round(time_s * change.times, 6)
+        return float(time_s)
+
+    def note_override(self, key: str) -> None:
+        """Warns that a key of one study gives times that `clearing` would otherwise set."""
+        if self.given_settings:
+            self._context.audit.doubts.append(
+                f"{key} gives clearing times of its own, which override `clearing` in this study."
+            )
+
+    def _with_tables(
+        self, entries: list[ClearingEntry], layer: int, problems: list[Problem]
+    ) -> Iterator[tuple[ClearingEntry, Origin]]:
+        for k, entry in enumerate(entries):
+            keys: tuple[str | int, ...] = ("factors",) if layer else ("clearing", k)
+            try:
+                if entry.table:
+                    path = self._context.path_of(entry.table, *keys)
+                    yield from read_clearing_table(path, entry.sheet, self._case.frequency_hz)
+                else:
+                    yield entry, self._context.inputs.origin(*keys)
+            except InputError as error:
+                problems += error.problems
+
+    def _add(
+        self, entry: ClearingEntry, origin: Origin, layer: int, order: int, problems: list[Problem]
+    ) -> None:
+        added = _Entry((layer, 2 * bool(entry.branches) + bool(entry.buses), order), entry.settings)
+        self.given_settings.update(entry.settings)
+        if not (entry.buses or entry.branches):
+            self._add_voltage_class(entry.from_kv or 0.0, added)
+            return
+        # An element may be missing from some snapshots, so that is no mistake there.
+        missing = [] if self._context.inputs.study.load.snapshots else problems
+        buses = [x for x in entry.buses or () if collect(missing, self._has_bus, x, origin)]
+        lines = [
+            collect(missing, self._sections, text, origin) or () for text in entry.branches or ()
+        ]
+        if missing is not problems:
+            self._unused += [problem.cause for problem in missing]
+        places: list[tuple[int | None, str | None]] = (
+            [] if entry.branches else [(bus, None) for bus in buses]
+        )
+        for text, names in zip(entry.branches or (), lines, strict=True):
+            ends = [(bus, x) for x in names for bus in buses if x in self._case.feeders_at[bus]]
+            if names and buses and not ends:
+                problems.append(Problem(f"{text} does not end at bus {listing(buses)}", origin))
+            places += ends if entry.buses else [(None, name) for name in names]
+        for place in places:
+            self._by_place[place].append(added)
+
+    def _add_voltage_class(self, from_kv: float, added: _Entry) -> None:
+        if all(bus.base_kv < from_kv for bus in self._case.buses):
+            self._unused.append(f"no bus reaches {from_kv:g} kV")
+        for earlier_kv, earlier in self._by_kv:
+            hidden = [name for name in earlier.settings if name in added.settings]
+            if hidden and earlier_kv > from_kv and earlier.precedence[0] == added.precedence[0]:
+                self._unused.append(
+                    f"{listing(hidden)} from {earlier_kv:g} kV is overridden by the later entry "
+                    f"from {from_kv:g} kV (list voltage classes from the lowest)"
+                )
+        self._by_kv.append((from_kv, added))
+
+    def _has_bus(self, number: int, origin: Origin) -> bool:
+        if number in self._case.dead_buses:
+            self._unused.append(f"bus {number} is out of service")
+            return False
+        return bool(self._case.find_bus(number, origin))
+
+    def _sections(self, text: str, origin: Origin) -> tuple[str, ...]:
+        """The branch that a text names, with the other sections of a multi-section line."""
+        if was_removed(self._context, text):
+            return ()
+        if self._case.is_idle_branch(text):
+            self._unused.append(f"{text} is out of service")
+            return ()
+        return self._case.switched_together([self._case.find_branch(text, origin)])
