@@ -11,7 +11,7 @@ _Joint = tuple[str, str]
 
 
 def arranged(bus: int, arrangement: str, order: Sequence[str], origin: Origin) -> Station:
-    """Each feeder has a node of its own name. The busbars are W1 and W2."""
+    """Builds a standard station, with a node named after each feeder, and busbars W1 and W2."""
     half = (len(order) + 1) // 2
     joints: list[_Joint] = []
     if arrangement == "single":
@@ -20,7 +20,7 @@ def arranged(bus: int, arrangement: str, order: Sequence[str], origin: Origin) -
         joints = [("W1" if k < half else "W2", feeder) for k, feeder in enumerate(order)]
         joints.append(("W1", "W2"))
     elif arrangement == "ring":
-        joints = list(zip(order, [*order[1:], *order[:1]], strict=True)) * (len(order) > 1)
+        joints = list(pairwise([*order, order[0]])) if len(order) > 1 else []
     else:
         size = 2 if arrangement == "breaker-and-a-half" else 1
         for first in range(0, len(order), size):
@@ -32,7 +32,7 @@ def arranged(bus: int, arrangement: str, order: Sequence[str], origin: Origin) -
 
 
 def usual_order(case: Case, bus: int, arrangement: str) -> list[str]:
-    """Keeps parallel circuits and sister units apart, as a designer would."""
+    """Orders the feeders to keep parallel circuits and sister units apart, as a designer would."""
     far_ends = {branch.name: sum(branch.ends) - bus for branch in case.branches_at[bus]}
     feeders = sorted(case.feeders_at[bus], key=lambda f: (f not in far_ends, far_ends.get(f, 0)))
     if arrangement in ("sectionalised", "double"):
@@ -55,7 +55,7 @@ def named_feeders(
 
 
 def likely_busbars(breakers: dict[str, _Joint], feeders: dict[str, str]) -> tuple[str, ...]:
-    """The nodes that are not one feeder's bay. A ring has only bays, so there it is all of them.
+    """Busbars are the nodes that are not a feeder's bay. In a ring bus, every node counts as one.
 
     A bay has at most two breakers, and its feeder may have shunts with it, as a line has a reactor.
     """

@@ -1,4 +1,4 @@
-"""A station's nodes and breakers as a graph, and the faults of a layout that it shows."""
+"""A station's nodes and breakers as a graph, and the mistakes in a layout that the graph shows."""
 
 import networkx as nx
 
@@ -16,7 +16,7 @@ def breaker_graph(station: Station) -> nx.MultiGraph:
 
 def layout_problems(case: Case, station: Station) -> list[Problem]:
     graph, feeders = breaker_graph(station), case.feeders_at[station.bus]
-    causes = [f"busbar {node} is no node of it" for node in station.busbars if node not in graph]
+    causes = [f"busbar {node} is not a node" for node in station.busbars if node not in graph]
     loops = (name for name, (one, other) in station.breakers.items() if one == other)
     causes += [f"breaker {name} joins a node to itself" for name in loops]
     parts = (

@@ -10,7 +10,7 @@ _LEAST_OHM = 1e-6
 
 
 class Converter(NamedTuple):
-    """Its voltage is that of DC bus `high` over `low`. Bus 0 is the ground."""
+    """A converter's voltage is that of DC bus `high` less that of `low`. Bus 0 is the ground."""
 
     high: int
     low: int

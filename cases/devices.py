@@ -17,7 +17,7 @@ class Regulator:
     q_max_mvar: float = math.inf
     most_current_mva: float = math.inf  # its current rating, as MVA at 1 pu
     q_share: float = 100.0  # its weight among all that regulate one bus
-    q_mvar: float = 0.0  # what it gives in the case as stored
+    q_mvar: float = 0.0  # its output in the case as stored
 
 
 @keyed("Bridge", "dc_kv dc_ka overlap_kv no_load_kv no_load_range_kv angle_range_deg")
@@ -27,7 +27,7 @@ class Bridge:
 
     dc_kv: float  # across the valves
     dc_ka: float
-    overlap_kv: float  # lost to commutation
+    overlap_kv: float  # the DC voltage drop from commutation overlap
     no_load_kv: float  # its ideal DC voltage with 1 pu on its bus, at the stored tap
     no_load_range_kv: tuple[float, float]  # the same, at the two ends of the tap's range
     angle_range_deg: tuple[float, float]  # of firing, or of extinction for an inverter
@@ -52,11 +52,11 @@ class SeriesElement:
 @keyed("Device", "name regulator bridge series leeway_mva")
 @dataclass(frozen=True)
 class Device:
-    """What makes a load the terminal of a device. The load holds its MW, and any fixed Mvar."""
+    """Marks a load as a terminal of a device. The load itself has the MW, and any fixed Mvar."""
 
     name: str  # shared by the terminals of one link, which stop together
     regulator: Regulator | None = None
     bridge: Bridge | None = None
     series: SeriesElement | None = None
-    # The MW + j Mvar that its data leave uncertain, and which a stored solution may settle.
+    # The uncertainty of its MW + j Mvar. Within this much, a stored solution may set their values.
     leeway_mva: complex = field(default=0j, compare=False)

@@ -1,6 +1,6 @@
 """Sizes past which input is refused. Each is far above what real studies need."""
 
-FILE_BYTES = 500_000_000  # a network, dynamic data or a table; a workbook counts unpacked
+FILE_BYTES = 500_000_000  # a network, dynamic data or a table; a workbook, once unzipped
 MATRIX_VALUES = 20_000_000  # in one matrix of a MATPOWER case
 YAML_BYTES = 20_000_000
 YAML_DEPTH = 64
@@ -12,4 +12,4 @@ TREE_LEAVES = 1_000
 EVENTS = 10_000_000
 ADEQUACY_SAMPLES = 1_000_000_000
 CASCADE_SAMPLES = 2_000_000
-STATIC_SAMPLES = 10**13  # they are drawn as counts, so their number costs nothing
+STATIC_SAMPLES = 10**13  # samples are drawn as counts, so more of them take no more time

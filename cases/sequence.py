@@ -8,7 +8,7 @@ from cases.keys import keyed
 
 @keyed("MachineSequence", "z2_pu z0_pu")
 class MachineSequence(NamedTuple):
-    """On the machine's base. Z0 includes three times the grounding impedance; None is open."""
+    """Z2 and Z0 on the machine's base, or None if open. Z0 includes three times the grounding."""
 
     z2_pu: complex | None
     z0_pu: complex | None
@@ -24,7 +24,7 @@ class LineSequence(NamedTuple):
 
 @keyed("LegSequence", "path z0_pu")
 class LegSequence(NamedTuple):
-    """What zero-sequence current finds in one branch of a transformer."""
+    """The zero-sequence path and impedance of one branch of a transformer."""
 
     path: Literal["through", "ground at from", "ground at to", "open"]
     z0_pu: complex
@@ -50,5 +50,5 @@ class SequenceData:
     # (bus, admittance) at load level 1. Loads and shunts that are not listed are ungrounded.
     zero_shunts: list[tuple[int, complex]] = field(default_factory=list)
     zero_loads: list[tuple[int, complex]] = field(default_factory=list)
-    # What the negative-sequence admittance of loads has beyond the positive-sequence one.
+    # Each load's negative-sequence admittance, less its positive-sequence admittance.
     negative_loads: list[tuple[int, complex]] = field(default_factory=list)

@@ -25,7 +25,7 @@ _digests: ContextVar[dict[Path, str] | None] = ContextVar("digests", default=Non
 
 @contextmanager
 def recorded_files() -> Iterator[dict[Path, str]]:
-    """Gathers the SHA-256 of each file as it is read."""
+    """Gathers the SHA-256 digest of each file that is read inside the `with` block."""
     digests: dict[Path, str] = {}
     token = _digests.set(digests)
     try:
@@ -35,7 +35,7 @@ def recorded_files() -> Iterator[dict[Path, str]]:
 
 
 def read_text(path: Path, most_bytes: int = limits.FILE_BYTES) -> str:
-    """The file's text, with plain line feeds and blanks."""
+    """The file's text, with line feeds as line ends and no non-breaking spaces."""
     origin = Origin(str(path))
     try:
         text = _decode(read_bytes(path, most_bytes))
@@ -49,7 +49,7 @@ def read_text(path: Path, most_bytes: int = limits.FILE_BYTES) -> str:
 
 
 def read_bytes(path: Path, most_bytes: int = limits.FILE_BYTES) -> bytes:
-    """A pipe has no size to look at, so it is counted as it comes."""
+    """The size limit is also checked while reading, because a pipe does not report its size."""
     origin, data = Origin(str(path)), bytearray()
     try:
         size = path.stat().st_size
@@ -69,7 +69,7 @@ def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
-    # UTF-16 with no mark shows as a zero in every second byte.
+    # UTF-16 with no byte-order mark shows as a zero in every second byte.
     head = data[:400]
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
         if high_bytes.count(0) > 0.8 * len(high_bytes) > 0:

@@ -1,4 +1,4 @@
-"""Which buses hang together."""
+"""Finds the islands of a network, and removes those that no generator energises."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -14,7 +14,7 @@ _LEAST_PUMPING_SHARE = 0.05
 
 
 def graph(case: Case) -> nx.MultiGraph:
-    """Buses by number; each edge is keyed by its branch's name and carries `x_pu`."""
+    """The network as a graph of bus numbers. Each edge has its branch's name as key, and `x_pu`."""
     network: nx.MultiGraph = nx.MultiGraph()
     network.add_nodes_from(case.bus_index)
     for branch in case.branches:
@@ -23,7 +23,7 @@ def graph(case: Case) -> nx.MultiGraph:
 
 
 def energised(case: Case) -> Case:
-    """The case less its islands with no generation, and with a swing bus in each of the others."""
+    """Removes the islands that have no generation, and gives each of the others a swing bus."""
     case = _with_pumps_marked(case)
     if all(machine.pumps for machine in case.machines):
         raise bad_input("the case has no generator in service", Origin(case.file))
@@ -37,21 +37,18 @@ def energised(case: Case) -> Case:
             chosen = {m.bus for m in machines if case.bus(m.bus).swing}
             if not chosen:
                 chosen = {max(machines, key=lambda m: (m.p_mw, m.base_mva)).bus}
-                notes.append(
-                    Note(
-                        f"An island of {counted(len(island), 'bus', 'buses')} has no swing bus "
-                        f"with a generator, so bus {min(chosen)} is used."
-                    )
-                )
+                lacks = f"{counted(len(island), 'bus', 'buses')} has no swing bus with a generator"
+                notes.append(Note(f"An island of {lacks}, so bus {min(chosen)} is used."))
             swings |= chosen
         else:
             dead |= island
     if unfed := sorted(bus for bus in dead if bus > 0):
         notes += _unfed_notes(case, unfed)
+    dead_branches = {branch.name for branch in case.branches if branch.from_bus in dead}
     return replace(
         case,
         buses=tuple(
-            replace(bus, swing=bus.number in swings) for bus in case.buses if bus.number not in dead
+            replace(case.bus(n), swing=n in swings) for n in case.bus_index if n not in dead
         ),
         loads=tuple(regulating_within(d, islands[d.bus]) for d in case.loads if d.bus not in dead),
         shunts=tuple(shunt for shunt in case.shunts if shunt.bus not in dead),
@@ -61,20 +58,16 @@ def energised(case: Case) -> Case:
             if m.bus not in dead
         ),
         branches=tuple(branch for branch in case.branches if branch.from_bus not in dead),
-        line_groups=tuple(
-            group
-            for group in case.line_groups
-            if case.branches[case.legs[group[1][0]][0]].from_bus not in dead
-        ),
+        line_groups=tuple(group for group in case.line_groups if group[1][0] not in dead_branches),
         dead_buses=tuple(sorted([*case.dead_buses, *unfed])),
         idle_machines=case.idle_machines | {m.name for m in case.machines if m.bus in dead},
-        idle_branches=case.idle_branches | {b.name for b in case.branches if b.from_bus in dead},
+        idle_branches=case.idle_branches | dead_branches,
         notes=tuple(notes),
     )
 
 
 def _with_pumps_marked(case: Case) -> Case:
-    """A negative output is pumping, unless it is just the balance of a swing bus."""
+    """A machine with a negative output is pumping, unless it only balances a swing bus."""
     generating = {m.bus for m in case.machines if m.p_mw >= 0 and m.p_max_mw > 0}
     machines = tuple(
         replace(m, pumps=True)
@@ -110,7 +103,7 @@ def _unfed_notes(case: Case, unfed: list[int]) -> Iterator[Note]:
 
 
 def regulating_within(load: Load, buses: Collection[int]) -> Load:
-    """A device that cannot reach the bus that it regulates holds its own."""
+    """If a device's regulated bus is not among `buses`, it regulates its terminal bus instead."""
     device = load.device
     if not (device and device.regulator) or device.regulator.regulated_bus in buses:
         return load
@@ -119,16 +112,16 @@ def regulating_within(load: Load, buses: Collection[int]) -> Load:
 
 
 def twin_circuits(case: Case) -> dict[str, str]:
-    """For each branch, the first that is just like it: the grid is the same without either."""
+    """Maps each branch to the first identical parallel circuit, whose outage is equivalent."""
     data, firsts = case.sequence or SequenceData(), dict[object, str]()
     coupled = {name for coupling in data.couplings for name in coupling[:2]}
 
-    def likeness(branch: Branch) -> object:
+    def signature(branch: Branch) -> object:
         zero = data.lines.get(branch.name), tuple(data.transformers.get(branch.name, ()))
         return branch.name if branch.name in coupled else (replace(branch, name=""), zero)
 
     return {
-        branch.name: firsts.setdefault(likeness(branch), branch.name)
+        branch.name: firsts.setdefault(signature(branch), branch.name)
         for branch in case.branches
         if len(case.legs[branch.name]) == 1
     }

@@ -2,11 +2,12 @@
 
 import re
 from difflib import get_close_matches
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
 from cases.problems import Origin, Problem, bad_input, collect, listing, raise_any
+from cases.readers.psse.builder import branch_key
 from cases.readers.tables.columns import TOTAL, HeadedTable, read_headed_table, validated
 from cases.readers.tables.formulas import Uncalculated
 from cases.readers.tables.numbers import is_missing, is_number, read_mw, split_unit
@@ -58,10 +59,9 @@ def read_clearing_table(
     """An entry for each row that gives a setting, in file order. Places are not looked up."""
     if_several = "name the table's `sheet`, one of"
     table = read_headed_table(path, sheet, _name, _PLACES, SETTING_NAMES, if_several, unmerge=True)
-    names = table.names
-    for k, name in enumerate(names):  # far from a branch's columns, `id` only numbers the rows
-        if name == "id" and "ckt" not in names and {"to_bus", "branch"} & set(names[:k][-2:]):
-            names[k] = "ckt"
+    names, pairs = table.names, pairwise(table.names)
+    if "id" in names and "ckt" not in names and ("to_bus" in names or ("branch", "id") in pairs):
+        names[names.index("id")] = "ckt"  # in any other table, `id` only numbers the rows
     problems = table.repeated(_HEADINGS) + _unknown_columns(table)
     units = _column_units(table, problems)
     decimal = collect(problems, table.decimal_mark, dict.fromkeys([*_TIMES, "from_kv"], _UNIT))
@@ -101,7 +101,7 @@ def _unknown_columns(table: HeadedTable) -> list[Problem]:
         has_numbers = any(re.match(r"\W*\d", c) or isinstance(c, Uncalculated) for c in cells)
         is_suspect = has_unit or (has_numbers and _SUSPECT.search(" ".join(_words(heading))))
         close = [spelled[word] for word in get_close_matches(name, spelled, 1, 0.75)]
-        if is_suspect or set(close) - set(table.names):
+        if is_suspect or (set(close) - set(table.names) and not name.endswith("name")):
             hint = f"did you mean '{close[0]}'?" if close else f"known: {listing(_HEADINGS, 14)}"
             cause = f"unknown column '{heading}' ({hint}): to leave it out, head it 'note'"
             problems.append(Problem(cause, table.headings.origin))
@@ -179,17 +179,12 @@ class _RowReader:
     def _check_repeats(self, entry: ClearingEntry, origin: Origin) -> None:
         places = product(entry.buses or [0], entry.branches or [""])
         for (bus, branch), (name, value) in product(places, entry.settings.items()):
-            key = entry.from_kv, bus, _identity(branch), name
+            key = entry.from_kv, bus, branch_key(branch), name
             earlier, first = self._given.setdefault(key, (value, origin))
             if earlier != value:
                 cause = f"line {first.line} gives another {name} for the same place"
                 hint = ": to set one end of a branch, give its `bus` too" if branch else ""
                 raise bad_input(cause if bus else cause + hint, origin)
-
-
-def _identity(branch: str) -> object:
-    buses, _, circuit = branch.partition(":")
-    return frozenset(buses.split("-")), circuit or "1"
 
 
 def _place(cells: dict[str, str], origin: Origin) -> dict[str, Any]:
@@ -211,7 +206,7 @@ def _place(cells: dict[str, str], origin: Origin) -> dict[str, Any]:
     if circuit and not written:
         raise bad_input(f"this row has the circuit '{circuit}', but no branch", origin)
     branches = _branches(written, circuit.upper(), origin) if written else []
-    if ends and len(set(map(_identity, branches))) > 1:
+    if ends and len(set(map(branch_key, branches))) > 1:
         raise bad_input(f"the from bus, to bus and circuit are not {cells['branch']}", origin)
     return {"buses": buses, "branches": (branches[:1] if ends else branches) or None}
 

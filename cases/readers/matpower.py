@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from cases.problems import Note, listing, raise_any
 from cases.readers.matpower_tables import read_tables
 from cases.readers.psse.builder import CaseBuilder
 from cases.readers.psse.fields import Record
-from cases.readers.psse.terminals import unique_name
+from cases.readers.psse.terminals import add_terminal, unique_name
 
 _PQ_BUS, _SWING_BUS, _ISOLATED_BUS = 1, 3, 4
 _FREQUENCY_HZ = 60.0
@@ -40,9 +41,15 @@ def _bus(case: CaseBuilder, row: Record) -> None:
     if number in case.buses:
         raise row.error(f"bus {number} is already defined on line {case.buses[number].origin.line}")
     case.buses[number] = Bus(
-        number, row.positive("BASE_KV", 0), kind == _SWING_BUS, row.positive("VM", 1),
-        row.number("VA"), area=row.integer("AREA"), zone=row.integer("ZONE"), origin=row.origin,
-    )  # fmt: skip
+        number,
+        base_kv=row.positive("BASE_KV", 0),
+        swing=kind == _SWING_BUS,
+        vm_pu=row.positive("VM", 1),
+        va_deg=row.number("VA"),
+        area=row.integer("AREA"),
+        zone=row.integer("ZONE"),
+        origin=row.origin,
+    )
     if kind == _ISOLATED_BUS:
         case.isolated.add(number)
         return
@@ -57,7 +64,7 @@ def _bus(case: CaseBuilder, row: Record) -> None:
 def _generator(case: CaseBuilder, seen: Counter[int], row: Record) -> None:
     """The machines on a bus are numbered from 1, in the order of the table.
 
-    Their set points count in that order too: as in MATPOWER's `runpf`, the last one stands.
+    If their voltage set points differ, the last one is used, as in MATPOWER's `runpf`.
     """
     bus = case.bus_of(row)
     seen[bus.number] += 1
@@ -82,10 +89,8 @@ def _generator(case: CaseBuilder, seen: Counter[int], row: Record) -> None:
         case.idle_machines.add(machine.name)
     elif row.number("PMIN", 0) < 0 == machine.p_max_mw:  # MATPOWER's `isload`
         case.idle_machines.add(machine.name)
-        drawn_mva = -row.pair("PG", "QG")
-        case.loads.append(
-            Load(bus.number, _DISPATCHABLE + machine.id, drawn_mva, origin=row.origin)
-        )
+        load_id, drawn_mva = _DISPATCHABLE + machine.id, -row.pair("PG", "QG")
+        case.loads.append(Load(bus.number, load_id, drawn_mva, origin=row.origin))
     elif machine.q_min_mvar > machine.q_max_mvar:
         raise row.error("QMIN is above QMAX")
     else:
@@ -105,19 +110,23 @@ def _note_dispatchable_loads(case: CaseBuilder) -> None:
 def _branch(case: CaseBuilder, seen: Counter[frozenset[int]], row: Record) -> None:
     """Parallel branches are numbered from 1, in the order of the table."""
     start, end = case.bus_of(row), case.bus_of(row, "J")
-    seen[pair := frozenset((start.number, end.number))] += 1
+    seen[pair := frozenset(buses := (start.number, end.number))] += 1
     name = f"{start.number}-{end.number}:{seen[pair]}"
-    case.claim_branch(row, name, [start.number, end.number])
+    case.claim_branch(row, name, list(buses))
     tap = cmath.rect(row.positive("TAP", 1), math.radians(row.number("SHIFT")))
     is_transformer = row.number("TAP") != 0 or tap != 1 or start.base_kv != end.base_kv
     if row.number("STATUS") > 0 and case.live(start, end):
-        case.add_branch(
-            Branch(
-                name, "transformer" if is_transformer else "line", start.number, end.number,
-                row.pair("R", "X"), row.number("B"), tap,
-                rating_mva=row.number("RATE_A") or None, origin=row.origin,
-            )
-        )  # fmt: skip
+        branch = Branch(
+            name,
+            "transformer" if is_transformer else "line",
+            *buses,
+            z_pu=row.pair("R", "X"),
+            charging_pu=row.number("B"),
+            tap=tap,
+            rating_mva=row.number("RATE_A") or None,
+            origin=row.origin,
+        )
+        case.add_branch(branch)
 
 
 def _dc_line(case: CaseBuilder, row: Record) -> None:
@@ -127,9 +136,7 @@ def _dc_line(case: CaseBuilder, row: Record) -> None:
         name = unique_name(case, f"DC line {start.number}-{end.number}")
         for bus, mw, side in ((start, sent_mw, "F"), (end, -arriving_mw, "T")):
             device = Device(name, _dc_regulator(row, bus, side))
-            case.loads.append(
-                Load(bus.number, "DC", complex(mw), scales=False, origin=row.origin, device=device)
-            )
+            add_terminal(case, bus, replace(row, what="DC"), complex(mw), device)
 
 
 def _dc_regulator(row: Record, bus: Bus, side: str) -> Regulator:

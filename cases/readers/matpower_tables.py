@@ -1,4 +1,4 @@
-"""Takes the tables out of a MATPOWER case, a MATLAB program that is followed but never run."""
+"""Takes the tables out of a MATPOWER case by interpreting its MATLAB text. No code is run."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -9,11 +9,11 @@ from cases.problems import bad_input
 from engine.inference import experta_import as experta
 from knowledge.facts import FACT_TYPES
 from knowledge.facts.model import Fact
-from knowledge.rules.model import Constraint, Pattern, Rule, Test
+from knowledge.rules.model import Constraint, Premise, Rule, Test
 
 FACT_CLASSES = {kind: type(kind, (experta.Fact,), {}) for kind in FACT_TYPES}
 
-# Told of each firing: the rule, the experta facts that it matched, and what it concludes.
+# Called at each firing with the rule, the experta facts that it matched, and what it concludes.
 OnFire = Callable[[Rule, list[Any], list[Fact]], None]
 
 
@@ -22,15 +22,14 @@ def build_engine(rules: Sequence[Rule], on_fire: OnFire) -> Any:
     for index, rule in enumerate(rules):
         # Rules of equal salience fire in the order written, not in the order of some hash.
         salience = rule.salience * len(rules) - index
-        members[f"rule_{index}"] = experta.Rule(*_conditions(rule), salience=salience)(
-            _action(rule, on_fire)
-        )
+        decorate = experta.Rule(*_conditions(rule), salience=salience)
+        members[f"rule_{index}"] = decorate(_action(rule, on_fire))
     return type("RuleBase", (experta.KnowledgeEngine,), members)()
 
 
 def _conditions(rule: Rule) -> Iterator[Any]:
     for index, pattern in enumerate(rule.when):
-        fields = {c.field: _field_test(c, index) for c in pattern.constraints}
+        fields = {c.field: experta.P(c.admits, _name(c, index)) for c in pattern.constraints}
         element = FACT_CLASSES[pattern.kind](**fields)
         element.__bind__ = f"fact_{index}"
         yield experta.NOT(element) if pattern.negated else element
@@ -38,18 +37,11 @@ def _conditions(rule: Rule) -> Iterator[Any]:
 
 
 def _name(constraint: Constraint, index: int) -> str:
-    """What experta calls the field's value."""
+    """The name to which experta binds the field's value."""
     return f"var_{constraint.variable}" if constraint.variable else f"at_{index}_{constraint.field}"
 
 
-def _field_test(constraint: Constraint, index: int) -> Any:
-    tests = [test for test in constraint.tests if not test.variables]
-    return experta.P(
-        lambda value: all(test.holds(value, {}) for test in tests), _name(constraint, index)
-    )
-
-
-def _joins(rule: Rule, pattern: Pattern, index: int) -> Iterator[Any]:
+def _joins(rule: Rule, pattern: Premise, index: int) -> Iterator[Any]:
     for constraint in pattern.constraints:
         for test in constraint.tests:
             if test.variables:
@@ -74,9 +66,7 @@ def _action(rule: Rule, on_fire: OnFire) -> Callable[..., None]:
         ]
 
     def fire(*engine: Any, **context: Any) -> None:
-        matched = [
-            context[f"fact_{k}"] for k, pattern in enumerate(rule.when) if not pattern.negated
-        ]
+        matched = [context[f"fact_{k}"] for k, p in enumerate(rule.when) if not p.negated]
         facts = _guarded(rule, lambda: conclude(_variables(context)))
         if any(isinstance(v, float) and not math.isfinite(v) for f in facts for _, v in f.fields):
             raise bad_input(f"rule {rule.id}: its numbers grow without limit", rule.origin)

@@ -9,7 +9,7 @@ _fired: ContextVar[set[str] | None] = ContextVar("fired", default=None)
 
 @contextmanager
 def recorded_firings() -> Iterator[set[str]]:
-    """Gathers the id of each rule as it fires."""
+    """Gathers the id of each rule that fires inside the `with` block."""
     fired: set[str] = set()
     token = _fired.set(fired)
     try:

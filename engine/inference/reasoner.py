@@ -1,4 +1,4 @@
-"""One rule base, applied to one small working memory at a time."""
+"""Applies one rule base to one small working memory at a time."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -38,24 +38,21 @@ class Inference:
 
 
 class Reasoner:
-    """Thousands of places look alike to the rules, so each distinct memory is run only once."""
+    """Runs the rules once for each distinct signature of facts, which thousands of places share."""
 
-    def __init__(self, rules: Sequence[Rule], base: Base, only: str = "") -> None:
-        """With `only`, it keeps just the rules that bear on that kind of decision."""
-        self._decisions = {only} if only else _DECISIONS
-        self._rules = self._chosen([rule for rule in rules if base in rule.bases])
+    def __init__(self, rules: Sequence[Rule], base: Base, only: str = "", prune: bool = True):
+        """With `prune`, only rules that lead to a decision (of kind `only`, if given) are kept."""
+        in_base = [rule for rule in rules if base in rule.bases]
+        self._rules = _useful(in_base, {only} if only else _DECISIONS) if prune else in_base
         self._engine = build_engine(self._rules, self._on_fire) if self._rules else None
-        self.likeness = FactSignature(self._rules)
+        self.signature = FactSignature(self._rules)
         self._known: dict[tuple[int, ...], Inference] = {}
         self._given = 0
         self._firings: list[Firing] = []
         self._concluded: list[Concluded] = []
 
-    def _chosen(self, rules: list[Rule]) -> list[Rule]:
-        return _useful(rules, self._decisions)
-
     def infer(self, *facts: Fact) -> Inference:
-        key = tuple(map(self.likeness.of_fact, facts))
+        key = tuple(map(self.signature.of_fact, facts))
         if key not in self._known:
             self._known[key] = self._run(facts)
         return self._known[key]
@@ -92,7 +89,7 @@ def _declared(fact: Fact, place: int) -> Any:
 
 
 def _useful(rules: list[Rule], decisions: set[str]) -> list[Rule]:
-    """Without the rules whose conclusions lead to none of these."""
+    """The rules whose conclusions lead, directly or through other rules, to these decisions."""
     wanted = set(decisions)
     while True:
         useful = [rule for rule in rules if any(made.kind in wanted for made in rule.then)]
@@ -102,18 +99,11 @@ def _useful(rules: list[Rule], decisions: set[str]) -> list[Rule]:
         wanted |= premises
 
 
-class _Examiner(Reasoner):
-    """Keeps every rule, so that one which leads to no decision can be tested too."""
-
-    def _chosen(self, rules: list[Rule]) -> list[Rule]:
-        return rules
-
-
 def failures(
     rules: Sequence[Rule], tested: Sequence[Rule] | None = None
 ) -> Iterator[tuple[Rule, Example, str]]:
     """Runs the tests written beside each tested rule, among all the rules of its base."""
-    examiners = {base: _Examiner(rules, base) for base in BASES}
+    examiners = {base: Reasoner(rules, base, prune=False) for base in BASES}
     for rule in rules if tested is None else tested:
         for example in rule.examples:
             try:
@@ -138,11 +128,9 @@ def _disagreement(rule: Rule, example: Example, inferences: list[Inference]) -> 
 def _agrees(fact: Fact, expected: Fact) -> bool:
     fields: dict[str, Any] = dict(fact.fields)
     return fact.kind == expected.kind and all(
-        name in fields
-        and (
-            fields[name] == v if isinstance(v, str) else math.isclose(fields[name], v, rel_tol=1e-6)
-        )
-        for name, v in expected.fields
+        k in fields
+        and (fields[k] == v if isinstance(v, str) else math.isclose(fields[k], v, rel_tol=1e-6))
+        for k, v in expected.fields
     )
 
 

@@ -79,7 +79,7 @@ class SearchRules:
         """The same for all sites that no rule can tell apart."""
         if (number := self._looks.get(site)) is None:
             bases = (self._faults, self._covering, self._load)
-            places = (base.likeness.of_fact(site.place.fact) for base in bases)
+            places = (base.signature.of_fact(site.place.fact) for base in bases)
             seen = (site.layout, bool(site.opens), *places)
             number = self._looks[site] = self._kinds.setdefault(seen, len(self._kinds))
         return number
@@ -241,7 +241,7 @@ def _situation(site: ContingencyGroup, curve: int, findings: RunsSoFar) -> tuple
 
 
 def _seen(reasoner: Reasoner, kind: str, fields: dict[str, float]) -> list[int]:
-    return [reasoner.likeness.of_value(kind, name, value) for name, value in fields.items()]
+    return [reasoner.signature.of_value(kind, name, value) for name, value in fields.items()]
 
 
 def nearest_levels(

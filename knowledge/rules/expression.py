@@ -36,7 +36,7 @@ class Expression:
 
 
 def parse_expression(source: Scalar) -> Expression:
-    """Raises ValueError with the cause."""
+    """Raises ValueError, with the cause as its message, if the expression is not allowed."""
     if not isinstance(source, str) or "$" not in source:
         return Expression(source, frozenset(), lambda values: source)
     refusal = ValueError(f"'{source}' may hold only numbers, $variables, brackets and + - * /")
@@ -61,6 +61,6 @@ def _evaluator(node: ast.expr) -> Evaluate:
             return lambda values: -inner(values)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
             apply, first, second = _OPERATORS[type(op)], _evaluator(left), _evaluator(right)
-            # As floats, since whole numbers that a loop squares would grow to fill the memory.
+            # Floats are used because integers that a loop keeps squaring would fill the memory.
             return lambda values: apply(float(first(values)), float(second(values)))
     raise TypeError(ast.dump(node))

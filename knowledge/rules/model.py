@@ -23,7 +23,7 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 @dataclass(frozen=True)
 class Test:
     comparison: str
-    against: tuple[Expression, ...]  # with several: `is` any of them, or `not` any of them
+    against: tuple[Expression, ...]  # `is` must hold for one of these, other tests for all
 
     @cached_property
     def variables(self) -> frozenset[str]:
@@ -41,9 +41,13 @@ class Constraint:
     variable: str | None  # takes the field's value, or must equal it if it already has one
     tests: tuple[Test, ...]
 
+    def admits(self, value: Any) -> bool:
+        """Whether the value passes all the tests that involve no variable."""
+        return all(test.holds(value, {}) for test in self.tests if not test.variables)
+
 
 @dataclass(frozen=True)
-class Pattern:
+class Premise:  # one pattern under a rule's `when`
     kind: str
     constraints: tuple[Constraint, ...]
     negated: bool
@@ -70,7 +74,7 @@ class Rule:
     reason: str
     source: str
     salience: int
-    when: tuple[Pattern, ...]
+    when: tuple[Premise, ...]
     then: tuple[Conclusion, ...]
     examples: tuple[Example, ...]
     bases: tuple[Base, ...]

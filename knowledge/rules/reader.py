@@ -11,12 +11,12 @@ from typing import Annotated, Any
 from pydantic import Field, Strict, ValidationError
 
 from cases import limits
-from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean, raise_any
+from cases.problems import Origin, Problem, bad_input, collect, did_you_mean, raise_any
 from cases.yaml_file import Key, Schema, YamlFile, read_yaml
 from knowledge.facts import FACT_TYPES
 from knowledge.facts.model import BASES, Base, Fact, FieldType
 from knowledge.rules.expression import Expression, parse_expression
-from knowledge.rules.model import COMPARISONS, Conclusion, Constraint, Example, Pattern, Rule, Test
+from knowledge.rules.model import COMPARISONS, Conclusion, Constraint, Example, Premise, Rule, Test
 
 BUILTIN = Path(__file__).parent / "builtin"
 _TYPE_WORDS = {float: "a number", str: "text", bool: "true or false"}
@@ -66,11 +66,11 @@ def load_rules(paths: Sequence[Path] = (), builtin: bool = True) -> tuple[Rule, 
 
 
 def read_rules(paths: Sequence[Path] = (), builtin: bool = True) -> Reading:
-    """As `load_rules`, but goes on past mistakes."""
+    """Reads the rules as `load_rules` does, but collects mistakes instead of raising them."""
     base = _builtin()
-    own = _read_all(paths, list(base.by_id))
-    by_id = (base.by_id if builtin else {}) | own.by_id
-    return Reading(by_id, base.flawed + own.flawed, base.problems + own.problems)
+    users = _read_all(paths, list(base.by_id))
+    by_id = (base.by_id if builtin else {}) | users.by_id
+    return Reading(by_id, base.flawed + users.flawed, base.problems + users.problems)
 
 
 @cache
@@ -88,20 +88,18 @@ def _read_all(paths: Sequence[Path], builtin_ids: list[str]) -> Reading:
     count = 0
     for file in _read_files(paths, reading.problems):
         if (count := count + len(_written(file))) > limits.RULES:
-            raise bad_input(
-                f"there are more rules than the limit of {limits.RULES:,}", file.origin()
-            )
+            cause = f"there are more rules than the limit of {limits.RULES:,}"
+            raise bad_input(cause, file.origin())
         for index, entry, whole in _entries(file, reading.problems):
             found: list[Problem] = []
             reader = _RuleReader(file, index, entry, found)
             if not (entry.enabled or entry.when or entry.id in builtin_ids):
-                reader.complain(
-                    f"no built-in rule has this id{did_you_mean(entry.id, builtin_ids)}"
-                )
+                hint = did_you_mean(entry.id, builtin_ids)
+                reader.complain(f"no built-in rule has this id{hint}")
             rule = reader.rule() if entry.enabled else None
             if entry.id in origins:
                 reader.complain(f"this id is already used at {origins[entry.id]}")
-            if whole:  # otherwise these may only follow from the part that was dropped
+            if whole:  # otherwise these problems may only come from the keys that were dropped
                 reading.problems += found
                 origins.setdefault(entry.id, file.origin("rules", index))
             if whole and not found:
@@ -114,16 +112,9 @@ def _read_all(paths: Sequence[Path], builtin_ids: list[str]) -> Reading:
 def _read_files(paths: Sequence[Path], problems: list[Problem]) -> Iterator[YamlFile]:
     files: dict[Path, Path] = {}
     for given in paths:
-        try:
-            for path in _files_in(given):
-                files.setdefault(path.absolute(), path)
-        except InputError as error:
-            problems += error.problems
-    for path in files.values():
-        try:
-            yield read_yaml(path)
-        except InputError as error:
-            problems += error.problems
+        for path in collect(problems, _files_in, given) or []:
+            files.setdefault(path.absolute(), path)
+    return filter(None, (collect(problems, read_yaml, path) for path in files.values()))
 
 
 def _written(file: YamlFile) -> list[Any]:
@@ -132,25 +123,20 @@ def _written(file: YamlFile) -> list[Any]:
 
 
 def _entries(file: YamlFile, problems: list[Problem]) -> Iterator[tuple[int, _RuleSchema, bool]]:
-    """Each rule, and whether it is whole: one that is misshapen does not hide the others."""
-    try:
-        file.parse(_FileSchema)
-    except InputError as error:
-        problems += error.problems
+    """Yields each rule, and whether it fits the schema. One bad rule does not hide the others."""
+    collect(problems, file.parse, _FileSchema)
     for index, item in enumerate(_written(file)):
         try:
             yield index, _RuleSchema.model_validate(item), True
         except ValidationError as error:
             if isinstance(item, dict):
                 wrong = {found["loc"][0] for found in error.errors()}
-                rest = {
-                    k: v for k, v in item.items() if k in _RuleSchema.model_fields.keys() - wrong
-                }
+                rest = {k: item[k] for k in _RuleSchema.model_fields.keys() - wrong if k in item}
                 yield index, _RuleSchema.model_validate({"id": "unnamed"} | rest), False
 
 
 def _hint(key: Any, known: Iterable[str]) -> str:
-    """In braces, YAML reads 0,2 as the value 0 and a key 2."""
+    """A hint for an unknown key. Inside braces, YAML reads 0,2 as the value 0 and a key 2."""
     if isinstance(key, int):
         return " (write a decimal point, not a comma, and put a list in [brackets])"
     return did_you_mean(str(key), known)
@@ -185,13 +171,18 @@ class _RuleReader:
         when = tuple(self._pattern(item, ("when", k)) for k, item in enumerate(entry.when))
         then = tuple(self._conclusion(item, ("then", k)) for k, item in enumerate(entry.then))
         examples = tuple(self._example(test, ("tests", k)) for k, test in enumerate(entry.tests))
-        bases = self._bases([pattern.kind for pattern in when] + [made.kind for made in then])
-        digest = hashlib.sha256(repr((entry.when, entry.then)).encode()).hexdigest()[:16]
-        reason, source = " ".join(entry.reason.split()), " ".join(entry.source.split())
         return Rule(
-            entry.id, reason, source, entry.salience, when, then, examples, bases, digest,
-            self._origin(),
-        )  # fmt: skip
+            id=entry.id,
+            reason=" ".join(entry.reason.split()),
+            source=" ".join(entry.source.split()),
+            salience=entry.salience,
+            when=when,
+            then=then,
+            examples=examples,
+            bases=self._bases([pattern.kind for pattern in when] + [made.kind for made in then]),
+            digest=hashlib.sha256(repr((entry.when, entry.then)).encode()).hexdigest()[:16],
+            origin=self._origin(),
+        )
 
     def _origin(self, *keys: Key) -> Origin:
         return self._file.origin("rules", self._index, *keys)
@@ -224,16 +215,16 @@ class _RuleReader:
                 self.complain(f"{kind} has no field '{name}'{hint}", *keys, kind, name)
         return kind, fields
 
-    def _pattern(self, item: dict[str, Any], keys: tuple[Key, ...]) -> Pattern:
+    def _pattern(self, item: dict[str, Any], keys: tuple[Key, ...]) -> Premise:
         negated = "not" in item
         if negated:
             item, keys = item["not"] or {}, (*keys, "not")
             if len(item) != 1:
                 self.complain("'not' takes exactly one fact", *keys)
-                return Pattern("", (), True, self._origin(*keys))
+                return Premise("", (), True, self._origin(*keys))
         kind, fields = self._fields(item, keys)
         constraints = tuple(self._constraint(*written, negated) for written in fields)
-        return Pattern(kind, constraints, negated, self._origin(*keys))
+        return Premise(kind, constraints, negated, self._origin(*keys))
 
     def _constraint(
         self, name: str, wanted: FieldType, written: Any, keys: tuple[Key, ...], negated: bool
@@ -258,12 +249,12 @@ class _RuleReader:
 
     def _conclusion(self, item: dict[str, Any], keys: tuple[Key, ...]) -> Conclusion:
         kind, fields = self._fields(item, keys)
-        values = {name: self._value(value, name, its, at) for name, its, value, at in fields}
+        values = {name: self._value(value, name, wanted, at) for name, wanted, value, at in fields}
         if fact_type := FACT_TYPES.get(kind):
             if fact_type.role == "given":
                 self.complain(f"'{kind}' facts are given, and a rule cannot conclude one", *keys)
-            for name, its in fact_type.fields.items():
-                if its.required and name not in values:
+            for name, wanted in fact_type.fields.items():
+                if wanted.required and name not in values:
                     self.complain(f"{kind} needs '{name}'", *keys)
         return Conclusion(kind, values)
 
@@ -279,11 +270,11 @@ class _RuleReader:
     def _fact(self, item: dict[str, Any], keys: tuple[Key, ...]) -> Fact:
         kind, fields = self._fields(item, keys)
         values = []
-        for name, its, written, at in fields:
+        for name, wanted, written, at in fields:
             if isinstance(written, str) and "$" in written:
                 self.complain(f"a test takes plain values, not '{written}'", *at)
             else:
-                values.append((name, self._value(written, name, its, at).source))
+                values.append((name, self._value(written, name, wanted, at).source))
         return Fact(kind, tuple(values))
 
     def _value(
@@ -304,16 +295,13 @@ class _RuleReader:
 
     def _mismatch(self, expression: Expression, name: str, wanted: FieldType) -> str | None:
         value = expression.source
+        needed = wanted.type if expression.variable else float  # arithmetic needs numbers
         for variable in sorted(expression.variables):
             if variable not in self._variables:
                 return f"${variable} is used before a pattern gives it a value"
-            if self._variables[variable].type is not (
-                wanted.type if expression.variable else float
-            ):
-                return f"${variable} is {_TYPE_WORDS[self._variables[variable].type]}: not so here"
-        found = float if type(value) is int else type(value)
-        if expression.variables:
-            found = wanted.type if expression.variable else float
+            if (held := self._variables[variable].type) is not needed:
+                return f"${variable} is {_TYPE_WORDS[held]}, but {_TYPE_WORDS[needed]} is needed"
+        found = needed if expression.variables else float if type(value) is int else type(value)
         if found is not wanted.type or not _is_finite(value):
             return f"{name} must be {_TYPE_WORDS[wanted.type]}, not {value!r}"
         if wanted.choices and not expression.variables and value not in wanted.choices:

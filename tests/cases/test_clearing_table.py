@@ -67,10 +67,11 @@ def test_headings_and_units(heading, cell, name):
     ("headings", "cells", "place"),
     [
         ("From Bus,To Bus,Ckt", "151,152,'a '", {"branches": ["151-152:A"]}),
-        ("ID,Line,From,To", "7,North 1,151.0,152", {"branches": ["151-152"]}),
+        ("Branch name,Line,From,To", "N,North 1,151.0,152", {"branches": ["151-152"]}),
         ("from_bus,to_bus,id,line", "151,152,2,152-151", {"branches": ["151-152:2"]}),
         ("line,circuit", "151 \u2013 152,2.0", {"branches": ["151-152:2"]}),
         ("branches", '"1-2:1; 1-2-3:T1"', {"branches": ["1-2:1", "1-2-3:T1"]}),
+        ("id,branch", "7,151-152", {"branches": ["151-152"]}),
         ("element", "Bus 154", {"buses": [154]}),
         ("element", "151-152", {"branches": ["151-152"]}),
         ("#,Bus(es)", '1,"151,152 and 153"', {"buses": [151, 152, 153]}),

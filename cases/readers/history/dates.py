@@ -45,11 +45,8 @@ def is_date(cell: str) -> bool:
 
 
 def read_dates(cells: Sequence[tuple[str, Origin]], order: str | None) -> list[datetime]:
-    """Every time is moved to the zone of the first."""
-    zoned, origins = (
-        [split_zone(cell) for cell, _ in cells],
-        [origin for _, origin in cells],
-    )
+    """Reads a column of dates and times, and converts them all to the time zone of the first."""
+    zoned, origins = [split_zone(cell) for cell, _ in cells], [origin for _, origin in cells]
     local = _local_dates([(z.text, at) for z, at in zip(zoned, origins, strict=True)], order)
     return [date + shift for date, shift in zip(local, zone_shifts(zoned, origins), strict=True)]
 
@@ -101,9 +98,8 @@ def _date(cell: str, order: str, origin: Origin) -> datetime:
 
 
 def _iso(date: re.Match[str], order: str) -> str:
-    part = dict(
-        zip("ymd" if len(date[1]) == 4 else order, map(int, date.group(1, 3, 4)), strict=True)
-    )
+    order = "ymd" if len(date[1]) == 4 else order
+    part = dict(zip(order, map(int, date.group(1, 3, 4)), strict=True))
     year = part["y"] if part["y"] > 99 else _Words().convertyear(part["y"])
     return datetime(year, part["m"], part["d"]).date().isoformat()
 

@@ -1,4 +1,4 @@
-"""A table's rows as MW, each with the time for which it stands."""
+"""Converts a table's rows to samples of MW, each with the number of hours that it represents."""
 
 import re
 from collections import Counter
@@ -18,7 +18,7 @@ from cases.readers.tables.sheet import Row, require_results
 from cases.schema.study import History
 
 Floats = NDArray[np.float64]
-_NEIGHBOURS = 5  # the steps on each side that show what is usual there
+_NEIGHBOURS = 5  # the usual time step is judged from this many steps on each side
 _CLOCK_CHANGE_MONTHS, _CLOCK_CHANGE_HOURS = (3, 4, 10, 11), range(4)
 
 
@@ -33,7 +33,7 @@ class Samples:
 def read_samples(
     table: Table, columns: Sequence[int], options: History, gap_steps: float
 ) -> Samples:
-    """A step that is `gap_steps` times the usual one is a gap."""
+    """A time step longer than `gap_steps` times the usual step counts as a gap in the data."""
     rows, notes = table.rows, []
     require_results(rows, columns)
     if len(rows) < 2:
@@ -68,19 +68,18 @@ def read_samples(
 
 def _values(table: Table, columns: Sequence[int], options: History) -> tuple[Floats, list[bool]]:
     cells = [(row.cell(column), row.origin) for row in table.rows for column in columns]
-    decimal = options.decimal or decimal_mark(cells, table.delimiter)
+    advice = 'give load.history.decimal as "." or ","'
+    decimal = options.decimal or decimal_mark(cells, table.delimiter, advice)
     headings = [f"{table.names[k]} {table.units[k]}".lower() for k in columns]
     units = [re.search(r"(?<![a-z])([kmg])w(h?)(?![a-z])", heading) for heading in headings]
     factors = [MW_PER[unit[1]] if unit else 1.0 for unit in units] * len(table.rows)
-    mw = [
-        read_mw(cell, decimal, unit_mw, origin)
-        for (cell, origin), unit_mw in zip(cells, factors, strict=True)
-    ]
+    scaled = zip(cells, factors, strict=True)
+    mw = [read_mw(cell, decimal, unit_mw, origin) for (cell, origin), unit_mw in scaled]
     return np.reshape(mw, (-1, len(columns))), [bool(unit and unit[2]) for unit in units]
 
 
 def _without_repeats(rows: Sequence[Row], moments: Sequence[datetime], mw: Floats) -> list[int]:
-    """The hour that comes twice when the clocks go back is kept twice."""
+    """Drops repeated rows, but keeps both samples of the hour in which the clocks go back."""
     seen: dict[datetime, list[int]] = {}
     for k, moment in enumerate(moments):
         before = seen.setdefault(moment, [])

@@ -50,9 +50,7 @@ def read_table(path: Path, options: History) -> Table:
         start -= 1
     heading, under = _headings(rows[:start], first)
     if not delimiter:  # a workbook's cells cannot slip sideways, so any beyond are other columns
-        heading.cells.extend(
-            [""] * (max(len(row.cells) for row in rows[start:]) - len(heading.cells))
-        )
+        heading.cells.extend([""] * (max(len(r.cells) for r in rows[start:]) - len(heading.cells)))
     names = [name or f"column {k}" for k, name in enumerate(heading.cells, 1)]
     chosen = _column(names, options.time, heading.origin) if options.time else None
     time = _time_columns(names, first, chosen, rows)
@@ -62,7 +60,7 @@ def read_table(path: Path, options: History) -> Table:
 
 
 def _time_columns(names: list[str], first: Row, chosen: int | None, rows: list[Row]) -> TimeColumns:
-    """A row whose time is a formula with no result is refused, unless it is only a title."""
+    """Finds the time columns, and refuses a data row whose time is a formula with no result."""
     try:
         time = time_columns(names, first, chosen)
     except InputError:
@@ -92,10 +90,9 @@ def _is_data(row: Row) -> bool:
 
 
 def _is_gap(row: Row, first: Row) -> bool:
-    """Dated like the first full row, but with no values."""
-    return len(row.cells) > 1 and any(
-        is_date(cell) and is_date(first.cell(k)) for k, cell in enumerate(row.cells)
-    )
+    """Whether the row has a date where the first full row has one, and so only lacks its values."""
+    dated = (is_date(cell) and is_date(first.cell(k)) for k, cell in enumerate(row.cells))
+    return len(row.cells) > 1 and any(dated)
 
 
 def _headings(above: list[Row], first: Row) -> tuple[Row, Row]:

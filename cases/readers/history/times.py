@@ -1,4 +1,4 @@
-"""Which columns tell the time, and the moment of each row."""
+"""Finds the columns that give the time, and works out the date and time of each row."""
 
 import re
 from collections.abc import Sequence
@@ -23,9 +23,9 @@ _CLOCK = re.compile(
     r"(\d+)(?:[:h](\d\d)?(?::(\d\d)(?:\.\d+)?)?)? ?(?:([ap])\.?m\.?)?(?: ?[-\u2013] ?\d.*)?", re.I
 )
 _DAY_0 = datetime(1899, 12, 30)  # of spreadsheets' serial dates
-# How a spreadsheet's 24:00 is written out, as the first day of its calendar.
+# A spreadsheet exports 24:00 as midnight on the first day of its calendar.
 _END_OF_DAY = re.compile(r"(1900-01-01|0?1[./]0?1[./]1900)[ T](0?0:00(:00)?|12:00(:00)? AM)")
-_MOST_PERIODS = {50: 2, 100: 4, 300: 12}  # in the longest day, and how many make an hour
+_MOST_PERIODS = {50: 2, 100: 4, 300: 12}  # periods in a 25-hour day: periods in an hour
 _SERIAL_DAYS, _UNIX_S = (20_000, 80_000), (1e8, 5e9)
 
 
@@ -60,37 +60,30 @@ class TimeColumns:
             days = [_serial(row.cell(self.lead), row.origin) for row in rows]
         else:
             return [_DAY_0 + since for since in self._clocks(rows, self.lead, dated=False)]
-        clock = next(
-            (role[r] for r in ("hour", "time") if role.get(r, self.lead) != self.lead), None
-        )
-        if clock is None or len({day.time() for day in days}) > 1:
+        clocks = [role[r] for r in ("hour", "time") if role.get(r, self.lead) != self.lead]
+        if not clocks or len({day.time() for day in days}) > 1:
             return days
-        return [day + since for day, since in zip(days, self._clocks(rows, clock), strict=True)]
+        return [day + since for day, since in zip(days, self._clocks(rows, clocks[0]), strict=True)]
 
     def _day(self, row: Row) -> datetime:
         cells = [row.cell(self.by_role[role]) for role in ("year", "month", "day")]
         return read_dates([("-".join(cells), row.origin)], "ymd")[0]
 
     def _clocks(self, rows: Sequence[Row], column: int, dated: bool = True) -> list[timedelta]:
-        zoned, origins = (
-            [split_zone(row.cell(column)) for row in rows],
-            [row.origin for row in rows],
-        )
+        zoned = [split_zone(row.cell(column)) for row in rows]
+        origins = [row.origin for row in rows]
         hours = [_hours(cell.text, origin) for cell, origin in zip(zoned, origins, strict=True)]
         if dated and not any(":" in cell.text for cell in zoned):
             hours = _counted_hours(hours, origins)
         if (minute := self.by_role.get("minute")) is not None:
             minutes = [_hours(row.cell(minute), row.origin) for row in rows]
             hours = [hour + more / 60 for hour, more in zip(hours, minutes, strict=True)]
-        shifts = zone_shifts(zoned, origins)
-        return [
-            timedelta(seconds=round(3600 * h)) + shift
-            for h, shift in zip(hours, shifts, strict=True)
-        ]
+        shifted = zip(hours, zone_shifts(zoned, origins), strict=True)
+        return [timedelta(seconds=round(3600 * hour)) + shift for hour, shift in shifted]
 
 
 def _counted_hours(counts: list[float], origins: Sequence[Origin]) -> list[float]:
-    """Plain numbers beside a date: hours, fractions of a day, HHMM, or numbered periods."""
+    """Converts numbers beside a date to hours. They are hours, day fractions, HHMM or periods."""
     last, distinct = max(counts), set(counts)
     if last <= 1 and len(distinct) > 2:
         return [round(1440 * fraction) / 60 for fraction in counts]
@@ -108,21 +101,19 @@ def _counted_hours(counts: list[float], origins: Sequence[Origin]) -> list[float
 
 
 def time_columns(names: Sequence[str], first: Row, chosen: int | None) -> TimeColumns:
-    """From the headings, and from what the first row of data holds."""
+    """Finds the time columns from the headings and from the cells of the first row of data."""
     role: dict[str, int] = {}
     if chosen is not None:
         role["date" if is_date(first.cell(chosen)) else "time"] = chosen
     for column, name in enumerate(names):
         words = re.sub(r"[\W_]+", " ", re.sub(r"[(\[].*", "", name)).strip().lower()
         named = next((key for key, form in _NAMES.items() if re.fullmatch(form, words)), None)
-        if is_date(first.cell(column)) and not (
-            "date" in role and _END_OF_DAY.fullmatch(first.cell(column))
-        ):
+        cell = first.cell(column)
+        if is_date(cell) and not ("date" in role and _END_OF_DAY.fullmatch(cell)):
             role.setdefault("date", column)
-        elif named or _is_clock(first.cell(column)):
-            role.setdefault(
-                "hour" if named == "time" and "time" in role else named or "hour", column
-            )
+        elif named or _is_clock(cell):
+            is_second_time = named == "time" and "time" in role
+            role.setdefault("hour" if is_second_time else named or "hour", column)
     if not role.keys() >= {"year", "month", "day"} and "date" not in role:
         role.pop("year", None)
     if not role.keys() & {"date", "year", "time", "hour"}:
@@ -147,7 +138,7 @@ def _hours(cell: str, origin: Origin) -> float:
 
 
 def _serial(cell: str, origin: Origin) -> datetime:
-    """A spreadsheet's count of days, or Unix time in seconds or milliseconds."""
+    """Reads a spreadsheet's serial date, or Unix time in seconds or milliseconds."""
     value = float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", cell) else 0.0
     if _SERIAL_DAYS[0] < value < _SERIAL_DAYS[1]:
         return _DAY_0 + timedelta(minutes=round(value * 1440))

@@ -44,7 +44,7 @@ def split_zone(cell: str) -> Zoned:
 
 
 def zone_of(cell: str) -> Zoned:
-    """A cell that holds only a zone. An offset may be a plain number of hours."""
+    """Reads a cell that holds only a time zone. An offset may be a plain number of hours."""
     if re.fullmatch(r"[-+]?\d\d?([.,]\d+)?", cell):
         return Zoned("", float(cell.replace(",", ".")))
     return Zoned("", split_zone(f"0:00 {'+' if cell[:1].isdigit() else ''}{cell}").offset_h)
@@ -75,6 +75,5 @@ def _are_intervals(cells: Sequence[Zoned]) -> bool:
 
 
 def _offset_h(found: re.Match[str]) -> float:
-    return (int(found["hours"]) + int(found["minutes"] or 0) / 60) * (
-        1 if found["sign"] == "+" else -1
-    )
+    hours = int(found["hours"]) + int(found["minutes"] or 0) / 60
+    return hours if found["sign"] == "+" else -hours

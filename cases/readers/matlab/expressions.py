@@ -20,7 +20,7 @@ from cases.readers.matlab.values import (
     stacked,
 )
 
-# The binary operators, from the one that binds least. Signs and powers bind more than all of them.
+# The binary operators, from the lowest precedence. Unary signs and powers are higher still.
 _LEVELS = (
     ("||",), ("&&",), ("|",), ("&",), ("==", "~=", "!=", "<", "<=", ">", ">="), (":",),
     ("+", "-"), ("*", "/", ".*", "./"),
@@ -34,7 +34,7 @@ class Evaluator:
     def __init__(self, tokens: Sequence[Token], variables: Mapping[str, Value]) -> None:
         self._tokens, self._at = [*tokens, *[Token("sign", "", 0)] * 2], 0
         self._variables = variables
-        self._in_brackets = False  # there, blanks separate elements
+        self._in_brackets = False  # inside brackets, blanks separate elements
         self._extents: list[int] = []  # what `end` stands for in each open subscript
 
     def whole_value(self) -> Value:
@@ -64,7 +64,7 @@ class Evaluator:
             raise _unexpected(self._next)
 
     def _follows(self, *signs: str) -> bool:
-        """Whether one of these signs continues the operand: `[1 -2]` and `[a (1)]` have two."""
+        """Whether such a sign continues the operand. In `[1 -2]` and `[a (1)]`, none does."""
         token = self._next
         if token.text not in signs:
             return False
@@ -103,9 +103,8 @@ class Evaluator:
         token = self._take()
         if token.kind == "number":
             if self._next.kind in ("name", "number") and not self._next.spaced:
-                raise NotUnderstoodError(
-                    f"'{token.text}{self._next.text}' is not a real number", token.line
-                )
+                cause = f"'{token.text}{self._next.text}' is not a real number"
+                raise NotUnderstoodError(cause, token.line)
             return scalar(float(token.text.lower().replace("d", "e")))
         if token.kind == "text":
             return token.text[1:-1]

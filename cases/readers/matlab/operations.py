@@ -114,7 +114,7 @@ def _reduced(function: Callable[..., Array], value: Value) -> Matrix:
 
 
 def _extreme(name: str, *values: Value) -> Matrix:
-    """The least or greatest of logical values is logical too."""
+    """MATLAB's min or max. The result is logical if all the arguments are."""
     function = np.fmin if name == "min" else np.fmax
     found = operate(name, *values) if values[1:] else _reduced(function.reduce, *values)
     is_logical = all(as_matrix(value).array.dtype == bool for value in values)

@@ -36,7 +36,7 @@ class _Block:
 
 @dataclass
 class Script:
-    """What a file's statements leave behind."""
+    """The variables that a file's statements have set, and the lines that set them."""
 
     outputs: list[str] = field(default_factory=list)  # of its function
     variables: dict[str, Value] = field(default_factory=dict)
@@ -129,7 +129,7 @@ def _names(tokens: Sequence[Token]) -> list[str]:
 
 
 def _assign_several(script: Script, left: list[Token], right: list[Token]) -> None:
-    """The outputs of an idx_ function go by position, whatever names the file gives them."""
+    """Assigns the outputs of an idx_ function by position, whatever names the file gives them."""
     targets = [token for token in left[1:-1] if token.text != ","]
     constants = INDEX_FUNCTIONS.get("".join(token.text for token in right).removesuffix("()"), {})
     if len(targets) > len(constants) or any(t.kind != "name" and t.text != "~" for t in targets):
@@ -182,6 +182,6 @@ def _with_field(old: Value, path: Sequence[str], new: Value) -> Value:
     if isinstance(old, Unknown):
         return old
     if not isinstance(old, dict) and old is not EMPTY:
-        raise NotUnderstoodError(f"the field '{path[0]}' is given to something that is no struct")
+        raise NotUnderstoodError(f"only a struct can be given the field '{path[0]}'")
     fields = old if isinstance(old, dict) else {}
     return fields | {path[0]: _with_field(fields.get(path[0], EMPTY), path[1:], new)}

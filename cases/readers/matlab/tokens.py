@@ -68,7 +68,7 @@ def _code_lines(text: str, file: str) -> Iterator[tuple[int, str]]:
 
 
 def _plain_row(line: str, number: int) -> list[Token]:
-    """The line as a row and its end, if it holds only plain numbers."""
+    """If the line holds only plain numbers, returns one token for the row and a semicolon."""
     if not (found := _PLAIN_ROW.fullmatch(line)):
         return []
     try:
@@ -92,9 +92,7 @@ def _tokens(line: str, number: int) -> Iterator[Token]:
 
 
 def _match_brackets(token: Token, opened: list[Token], file: str) -> None:
-    if token.text in CLOSING:
+    if (sign := token.text) in CLOSING:
         opened.append(token)
-    elif token.text in (")", "]", "}") and not (
-        opened and CLOSING[opened.pop().text] == token.text
-    ):
+    elif sign in CLOSING.values() and not (opened and CLOSING[opened.pop().text] == sign):
         raise bad_input(f"this '{token.text}' matches no open bracket", Origin(file, token.line))

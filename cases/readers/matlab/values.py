@@ -36,7 +36,7 @@ class Cells:
 
 @dataclass(frozen=True)
 class Unknown:
-    """What a statement that was not understood assigned. Any use of it is refused."""
+    """The value assigned by a statement that was not understood. Any use of it is refused."""
 
     cause: str
     line: int
@@ -83,13 +83,12 @@ def side_by_side(parts: Sequence[Matrix], line: int) -> Matrix:
         raise NotUnderstoodError("the parts of this row differ in height", line)
     check_size(sum(array.size for array in arrays))
     first = next(part for part in parts if part.array.size)
-    return Matrix(
-        np.hstack(arrays, dtype=_joint_type(parts)), first.lines if len(first.array) > 1 else ()
-    )
+    lines = first.lines if len(first.array) > 1 else ()
+    return Matrix(np.hstack(arrays, dtype=_joint_type(parts)), lines)
 
 
 def stacked(rows: Sequence[tuple[Matrix, int]]) -> Matrix:
-    """Each row comes with the line on which it ends."""
+    """Joins rows vertically. Each row comes with the number of the line on which it ends."""
     dtype = _joint_type([row for row, _ in rows])
     rows = [(row, line) for row, line in rows if row.array.size]
     if not rows:
@@ -104,7 +103,7 @@ def stacked(rows: Sequence[tuple[Matrix, int]]) -> Matrix:
 
 
 def _joint_type(parts: Sequence[Matrix]) -> type:
-    """Joined matrices are logical only if all are, the empty ones too."""
+    """A joined matrix is logical only if all of its parts are, including the empty ones."""
     return bool if all(part.array.dtype == bool for part in parts) else float
 
 

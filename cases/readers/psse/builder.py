@@ -6,12 +6,18 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from cases.network import TIE_X_PU, Branch, Bus, Case, Load, Machine, Shunt, Station
-from cases.problems import InputError, Note, Origin, Problem, listing, raise_any
+from cases.problems import Note, Origin, Problem, collect, listing, raise_any
 from cases.readers.psse.fields import Record
 from cases.readers.psse.repeats import renamed_note, repeat_name
 from cases.topology import energised
 
 Item = TypeVar("Item")
+
+
+def branch_key(name: str) -> object:
+    """A key that is equal for all the names of one branch, whatever the order of their buses."""
+    buses, _, circuit = name.partition(":")
+    return *sorted(buses.split("-")), circuit or "1"
 
 
 @dataclass
@@ -34,7 +40,7 @@ class CaseBuilder:
     notes: list[Note] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     _claimed: dict[tuple[object, ...], Origin] = field(default_factory=dict)
-    _circuits: Counter[tuple[object, ...]] = field(default_factory=Counter)
+    _circuits: Counter[object] = field(default_factory=Counter)
     _branch_names: set[str] = field(default_factory=set)  # in service or not
     _renamed: list[tuple[str, Origin]] = field(default_factory=list)
     _internal_buses: int = 0
@@ -43,10 +49,7 @@ class CaseBuilder:
     def each(self, items: Iterable[Item], read: Callable[[Item], None]) -> None:
         """Read every item, going on past the bad ones."""
         for item in items:
-            try:
-                read(item)
-            except InputError as error:
-                self.problems += error.problems
+            collect(self.problems, read, item)
 
     def claim(self, record: Record, name: str, *identity: object) -> None:
         """Refuse a second record for the same element."""
@@ -58,7 +61,7 @@ class CaseBuilder:
         """The name under which the case holds this branch. A repeated circuit gets a new one."""
         if len(set(buses)) < len(buses):
             raise record.error(f"{name} joins a bus to itself")
-        self._circuits[circuit := (*sorted(buses), name.partition(":")[2])] += 1
+        self._circuits[circuit := branch_key(name)] += 1
         if self._circuits[circuit] > 1:
             name = repeat_name(name, self._circuits[circuit])
             self._renamed.append((name, record.origin))
@@ -66,14 +69,14 @@ class CaseBuilder:
         return name
 
     def ends_of(self, record: Record) -> tuple[str, Bus, Bus]:
-        """The name that a branch's record claims, and its two buses."""
+        """Registers a branch's record, and returns the branch's name and its two buses."""
         start, end = self.bus_of(record, "I"), self.bus_of(record, "J")
         name = f"{start.number}-{end.number}:{record.identifier('CKT')}"
         return self.claim_branch(record, name, [start.number, end.number]), start, end
 
-    def has_branch(self, buses: list[int], circuit: str) -> bool:
-        """In service or not."""
-        return (*sorted(buses), circuit) in self._circuits
+    def has_branch(self, name: str) -> bool:
+        """Whether the file has this branch, whether or not it is in service."""
+        return branch_key(name) in self._circuits
 
     def bus_of(self, record: Record, name: str = "I") -> Bus:
         number = abs(record.integer(name))  # a minus sign only marks the metered end
@@ -115,7 +118,7 @@ class CaseBuilder:
             text = f"Ties of zero impedance are given j{TIE_X_PU:g} pu: {listing(self._ties)}."
             self.notes.append(Note(text))
         if self.isolated:
-            text = f"Bus {listing(sorted(self.isolated))} is isolated (type 4), with all on it."
+            text = f"Bus {listing(sorted(self.isolated))} is isolated (type 4), with its equipment."
             self.notes.append(Note(text))
         case = Case(
             self.base_mva,

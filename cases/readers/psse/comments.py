@@ -47,7 +47,7 @@ def holds_record(text: str) -> bool:
 
 
 def after_closed_comments(comment: str) -> str:
-    """What stands outside each /* */ and before any other slash. `comment` follows a slash."""
+    """Given the text after a slash, returns what is outside /* */ and before any other slash."""
     if "*/" not in comment:
         return ""
     opened = f"/{comment}" if comment.startswith("*") else f"/*{comment}"
@@ -58,7 +58,7 @@ def after_closed_comments(comment: str) -> str:
 def content_lines(
     text: str, file: str, notes: list[Note], first: int = 1
 ) -> Iterator[tuple[str, Origin]]:
-    """Every line but the prose between `/*` and a later `*/`.
+    """Yields every line, except prose between `/*` and a later `*/`.
 
     In PSS/E a slash ends only its own line, so data between those marks still count.
     """

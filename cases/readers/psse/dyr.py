@@ -36,8 +36,8 @@ _DEVICE_FIRST = re.compile(rf"""\s*(?:'[^']*'|"[^"]*"|[^\s,]+)[\s,]+{_MODEL}""")
 
 
 def read_dyr(path: Path, notes: list[Note] | None = None) -> tuple[ModelRecord, ...]:
-    """Whatever the file holds besides records is told in `notes`."""
-    notes, reader = [] if notes is None else notes, _Reader()
+    """Reads the records of a DYR file. Any other text in the file is reported in `notes`."""
+    notes, reader = [] if notes is None else notes, _DyrReader()
     lines = list(content_lines(read_text(path), str(path), notes))
     headings = _numbered_headings(lines)
     for text, origin in lines:
@@ -49,7 +49,7 @@ def read_dyr(path: Path, notes: list[Note] | None = None) -> tuple[ModelRecord, 
 
 
 def _numbered_headings(lines: list[tuple[str, Origin]]) -> set[int]:
-    """The lines that have a number and a word, and that no values follow."""
+    """The numbers of the lines that hold a number and a word, with no values after them."""
     marks = (*_REMARK_MARKS, HEADING_MARK, "/")
     written = [(bare, at) for text, at in lines if (bare := text.strip())]
     written = [(text, at) for text, at in written if not text.startswith(marks)]
@@ -70,7 +70,7 @@ def _is_continued(text: str, following: str) -> bool:
 
 
 @dataclass
-class _Reader:
+class _DyrReader:
     records: list[ModelRecord] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     _fields: list[str] = field(default_factory=list)  # of the record that is still open
@@ -120,7 +120,7 @@ class _Reader:
         self._in_hidden_record = "/" not in text[found.start() :]
 
     def _check_heading(self, text: str, origin: Origin) -> None:
-        """Column headings have no numbers, and need no note."""
+        """Notes any data behind a heading mark. Column headings have no numbers, so no note."""
         if _RECORD_IN_TEXT.search(text) or holds_record(text):
             self._commented_out.append(origin)
             self._in_hidden_record = "/" not in text and not self._fields
@@ -165,7 +165,7 @@ class _Reader:
 
 
 def _may_be_record(text: str) -> bool:
-    """Values with no record around them count too, so that they are refused and not skipped."""
+    """Whether the text may be a record. Stray values count, so they are refused and not skipped."""
     if _NUMBERED_HEADING.fullmatch(text) and not is_values(text):  # such as "500 kV"
         return False
     if _NUMBER_FIRST.match(text):

@@ -15,7 +15,7 @@ _MOTOR_NAME = MOTOR_WITH_NAME.split().index("NAME")
 
 
 def edition_format(layout: Format, sections: dict[str, list[Entry]]) -> Format:
-    """The layouts that the file's own records show it to have."""
+    """The version's format, with the field layouts changed to match the file's records."""
     changes = {}
     switches = [entry[0] for entry in sections.get("switching device", [])]
     if any(_RATING_SET in line.quoted for line in switches):
@@ -30,7 +30,7 @@ def edition_format(layout: Format, sections: dict[str, list[Entry]]) -> Format:
 
 
 def _motor_layout(motors: list[Entry]) -> str | None:
-    """A name stands where the torque code was. If every record omits that field, it is None."""
+    """Some editions put a name where the torque code was. Returns None if no record has either."""
     lines = [entry[0] for entry in motors]
     if any(_MOTOR_NAME in line.quoted for line in lines):
         return MOTOR_WITH_NAME
@@ -40,7 +40,7 @@ def _motor_layout(motors: list[Entry]) -> str | None:
 
 
 def _has_bypass_flag(layout: Format, branches: list[Entry]) -> bool:
-    """The flag moves MET, which is 1 or 2, to where LEN was. Owners then follow in pairs."""
+    """A bypass flag shows as MET (1 or 2) in the position of LEN, followed by pairs for owners."""
     at = layout.layouts["branch"].split().index("LEN")
     tails = [tail for entry in branches if len(tail := entry[0].fields[at:]) > 1]
     return bool(tails) and all(
@@ -55,7 +55,7 @@ def skip_to_substations(lines: deque[Line]) -> None:
 
 
 def _starts_substation(line: Line) -> bool:
-    """The records before it start with a name."""
+    """A substation starts with a number, while the records before it start with a name."""
     return line.fields == ["Q"] or (line.fields[0].isdigit() and 0 not in line.quoted)
 
 

@@ -21,7 +21,7 @@ def has_complex_factors(layout: Format, first: Line) -> bool:
 
 
 class Continuations:
-    """Takes the lines after a record's first from those that are still to be read."""
+    """Takes the continuation lines of a record from the lines that are still to be read."""
 
     def __init__(self, layout: Format, body: list[Line]) -> None:
         self._layout, self._body = layout, body
@@ -39,7 +39,7 @@ class Continuations:
     def _with_blank_lines(
         self, section: str, first: Line, lines: deque[Line], count: int
     ) -> list[Line]:
-        """A blank line takes every default, but only in a record that is short without it."""
+        """A blank line counts as a line of defaults, but only if the record is short without it."""
         taken: list[Line] = []
         blanks = 0
         while len(taken) < count and lines:
@@ -67,7 +67,7 @@ class Continuations:
 
 
 def _filled(section: str, first: Line, written: list[Line], count: int) -> list[Line]:
-    """`written` ends with the line that follows the record."""
+    """Fills a short record with its blank lines. `written` ends with the line after the record."""
     missing, blanks = count - len(written) + 1, sum(line.blanks_before for line in written)
     if blanks < missing:
         raise _cut_short(section, first)

@@ -19,7 +19,7 @@ from cases.readers.psse.comments import (
 from cases.readers.psse.quotes import PLAIN_TOKEN, plain_quotes, token_patterns, unquoted
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
-_LARGEST = 1e30  # more would overflow when squared, and is no grid's figure
+_LARGEST = 1e30  # no grid has a larger value, and one could overflow when squared
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def _split(tokens: re.Pattern[str], text: str, origin: Origin) -> Line | None:
 
 
 def split_lines(text: str, file: str, notes: list[Note], first: int = 1) -> list[Line]:
-    """Every line that holds a field. Comments that hold data are told in `notes`."""
+    """Splits every line that holds a field. Comments that hold data are reported in `notes`."""
     lines, problems, blanks = list[Line](), list[Problem](), 0
     hidden, skipped = list[Origin](), list[Origin]()
     for content, origin in content_lines(text, file, notes, first):
@@ -89,7 +89,7 @@ def split_lines(text: str, file: str, notes: list[Note], first: int = 1) -> list
 
 
 def _is_commented_out(text: str) -> bool:
-    """For a comment that has its line to itself. Column headings have no numbers."""
+    """Whether a whole-line comment holds data. Column headings do not, as they have no numbers."""
     bare = text.lstrip("/* ")
     return holds_record(bare) or (is_values(bare) and any(map(to_number, re.split("[ ,]", bare))))
 
@@ -143,7 +143,7 @@ class Record:
         return value
 
     def positive(self, name: str, default: float) -> float:
-        """A base or a ratio, for which 0 also stands for the default."""
+        """Reads a base or a ratio, for which 0 also stands for the default."""
         value = self.number(name, default) or default
         if value < 0:
             raise self.error(f"{name} must be above 0, not {value:g}")

@@ -35,11 +35,8 @@ def read_two_terminal(raw: RawFile, case: CaseBuilder, entry: Entry) -> None:
 
 
 def _line_current_ka(line: Record) -> float:
-    order, kv, compounding = (
-        line.number("SETVL"),
-        line.positive("VSCHD", 0),
-        line.number("RCOMP", 0),
-    )
+    order, kv = line.number("SETVL"), line.positive("VSCHD", 0)
+    compounding = line.number("RCOMP", 0)
     if not kv:
         raise line.error("VSCHD must be above 0")
     if line.integer("MDC") == _CURRENT_CONTROL:
@@ -99,9 +96,7 @@ def read_multi_terminal(raw: RawFile, case: CaseBuilder, entry: Entry) -> None:
         return
     name, first_bus = device_name(case, line), 1 + line.integer("NCONV", 0)
     first_link = first_bus + line.code("NDCBS", range(_MOST_DC_BUSES + 1), 0)
-    records = [
-        raw.record(each, "multi-terminal converter", line.what) for each in entry[1:first_bus]
-    ]
+    records = [raw.record(e, "multi-terminal converter", line.what) for e in entry[1:first_bus]]
     buses = [raw.record(each, "DC bus", line.what) for each in entry[first_bus:first_link]]
     links = [raw.record(each, "DC link", line.what) for each in entry[first_link:]]
     orders = [(record, _order(line, record, records, buses)) for record in records]
@@ -141,7 +136,7 @@ def _order(line: Record, record: Record, records: list[Record], buses: list[Reco
 
 
 def _links(buses: list[Record], links: list[Record]) -> Iterator[Link]:
-    """RGRND counts only on a DC bus that is some converter's second."""
+    """The DC links and ground paths. RGRND counts only on a converter's second DC bus (IDC2)."""
     for link in links:
         yield Link(abs(link.integer("IDC")), abs(link.integer("JDC")), link.number("RDC", 0))
     seconds = {bus.integer("IDC2", 0) for bus in buses if bus.integer("IB", 0)}
@@ -151,7 +146,7 @@ def _links(buses: list[Record], links: list[Record]) -> Iterator[Link]:
 
 
 def _without_losses(live: list[tuple[Record, Converter]]) -> list[tuple[float, float]]:
-    """Each pole has one voltage, and the converter that holds it balances the others."""
+    """A lossless solution, in which the converter that holds a pole's voltage balances it."""
 
     def ka(order: Converter) -> float:
         return {"kv": 0.0, "ka": order.order, "mw": order.order / order.pole_kv}[order.holds]

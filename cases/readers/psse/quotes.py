@@ -22,12 +22,12 @@ _TYPOGRAPHIC = str.maketrans("\u2018\u2019\u201c\u201d\u2212", "''\"\"-")
 
 
 def plain_quotes(text: str) -> str:
-    """Undoes a word processor's quotes, unless the line also has plain ones around them."""
+    """Replaces typographic quotes by plain ones, unless the line already has plain quotes."""
     return text if text.isascii() or "'" in text else text.translate(_TYPOGRAPHIC)
 
 
 def token_patterns(text: str) -> tuple[re.Pattern[str], ...]:
-    """The ways to split this line, from the likeliest."""
+    """The patterns by which this line could be split, with the likeliest first."""
     return (PLAIN_TOKEN,) if _STANDS_APART.match(text) else (*_WITH_APOSTROPHES, PLAIN_TOKEN)
 
 

@@ -35,7 +35,7 @@ def build_case(raw: RawFile, file: str) -> Case:
         raise header.error(f"BASFRQ must be {_LOWEST_HZ} to {_HIGHEST_HZ} Hz, not {frequency_hz:g}")
     case = CaseBuilder(file, header.positive("SBASE", 100), frequency_hz)
     _read_section(raw, case, "bus", _bus)
-    raise_any(case.problems)  # a bad bus would be reported again by all that is on it
+    raise_any(case.problems)  # a bad bus would be reported again for each element on it
     _read_section(raw, case, "load", _load)
     _note_fixed_loads(case)
     _read_section(raw, case, "fixed shunt", _fixed_shunt)
@@ -100,15 +100,10 @@ def _load(case: CaseBuilder, record: Record) -> None:
     if record.in_service() and case.live(bus):
         case.loads.append(load)
         if (generation_mva := record.pair("DGENP", "DGENQ")) and record.integer("DGENF", 0):
-            own = Load(bus.number, f"{identifier} DG", -generation_mva, origin=record.origin)
-            case.loads.append(replace(own, scales=load.scales, area=load.area, zone=load.zone))
-            case.notes.append(
-                Note(
-                    "Generation on load records is negative load.",
-                    substitutes=True,
-                    origin=record.origin,
-                )
-            )
+            unit = Load(bus.number, f"{identifier} DG", -generation_mva, origin=record.origin)
+            case.loads.append(replace(unit, scales=load.scales, area=load.area, zone=load.zone))
+            text = "Generation on load records is negative load."
+            case.notes.append(Note(text, substitutes=True, origin=record.origin))
 
 
 def _note_fixed_loads(case: CaseBuilder) -> None:
@@ -134,9 +129,8 @@ def _switched_shunt(case: CaseBuilder, record: Record) -> None:
 def _shunt(case: CaseBuilder, record: Record, y_mva: complex, switched: bool) -> None:
     bus = case.bus_of(record)
     if y_mva and record.in_service() and case.live(bus):
-        case.shunts.append(
-            Shunt(bus.number, y_mva / case.base_mva, switched, record.identifier(), record.origin)
-        )
+        y_pu = y_mva / case.base_mva
+        case.shunts.append(Shunt(bus.number, y_pu, switched, record.identifier(), record.origin))
 
 
 def _generator(case: CaseBuilder, record: Record) -> None:
@@ -191,11 +185,11 @@ def _reactive_range(record: Record) -> tuple[float, float]:
 
 def _branch(case: CaseBuilder, record: Record) -> None:
     name, start, end = case.ends_of(record)
-    # Only version 23 has these. Its charging stays on the buses' side of the tap.
+    # Only version 23 has a tap on a branch. The charging stays on the buses' side of that tap.
     tap = cmath.rect(record.positive("RATIO", 1), math.radians(record.number("ANGLE", 0)))
     is_transformer = record.number("RATIO", 0) != 0 or tap != 1
     charging_pu = record.number("B", 0)
-    outside_pu = 0.5j * charging_pu * is_transformer
+    outside_pu = 0.5j * charging_pu if is_transformer else 0j
     branch = Branch(
         name,
         "transformer" if is_transformer else "line",

@@ -13,7 +13,7 @@ from cases.readers.psse.entries import Entry
 from cases.readers.psse.fields import Line, to_number
 from cases.readers.psse.layouts import RATING_SET, SWITCH_WITH_RATINGS, Format, raw_format
 from cases.readers.psse.raw import build_case
-from cases.readers.psse.rawx_json import Row, Table, read_network
+from cases.readers.psse.rawx_json import RawxRow, RawxTable, read_network
 from cases.readers.psse.rawx_tables import ALIASES, LABELS, LINES, NOT_NETWORK, SECTIONS
 from cases.readers.psse.repeats import rename_repeats
 from cases.readers.psse.sections import RawFile, header_record
@@ -23,7 +23,7 @@ _LAYOUT_VERSION = 35
 _GARBLED_ONE = 1e-7
 # The fields of a substation's terminal that name its equipment, by its type.
 _TERMINAL_FIELDS = {"B": "jbus eqid", "2": "jbus eqid", "3": "jbus kbus eqid"}
-_Rows = dict[str, list[Row]]
+_Rows = dict[str, list[RawxRow]]
 
 
 def read_rawx(path: Path) -> Case:
@@ -36,7 +36,7 @@ def split_rawx(path: Path) -> RawFile:
     if not rows["bus"]:
         raise bad_input("not a RAWX case: it has no rows in network.bus", Origin(str(path)))
     notes = _mend_statuses(rows)
-    case_row = next(iter(rows["caseid"]), Row({}, Origin(str(path))))
+    case_row = next(iter(rows["caseid"]), RawxRow({}, Origin(str(path))))
     header = header_record(_lines("caseid", case_row)[0])
     sections = {
         section: [_lines(name, row) for row in rows[name]] for name, section in SECTIONS.items()
@@ -52,7 +52,7 @@ def split_rawx(path: Path) -> RawFile:
 
 
 def _layout() -> Format:
-    """That of RAW 35, with the rating sets of version 36 after the fields that RAW 35 has."""
+    """The format of RAW 35, with the rating sets of version 36 added after its fields."""
     layout, device = raw_format(_LAYOUT_VERSION), "substation switching device"
     added = {
         "rating set": RATING_SET,
@@ -63,7 +63,7 @@ def _layout() -> Format:
 
 
 def _mend_statuses(rows: _Rows) -> list[Note]:
-    """Changes `rows`. PSS/E 35.4 writes some whole numbers as that many ten-millionths."""
+    """Corrects statuses in place. PSS/E 35.4 writes some whole numbers multiplied by 1e-7."""
     every_row = (row for table in rows.values() for row in table)
     garbled = [row for row in every_row if to_number(row.values.get("stat", "")) == _GARBLED_ONE]
     for row in garbled:
@@ -72,22 +72,22 @@ def _mend_statuses(rows: _Rows) -> list[Note]:
     return lines_note(cause, [row.origin for row in garbled])
 
 
-def _respelt(table: str, rows: list[Row]) -> list[Row]:
+def _respelt(table: str, rows: list[RawxRow]) -> list[RawxRow]:
     if not (aliases := ALIASES.get(table)):
         return rows
-    return [Row({aliases.get(k, k): v for k, v in row.values.items()}, row.origin) for row in rows]
+    return [RawxRow({aliases.get(k, k): v for k, v in values.items()}, at) for values, at in rows]
 
 
-def _line(row: Row, fields: str) -> Line:
+def _line(row: RawxRow, fields: str) -> Line:
     return Line([row.values.get(field, "") for field in fields.split()], None, row.origin)
 
 
-def _lines(table: str, row: Row) -> Entry:
+def _lines(table: str, row: RawxRow) -> Entry:
     has_two_windings = table == "transformer" and not to_number(row.values.get("kbus", ""))
     return [_line(row, fields) for fields in LINES[table][: -1 if has_two_windings else None]]
 
 
-def _grouped(rows: Iterable[Row], key: str) -> _Rows:
+def _grouped(rows: Iterable[RawxRow], key: str) -> _Rows:
     groups: _Rows = defaultdict(list)
     for row in rows:
         groups[row.values.get(key, "")].append(row)
@@ -96,7 +96,7 @@ def _grouped(rows: Iterable[Row], key: str) -> _Rows:
 
 def _families(
     rows: _Rows, parent: str, key: str, parts: list[str]
-) -> Iterator[tuple[Row, list[list[Row]]]]:
+) -> Iterator[tuple[RawxRow, list[list[RawxRow]]]]:
     """Each row of the parent table, with the rows of each other table that belong to it."""
     parents, groups = _grouped(rows[parent], key), [_grouped(rows[part], key) for part in parts]
     for name, members in (item for group in groups for item in group.items()):
@@ -140,20 +140,20 @@ def _substations(rows: _Rows) -> Iterator[Entry]:
         ]  # fmt: skip
 
 
-def _listed(table: str, row: Row, fields: str = "") -> Line:
+def _listed(table: str, row: RawxRow, fields: str = "") -> Line:
     line = _line(row, fields or LINES[table][0])
     if line.fields[0] == "0":  # it would end the list
         raise bad_input(f"{LINES[table][0].split()[0]} must be above 0", row.origin)
     return line
 
 
-def _listed_terminal(row: Row) -> Line:
+def _listed_terminal(row: RawxRow) -> Line:
     equipment = _TERMINAL_FIELDS.get(row.values.get("type", "").upper(), "eqid")
     return _listed("subterm", row, f"ibus inode type {equipment}")
 
 
-def _unread_notes(tables: dict[str, Table]) -> Iterator[Note]:
-    """A misspelt name would otherwise leave a default in place of the value given."""
+def _unread_notes(tables: dict[str, RawxTable]) -> Iterator[Note]:
+    """Reports unknown tables and fields, since a misspelt name would leave a default in use."""
     for name, table in tables.items():
         if not table.rows or name in NOT_NETWORK or name == "gne":
             continue

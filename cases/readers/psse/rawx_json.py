@@ -15,7 +15,7 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, 
 
 @dataclass(frozen=True)
 class RowOrigin(Origin):
-    """A line is not enough, since JSON may be written on one."""
+    """An origin that also names the table and row, since a JSON file may be all on one line."""
 
     table: str = ""
     row: int = 0
@@ -24,19 +24,19 @@ class RowOrigin(Origin):
         return f"{super().__str__()}: table {self.table}, row {self.row}"
 
 
-class Row(NamedTuple):
+class RawxRow(NamedTuple):
     values: dict[str, str]  # empty for null
     origin: Origin
 
 
-class Table(NamedTuple):
+class RawxTable(NamedTuple):
     fields: list[str]
-    rows: list[Row]
+    rows: list[RawxRow]
     origin: Origin
 
 
-def read_network(text: str, file: str) -> dict[str, Table]:
-    """Other parts of the file, such as harmonic data and diagrams, are not the network."""
+def read_network(text: str, file: str) -> dict[str, RawxTable]:
+    """Reads the tables under `network`, and skips other parts, such as harmonics and diagrams."""
     walker, tables = _Walker(text, file), {}
     if not text.lstrip().startswith("{"):
         raise bad_input('not a RAWX file: it must start with {"network":', Origin(file, 1))
@@ -85,7 +85,7 @@ class _Walker:
             yield key
 
     def items(self, opening: str, closing: str) -> Iterator[Origin]:
-        """Where each item starts. The caller reads it."""
+        """Yields the origin of each item of an array or object. The caller reads the item."""
         self._expect(opening)
         while self._peek() != closing:
             yield self.origin()
@@ -109,7 +109,7 @@ class _Walker:
         self._at += 1
 
 
-def _table(walker: _Walker, name: str) -> Table:
+def _table(walker: _Walker, name: str) -> RawxTable:
     origin, fields, data = walker.origin(), None, []
     for key in walker.keys():  # noqa: SIM118
         if key == "data":
@@ -129,13 +129,13 @@ def _table(walker: _Walker, name: str) -> Table:
         _row(names, values, RowOrigin(at.file, at.line, name, number))
         for number, (values, at) in enumerate(data, 1)
     ]
-    return Table(names, rows, origin)
+    return RawxTable(names, rows, origin)
 
 
-def _row(names: list[str], values: Any, origin: Origin) -> Row:
+def _row(names: list[str], values: Any, origin: Origin) -> RawxRow:
     if not isinstance(values, list):
         raise bad_input("a row must be a list of values", origin)
     if len(values) > len(names):
         raise bad_input(f"the row has {len(values)} values for {len(names)} fields", origin)
     texts = ("" if value is None else str(value).strip() for value in values)
-    return Row(dict(zip(names, texts, strict=False)), origin)
+    return RawxRow(dict(zip(names, texts, strict=False)), origin)

@@ -12,7 +12,7 @@ _SECTIONS = ("load", "fixed shunt", "generator", "switched shunt")
 
 
 def repeat_name(identifier: str, count: int) -> str:
-    """PSS/E's identifiers have two characters, so this cannot be that of another element."""
+    """Adds a suffix to a repeat. It cannot clash, as PSS/E's identifiers have two characters."""
     return identifier if count == 1 else f"{identifier}_{count}"
 
 
@@ -25,7 +25,7 @@ def renamed_note(kind: str, renamed: list[tuple[str, Origin]]) -> list[Note]:
 
 
 def rename_repeats(layout: Format, sections: dict[str, list[Entry]]) -> list[Note]:
-    """Changes the identifiers in `sections`."""
+    """Renames the repeated identifiers in `sections`, in place, and returns notes on them."""
     notes = []
     for section in _SECTIONS:
         if layout.layouts.get(section, "").startswith("I ID "):

@@ -116,17 +116,12 @@ def _is_bus_record(text: str) -> bool:
     except InputError:
         return False
     numbers = sum(to_number(field) is not None for field in fields)
-    return (
-        len(fields) >= 4
-        and fields[0].isdigit()
-        and int(fields[0]) > 0
-        and ("'" in text or '"' in text)
-        and numbers >= len(fields) - 1
-    )
+    starts_with_bus = len(fields) >= 4 and fields[0].isdigit() and int(fields[0]) > 0
+    return starts_with_bus and ("'" in text or '"' in text) and numbers >= len(fields) - 1
 
 
 def without_system_wide_data(body: list[Line]) -> list[Line]:
-    """That section is optional. Its records start with a word, and it may hold only its end."""
+    """Drops the optional system-wide section, which may be empty. Its records start with a word."""
     start = next((k for k, line in enumerate(body) if not line.fields[0][:1].isalpha()), len(body))
     has_end = body[start : start + 1] and body[start].fields[0] == "0"
     return body[start + 1 :] if has_end else body
@@ -158,7 +153,7 @@ def split_sections(
 
 
 def unread_records(lines: deque[Line]) -> list[Note]:
-    """`lines` are what is left after the last section that is read."""
+    """A note on any records in `lines`, which remain after the last section that is read."""
     records = [line.origin for line in lines if any(line.fields[1:]) and line.fields[0] != "0"]
     cause = "Records after the closing Q, or after the last section that is read, are not used"
     return lines_note(cause, records, warns=True)
@@ -169,11 +164,9 @@ def _is_end_of_data(line: Line) -> bool:
 
 
 def _check_end(section: str, end: Line) -> None:
-    """A comment that names another of the main sections shows that one is missing or added."""
-    said = re.search(
-        rf"END\s+OF\s+({'|'.join(_PLAIN_SECTIONS)})(?: CONTROL)?\s+DATA",
-        (end.comment or "").upper(),
-    )
+    """Refuses a closing 0 whose comment names another section, as one is then missing or extra."""
+    end_of = rf"END\s+OF\s+({'|'.join(_PLAIN_SECTIONS)})(?: CONTROL)?\s+DATA"
+    said = re.search(end_of, (end.comment or "").upper())
     if said and section.upper() in _PLAIN_SECTIONS and said.group(1) != section.upper():
         cause = (
             f"this line ends the {said.group(1).lower()} data, where the file's version has its "

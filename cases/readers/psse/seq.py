@@ -8,7 +8,7 @@ from itertools import count, takewhile
 from pathlib import Path
 
 from cases.network import Branch, Case, Load, Shunt
-from cases.problems import InputError, Note, Origin, Problem, bad_input, listing, raise_any
+from cases.problems import Note, Origin, Problem, bad_input, collect, listing, raise_any
 from cases.readers.psse.comments import lines_note
 from cases.readers.psse.fields import Line, Record, named, split_lines, to_number
 from cases.readers.psse.repeats import repeat_name
@@ -38,33 +38,32 @@ def with_sequence_data(case: Case, path: Path) -> Case:
         raise bad_input("the file is empty", Origin(str(path)))
     header = named(lines[0], "header", "IC REV")
     if header.integer("IC", 0) != 0 or len(lines[0].fields) > 2:
-        raise header.error(
-            "a sequence data file must start with a line that holds 0 and its version"
-        )
+        cause = "a sequence data file must start with a line that holds 0 and its version"
+        raise header.error(cause)
     version = header.integer("REV", 32)
     layouts = seq_layouts(version)
     body = deque(without_system_wide_data(lines[1:]) if version >= 34 else lines[1:])
     sections = split_sections(body, tuple(layouts), "transformer", lambda *_: [], header.origin)
-    reader = _Reader(case, [*notes, *unread_records(body)])
+    reader = _SequenceReader(case, [*notes, *unread_records(body)])
     for section, entries in sections.items():
         for (line,) in entries:
             reader.read(section, line, layout_of(line, section, version))
     return reader.finish(Origin(str(path)))
 
 
-def _namesakes(name: str, exists: Callable[[str], bool]) -> list[str]:
+def _namesakes(name: str, exists: Callable[[str], object]) -> list[str]:
     """This name, and those given to the elements that repeated it in the network file."""
     return [name, *takewhile(exists, (repeat_name(name, k) for k in count(2)))]
 
 
 def _branch_name(record: Record, ends: str, circuit: str) -> str:
-    """K is 0, or omitted, in the record of a transformer with two windings."""
+    """The record's FROM-TO:CKT name. K is 0, or omitted, for a transformer with two windings."""
     numbers = (record.integer(end, 0 if ends == "IJK" and end == "K" else None) for end in ends)
     buses = "-".join(str(abs(number)) for number in numbers if number)
     return f"{buses}:{record.identifier(circuit)}"
 
 
-class _Reader:
+class _SequenceReader:
     def __init__(self, case: Case, notes: list[Note]) -> None:
         self._case, self._data, self._notes = case, SequenceData(), notes
         self._problems: list[Problem] = []
@@ -108,15 +107,14 @@ class _Reader:
         record = named(line, f"{section} sequence", layout)
         if any(to_number(extra or "0") != 0 for extra in line.fields[len(layout.split()) :]):
             self._too_long.append(line.origin)
-        try:
-            bus = abs(record.integer("I"))
-            if bus not in self._dead_buses:
-                self._case.find_bus(bus, record.origin)  # which refuses one that is not there
-                self._readers[section](record)
-            elif section == "transformer" and self._has_branch(_branch_name(record, "IJK", "CKT")):
-                self._transformer(record)  # its other two windings are in service
-        except InputError as error:
-            self._problems += error.problems
+        collect(self._problems, self._take, section, record)
+
+    def _take(self, section: str, record: Record) -> None:
+        if (bus := abs(record.integer("I"))) not in self._dead_buses:
+            self._case.find_bus(bus, record.origin)  # refuses a bus that the case lacks
+            self._readers[section](record)
+        elif section == "transformer" and self._find_branch(_branch_name(record, "IJK", "CKT")):
+            self._transformer(record)  # its other two windings are in service
 
     def finish(self, origin: Origin) -> Case:
         raise_any(self._problems)
@@ -168,7 +166,7 @@ class _Reader:
         data.couplings = [c for c in data.couplings if closed.issuperset(c[:2])]
 
     def _in_turn(self, record: Record, key: str, names: list[str]) -> str:
-        """Records that repeat an identifier go in order to the elements that were renamed."""
+        """Matches the nth record with one identifier to the nth element that had it, in `names`."""
         self._seen[record.what, key] += 1
         if (turn := self._seen[record.what, key]) > len(names):
             self._repeats.append(record.origin)
@@ -189,8 +187,8 @@ class _Reader:
             if not kv or machine.z_step_up_pu:
                 raise record.error("a grounding impedance in ohms needs the machine's base kV")
             grounding_pu *= machine.base_mva / kv**2
-        if own_pu := record.pair("ZR0", "ZX0"):
-            z0_pu = own_pu + 3 * grounding_pu
+        if machine_z0_pu := record.pair("ZR0", "ZX0"):
+            z0_pu = machine_z0_pu + 3 * grounding_pu
         z2_pu = record.pair("ZRNEG", "ZXNEG") or z2_pu or record.pair("ZRPOS", "ZXPPDV") or None
         self._data.machines[name] = MachineSequence(z2_pu, z0_pu)
         self._name_unused_of_machine(record, bool(machine.z_step_up_pu))
@@ -246,7 +244,7 @@ class _Reader:
                 self._unused.add(record, BLOCKS, _BINIT_STANDS)
 
     def _shunts_of(self, record: Record, switched: bool, grounded: bool) -> list[Shunt]:
-        """A record of a version with no identifier for switched shunts means all on its bus."""
+        """A record with no ID field is for all the switched shunts on its bus."""
         bus, identifier = abs(record.integer("I")), record.identifier()
         shunts = self._shunts[bus, switched]
         names = _namesakes(identifier, {shunt.id for shunt in shunts}.__contains__)
@@ -261,17 +259,15 @@ class _Reader:
             shunts = record.pair("GI", "BI"), record.pair("GJ", "BJ")
             y_from, y_to = shunts if line.from_bus == abs(record.integer("I")) else shunts[::-1]
             z0_pu = record.pair("RLINZ", "XLINZ") or (line.z_pu if line.kind == "switch" else None)
-            self._data.lines[line.name] = LineSequence(
-                z0_pu, record.number("BCHZ", 0), y_from, y_to
-            )
+            charging_pu = record.number("BCHZ", 0)
+            self._data.lines[line.name] = LineSequence(z0_pu, charging_pu, y_from, y_to)
             self._unused.add(record, "IPR SCTYP", _NO_VARISTOR)
 
     def _mutual(self, record: Record) -> None:
         first, second = self._branch(record, "IJ", "CKT"), self._branch(record, "KL", "CKT2")
         if first and second:
-            agree = (first.from_bus == abs(record.integer("I"))) == (
-                second.from_bus == abs(record.integer("K"))
-            )
+            i, k = abs(record.integer("I")), abs(record.integer("K"))
+            agree = (first.from_bus == i) == (second.from_bus == k)
             z_pu = record.pair("RM", "XM") * (1 if agree else -1)
             self._data.couplings.append(Coupling(first.name, second.name, z_pu))
             self._in_turn(record, " ".join(sorted((first.name, second.name))), [""])
@@ -293,7 +289,7 @@ class _Reader:
 
     def _branch(self, record: Record, ends: str, circuit: str) -> Branch | None:
         name = _branch_name(record, ends, circuit)
-        found = [b for b in map(self._find_branch, _namesakes(name, self._has_branch)) if b]
+        found = [b for b in map(self._find_branch, _namesakes(name, self._find_branch)) if b]
         kind = "transformer" if record.what.startswith("transformer") else "line"
         # A line and a transformer between the same buses may have had one identifier.
         alike = [b for b in found if (b.kind == "transformer") == (kind == "transformer")]
@@ -305,11 +301,6 @@ class _Reader:
         is_mutual = "L" in record.values  # a line has a record for each of its couplings
         return by_name[first if is_mutual else self._in_turn(record, first, list(by_name))]
 
-    def _has_branch(self, name: str) -> bool:
-        return self._find_branch(name) is not None
-
     def _find_branch(self, name: str) -> Branch | None:
-        try:
-            return self._case.branches[self._case.legs[self._case.find_branch(name)][0]]
-        except InputError:
-            return None
+        found = collect([], self._case.find_branch, name)
+        return self._case.branches[self._case.legs[found][0]] if found else None

@@ -30,7 +30,7 @@ _UP_TO_32 = {
 
 
 def seq_layouts(version: int) -> dict[str, str]:
-    """By section, in the order of the file."""
+    """The fields of each section, with the sections in the order of the file."""
     return _FROM_33 if version >= 33 else _UP_TO_32
 
 

@@ -26,7 +26,7 @@ _NO_SHARED_NEUTRAL = Reason("a neutral that windings share is not modelled", sub
 def transformer_legs(
     case: Case, name: str, record: Record, notes: list[Note], unused: UnusedValues
 ) -> list[LegSequence] | None:
-    """For each of its branches in the case. None for a connection that is not implemented."""
+    """The zero-sequence path of each leg, or None if the connection code is not implemented."""
     code = record.integer("CC", _NO_PATH)
     if record.integer("K", 0):
         digits = str(_THREE_WINDING_CODES.get(code, code))
@@ -75,9 +75,8 @@ def _name_unused(record: Record, code: int, swaps: bool, unused: UnusedValues) -
 
 def _two_winding(case: Case, branch: Branch, record: Record, code: int) -> LegSequence:
     to_system = case.base_mva / (branch.winding_mva or case.base_mva)
-    leakage_pu = record.pair("R01", "X01") * (
-        to_system if record.code("CZ0", range(1, 3)) > 1 else 1
-    )
+    on_winding_base = record.code("CZ0", range(1, 3)) == _WINDING_BASE
+    leakage_pu = record.pair("R01", "X01") * (to_system if on_winding_base else 1)
     z0_pu = leakage_pu * branch.to_ratio**2 or branch.z_pu
     first, second = (_grounding(case, record, k, to_system) for k in (1, 2))
     if code in (_SERIES, _NO_PATH):

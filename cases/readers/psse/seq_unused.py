@@ -1,4 +1,4 @@
-"""Keeps account of the values in a sequence file that are not used, so that each is named."""
+"""Records the values in a sequence file that are not used, so that a note can name each."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class UnusedValues:
         self._origins: dict[Reason, dict[Origin, None]] = defaultdict(dict)
 
     def add(self, record: Record, fields: str, reason: Reason) -> None:
-        """Fields that are zero or omitted are not named."""
+        """Records these fields as unused for this reason, unless they are zero or omitted."""
         for field in fields.split():
             if to_number(record.text(field, "0")) != 0:
                 self._fields[reason][field] = None

@@ -10,7 +10,7 @@ import networkx as nx
 from cases.arrangements import likely_busbars
 from cases.network import Station
 from cases.problems import Problem
-from cases.readers.psse.builder import CaseBuilder
+from cases.readers.psse.builder import CaseBuilder, branch_key
 from cases.readers.psse.comments import lines_note
 from cases.readers.psse.fields import Record, to_number
 from cases.readers.psse.sections import Entry, RawFile
@@ -26,7 +26,7 @@ class _Node(NamedTuple):
 
 
 def read_substations(raw: RawFile, case: CaseBuilder) -> None:
-    names = {_identity(branch.name): branch.name for branch in case.branches}
+    names = {branch_key(branch.name): branch.name for branch in case.branches}
     case.each(raw.entries("substation"), partial(_substation, raw, case, names))
     _note_ratings(raw, case)
 
@@ -34,13 +34,9 @@ def read_substations(raw: RawFile, case: CaseBuilder) -> None:
 def _note_ratings(raw: RawFile, case: CaseBuilder) -> None:
     """In version 36, the name of a rating set stands where RATE1 was."""
     devices = (device for entry in raw.entries("substation") for device in _lists(raw, entry)[1])
-    rated = [
-        device.origin
-        for device in devices
-        if device.text("RATINGSET") or to_number(device.text("RATE1", "0")) != 0
-    ]
+    rated = [d for d in devices if d.text("RATINGSET") or to_number(d.text("RATE1", "0")) != 0]
     cause = "Switching devices inside a substation are never overloaded, as a bus is one node"
-    case.notes += lines_note(cause, rated)
+    case.notes += lines_note(cause, [device.origin for device in rated])
 
 
 def _substation(raw: RawFile, case: CaseBuilder, names: dict[object, str], entry: Entry) -> None:
@@ -69,12 +65,11 @@ def _substation(raw: RawFile, case: CaseBuilder, names: dict[object, str], entry
     by_bus = defaultdict(list)
     for terminal in terminals:
         by_bus[case.bus_of(terminal).number].append((terminal, zones[_node(terminal, nodes, "NI")]))
-    for bus, its in by_bus.items():
-        feeders, problems = _feeders(case, names, bus, its)
+    for bus, attached in by_bus.items():
+        feeders, problems = _feeders(case, names, bus, attached)
         busbars = likely_busbars(breakers[bus], feeders)
-        case.stations.append(
-            Station(bus, breakers[bus], feeders, busbars, entry[0].origin, tuple(problems))
-        )
+        station = Station(bus, breakers[bus], feeders, busbars, entry[0].origin, tuple(problems))
+        case.stations.append(station)
 
 
 def _lists(raw: RawFile, entry: Entry) -> list[list[Record]]:
@@ -97,7 +92,7 @@ def _node(record: Record, nodes: dict[int, _Node], field: str) -> _Node:
 def _feeders(
     case: CaseBuilder, names: dict[object, str], bus: int, terminals: Sequence[tuple[Record, str]]
 ) -> tuple[dict[str, str], list[Problem]]:
-    """Those out of service too, so that their bays are not taken for busbars."""
+    """Each feeder's node. Idle feeders are included, so their bays are not taken for busbars."""
     feeders, problems = {}, []
     for terminal, node in terminals:
         kind = terminal.text("TYPE").upper()
@@ -107,17 +102,12 @@ def _feeders(
             buses = [bus, *(abs(terminal.integer(field)) for field in _FAR_ENDS[kind])]
             circuit = terminal.identifier("C" if kind == "3" else "B")
             written = f"{'-'.join(map(str, buses))}:{circuit}"
-            if name := names.get(_identity(written)):
+            if name := names.get(branch_key(written)):
                 feeders[name] = node
-            elif case.has_branch(buses, circuit):
+            elif case.has_branch(written):
                 feeders[written] = node
             else:
                 problems.append(Problem(f"there is no branch {written}", terminal.origin))
         else:  # a DC terminal, a FACTS device or a motor
             feeders |= {d.feeder: node for d in case.loads if d.bus == bus and d.device}
     return feeders, problems
-
-
-def _identity(branch: str) -> object:
-    buses, _, circuit = branch.partition(":")
-    return *sorted(buses.split("-")), circuit

@@ -20,9 +20,8 @@ def unique_name(case: CaseBuilder, name: str) -> str:
 def add_terminal(
     case: CaseBuilder, bus: Bus, record: Record, power_mva: complex, device: Device
 ) -> None:
-    case.loads.append(
-        Load(bus.number, record.what, power_mva, scales=False, origin=record.origin, device=device)
-    )
+    name, origin = record.what, record.origin
+    case.loads.append(Load(bus.number, name, power_mva, scales=False, origin=origin, device=device))
 
 
 def warn(case: CaseBuilder, record: Record, text: str) -> None:

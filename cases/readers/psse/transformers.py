@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from cases.network import Branch, Bus
-from cases.readers.psse.builder import CaseBuilder
+from cases.readers.psse.builder import CaseBuilder, branch_key
 from cases.readers.psse.entries import Entry, has_complex_factors
 from cases.readers.psse.fields import Record, named
 from cases.readers.psse.sections import RawFile
@@ -36,20 +36,19 @@ class _Winding:
     def tap(self) -> complex:
         return cmath.rect(self.ratio, math.radians(self.shift_deg))
 
+    def leg(self, name: str, to: Bus, z_pu: complex, head: Record) -> Branch:
+        """The branch from this winding's bus to a star point, or to the other winding's bus."""
+        branch = Branch(name, "transformer", self.bus.number, to.number, z_pu, tap=self.tap)
+        return replace(branch, rating_mva=self.rating_mva, origin=head.origin)
+
 
 def read_transformers(raw: RawFile, case: CaseBuilder) -> None:
     tables: Corrections = {}
     case.each(raw.entries("impedance correction"), partial(_correction_table, raw, tables))
     case.each(raw.entries("transformer"), lambda entry: _transformer(entry, raw, case, tables))
     if adjustments := raw.entries("transformer adjustment"):
-        positions = {
-            _circuit(b.ends, b.name.partition(":")[2]): k for k, b in enumerate(case.branches)
-        }
+        positions = {branch_key(branch.name): k for k, branch in enumerate(case.branches)}
         case.each(adjustments, partial(_adjustment, raw, case, tables, positions))
-
-
-def _circuit(buses: tuple[int, int], identifier: str) -> object:
-    return *sorted(buses), identifier
 
 
 def _correction_table(raw: RawFile, tables: Corrections, entry: Entry) -> None:
@@ -67,14 +66,12 @@ def _adjustment(
 ) -> None:
     """In version 23, a transformer is a branch, and this record names its correction table."""
     record = raw.record(entry[0], "transformer adjustment")
-    ends = case.bus_of(record).number, case.bus_of(record, "J").number
-    k = positions.get(_circuit(ends, record.identifier("CKT")))
+    start, end = case.bus_of(record).number, case.bus_of(record, "J").number
+    k = positions.get(branch_key(f"{start}-{end}:{record.identifier('CKT')}"))
     if record.integer("TAB", 0) and k is not None:
         branch = case.branches[k]
-        factor = _correction(
-            record, tables, math.degrees(cmath.phase(branch.tap)) or abs(branch.tap)
-        )
-        case.branches[k] = replace(branch, z_pu=branch.z_pu * factor)
+        position = math.degrees(cmath.phase(branch.tap)) or abs(branch.tap)
+        case.branches[k] = replace(branch, z_pu=branch.z_pu * _correction(record, tables, position))
 
 
 def _transformer(entry: Entry, raw: RawFile, case: CaseBuilder, tables: Corrections) -> None:
@@ -94,21 +91,9 @@ def _transformer(entry: Entry, raw: RawFile, case: CaseBuilder, tables: Correcti
     first, second = windings
     z_pu = _leakage(head, impedances, "1-2", case.base_mva) * first.correction * second.ratio**2
     if head.in_service() and case.live(first.bus, second.bus):
-        case.add_branch(
-            Branch(
-                name,
-                "transformer",
-                first.bus.number,
-                second.bus.number,
-                z_pu,
-                tap=first.tap / second.ratio,
-                y_from_pu=y_pu,
-                rating_mva=first.rating_mva,
-                winding_mva=impedances.positive("SBASE1-2", case.base_mva),
-                to_ratio=second.ratio,
-                origin=head.origin,
-            )
-        )
+        leg = replace(first.leg(name, second.bus, z_pu, head), y_from_pu=y_pu)
+        winding_mva, tap = impedances.positive("SBASE1-2", case.base_mva), first.tap / second.ratio
+        case.add_branch(replace(leg, tap=tap, winding_mva=winding_mva, to_ratio=second.ratio))
 
 
 def _three_winding(
@@ -129,18 +114,12 @@ def _three_winding(
     live = [k for k, w in enumerate(windings) if k != _WINDING_OUT.get(status) and case.live(w.bus)]
     if status == 0 or not live:
         return
-    star = case.new_internal_bus(
-        impedances.positive("VMSTAR", 1), impedances.number("ANSTAR", 0), head.origin
-    )
+    vm_pu, va_deg = impedances.positive("VMSTAR", 1), impedances.number("ANSTAR", 0)
+    star = case.new_internal_bus(vm_pu, va_deg, head.origin)
     for k in live:
-        winding = windings[k]
-        case.add_branch(
-            Branch(
-                name, "transformer", winding.bus.number, star.number,
-                legs_pu[k] * (1 if by_pair else winding.correction), tap=winding.tap,
-                y_from_pu=y_pu if k == 0 else 0j, rating_mva=winding.rating_mva, origin=head.origin,
-            )
-        )  # fmt: skip
+        z_pu = legs_pu[k] * (1 if by_pair else windings[k].correction)
+        leg = windings[k].leg(name, star, z_pu, head)
+        case.add_branch(replace(leg, y_from_pu=y_pu if k == 0 else 0j))
 
 
 def _winding(record: Record, head: Record, bus: Bus, tables: Corrections) -> _Winding:

@@ -18,7 +18,7 @@ def version_in_comment(header: Line) -> int | None:
 
 
 def version_from_shape(body: Sequence[Line]) -> int:
-    """Where two versions would read the file alike, either one."""
+    """Infers the version from the records. Of two versions that read alike, it returns either."""
     if not body[0].fields[0].isdigit() or body[0].fields == ["0"]:  # system-wide data
         return _from_34(body)
     first, bus = body[0], body[0].fields
@@ -29,10 +29,8 @@ def version_from_shape(body: Sequence[Line]) -> int:
         shunts = [line for line in _section(body, 8) if len(line.fields) > 6]
         return 29 if any(_is_name(line, 5) for line in shunts) else 30
     if len(bus) not in (9, 13):
-        cause = (
-            "the RAW version cannot be told from this record: give it as the header's third field"
-        )
-        raise bad_input(cause, body[0].origin)
+        advice = "give it as the header's third field"
+        raise bad_input(f"the RAW version cannot be told from this record: {advice}", first.origin)
     if any(len(line.fields) > 20 and _is_name(line, 6) for line in _section(body, 4)):
         return _from_34(body)
     # Version 32 put two whole numbers before a switched shunt's voltage band.
@@ -40,7 +38,7 @@ def version_from_shape(body: Sequence[Line]) -> int:
 
 
 def _refuse_24_to_28(body: Sequence[Line]) -> None:
-    """Their buses look like those of version 29, but their later sections differ."""
+    """Versions 24 to 28 have the bus records of version 29, but their later sections differ."""
     if sign := _tap_on_branch(body):
         versions, shape = "24 to 26", "whose transformers are among the branches"
     elif sign := _shunt_in_place_of_vsc(body):

@@ -1,4 +1,4 @@
-"""VSC lines: one converter holds its MW, and the other holds the DC voltage and gives the rest."""
+"""VSC lines. One converter holds its MW; the other holds the DC voltage and balances the line."""
 
 import math
 
@@ -38,7 +38,7 @@ def _loss_mw(end: Record, dc_ka: float) -> float:
 
 
 def _holder_mw(line: Record, holder: Record, follower: Record) -> float:
-    """What the converter that holds the DC voltage draws. The current flows away from it."""
+    """The MW drawn by the converter that holds the DC voltage. Positive current flows from it."""
     kv, ohm, ka = holder.positive("DCSET", 0), line.number("RDC", 0), 0.0
     if not kv:
         raise holder.error("DCSET must be a DC voltage above 0")

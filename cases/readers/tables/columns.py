@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from cases.problems import InputError, Origin, Problem, bad_input
+from cases.problems import Origin, Problem, bad_input
 from cases.readers.tables.numbers import decimal_mark, is_missing, split_unit
 from cases.readers.tables.sheet import Row, read_sheet, require_results
 
@@ -39,11 +39,7 @@ class HeadedTable(NamedTuple):
         """The decimal mark of the columns in `units`, which has a pattern for each one's unit."""
         columns = [(k, units[name]) for k, name in enumerate(self.names) if name in units]
         cells = [(split_unit(r.cell(k), u)[0], r.origin) for r in self.rows for k, u in columns]
-        try:
-            return decimal_mark(cells, self.delimiter)
-        except InputError as error:
-            cause = "a mark here may set off decimals or thousands: write it as 1250 or as 1.25"
-            raise bad_input(cause, error.problems[0].origin) from None
+        return decimal_mark(cells, self.delimiter, "write it as 1250 or as 1.25")
 
 
 def read_headed_table(

@@ -1,4 +1,4 @@
-"""Finds a workbook's formulas that no spreadsheet program has worked out."""
+"""Finds a workbook's formulas that no spreadsheet program has calculated."""
 
 import io
 import re
@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 from zipfile import ZipFile
 
-from cases.problems import InputError, Origin, bad_input
-
-Place = tuple[int, int]  # a row from 1, and a column from 0
+Address = tuple[int, int]  # the row, counted from 1, and the column, counted from 0
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _CALCULATES_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
@@ -17,16 +15,8 @@ class Uncalculated(str):
     """A cell that has a formula but no result. Its text is empty."""
 
 
-def uncalculated_error(origin: Origin) -> InputError:
-    cause = (
-        "this row has a formula with no stored result: open the workbook in a spreadsheet "
-        "program and save it again"
-    )
-    return bad_input(cause, origin)
-
-
-def uncalculated_places(packed: io.BytesIO, results: Any) -> dict[str, list[Place]]:
-    """By sheet. `results` is the workbook as opened for its stored results."""
+def uncalculated_places(packed: io.BytesIO, results: Any) -> dict[str, list[Address]]:
+    """The formulas with no result, by sheet. `results` is the workbook opened for stored values."""
     import openpyxl  # slow to import, and seldom needed
 
     archive = ZipFile(packed)
@@ -35,7 +25,7 @@ def uncalculated_places(packed: io.BytesIO, results: Any) -> dict[str, list[Plac
         return {}
     formulas = openpyxl.load_workbook(packed, read_only=True)
     found = {s.title: list(_formula_cells(s, results[s.title])) for s in formulas.worksheets}
-    # Some libraries store 0 for every formula, and ask the program that opens the file for more.
+    # Some libraries store 0 for every formula, and set a flag to recalculate on opening.
     settings = b"".join(archive.read(name) for name in parts if name.endswith("workbook.xml"))
     all_zero = not any(cell.value for cells in found.values() for _, cell in cells)
     placeholders = all_zero and bool(_CALCULATES_ON_LOAD.search(settings))
@@ -45,7 +35,7 @@ def uncalculated_places(packed: io.BytesIO, results: Any) -> dict[str, list[Plac
     }
 
 
-def _formula_cells(formulas: Any, results: Any) -> Iterator[tuple[Place, Any]]:
+def _formula_cells(formulas: Any, results: Any) -> Iterator[tuple[Address, Any]]:
     """The place of each formula in a sheet, and the cell that has its result."""
     formulas.reset_dimensions()
     results.reset_dimensions()
@@ -57,5 +47,5 @@ def _formula_cells(formulas: Any, results: Any) -> Iterator[tuple[Place, Any]]:
 
 
 def _has_no_result(cell: Any) -> bool:
-    """A formula whose result is empty text is marked as one that gives text."""
+    """A formula that gives empty text has no value either, but its cell has the type `str`."""
     return cell.value is None and cell.data_type != "str"

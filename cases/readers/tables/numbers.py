@@ -28,8 +28,8 @@ def split_unit(cell: str, unit: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else (cell, "")
 
 
-def decimal_mark(cells: Sequence[tuple[str, Origin]], delimiter: str) -> str:
-    """One for the whole table, from the numbers that can be read only one way."""
+def decimal_mark(cells: Sequence[tuple[str, Origin]], delimiter: str, advice: str) -> str:
+    """The table's decimal mark, taken from the first number that can be read only one way."""
     doubtful = None
     for cell, origin in cells:
         if isinstance(cell, Stored) or not (parts := _parts(cell)):
@@ -40,16 +40,13 @@ def decimal_mark(cells: Sequence[tuple[str, Origin]], delimiter: str) -> str:
         elif marks:
             return _OTHER[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1]
     if doubtful and not (delimiter == "," and "." in doubtful[0]):
-        cause = (
-            f"the mark in '{doubtful[0]}' may set off decimals or thousands: "
-            'give load.history.decimal as "." or ","'
-        )
+        cause = f"the mark in '{doubtful[0]}' may set off decimals or thousands: {advice}"
         raise bad_input(cause, doubtful[1])
     return "."
 
 
 def read_mw(cell: str, decimal: str, unit_mw: float, origin: Origin) -> float:
-    """NaN for a missing value. A unit in the cell overrides its column's."""
+    """The cell's number, or NaN if it is missing. A unit in the cell overrides `unit_mw`."""
     if is_missing(cell):
         return math.nan
     if not (parts := _parts(cell)):

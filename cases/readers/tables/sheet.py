@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cases.problems import Origin, bad_input, did_you_mean, listing
-from cases.readers.tables.formulas import Uncalculated, uncalculated_error
+from cases.readers.tables.formulas import Uncalculated
 from cases.readers.tables.workbook import read_workbook
 from cases.text import read_text
 
-# The comma comes late, since it may be a decimal mark in a file that another sign divides.
+# The comma comes late, since it may be a decimal mark in a file with another delimiter.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200
-_CELL_LINES = 50  # the most that one quoted cell may take
+_CELL_LINES = 50  # the most lines that one quoted cell may span
 _MARK = re.compile(r"[\t;|,]")
 _INSIDE_QUOTES = r'(?:[^"]|"")*+'
 _OPENS_CELL = re.compile(rf'((?:[^"]|"{_INSIDE_QUOTES}")*+)(?<![^\t;|, ])"{_INSIDE_QUOTES}')
@@ -30,7 +30,7 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def lacks_result(self, columns: Iterable[int] | None = None) -> bool:
-        """Whether one of these columns, or any if None, has a formula that was not worked out."""
+        """Whether a formula has no stored result in one of these columns, or in any if None."""
         cells = self.cells if columns is None else map(self.cell, columns)
         return any(isinstance(cell, Uncalculated) for cell in cells)
 
@@ -53,7 +53,8 @@ def _has_figures(rows: Sequence[Row]) -> bool:
 def require_results(rows: Iterable[Row], columns: Sequence[int] | None = None) -> None:
     """Refuse a formula with no stored result, which would be taken for an empty cell."""
     if row := next((row for row in rows if row.lacks_result(columns)), None):
-        raise uncalculated_error(row.origin)
+        advice = "open the workbook in a spreadsheet program and save it again"
+        raise bad_input(f"this row has a formula with no stored result: {advice}", row.origin)
 
 
 def read_sheet(
@@ -92,7 +93,7 @@ def read_sheet(
 
 
 def _join_wrapped_cells(lines: list[str]) -> None:
-    """A row with a line break in a quoted cell moves to its first line, and leaves blank ones."""
+    """Joins each row that has a line break in a quoted cell. Blank lines keep the line numbers."""
     for first in range(len(lines)):
         end = first + 1
         while '"' in lines[first] and (opened := _OPENS_CELL.fullmatch(lines[first])):
@@ -105,7 +106,7 @@ def _join_wrapped_cells(lines: list[str]) -> None:
 
 
 def _wrapped_lines(following: list[str], cells_before: int) -> int:
-    """How many lines an open cell goes on for. It is 0 if its quote is a stray one."""
+    """The number of lines over which a quoted cell continues, or 0 if the quote is a stray one."""
     for count, line in enumerate(following, 1):
         if not (inside := _IN_CELL.match(line)):
             break
@@ -119,7 +120,7 @@ def _wrapped_lines(following: list[str], cells_before: int) -> int:
 
 
 def _split(line: str, delimiter: str, origin: Origin) -> list[str]:
-    """Line by line, so that a stray quote cannot swallow the rows after it."""
+    """Splits one line at a time, so that a stray quote cannot swallow the rows after it."""
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error as error:

@@ -12,7 +12,7 @@ from zipfile import BadZipFile, ZipFile
 
 from cases import limits
 from cases.problems import Origin, bad_input
-from cases.readers.tables.formulas import Place, Uncalculated, uncalculated_places
+from cases.readers.tables.formulas import Address, Uncalculated, uncalculated_places
 from cases.text import read_bytes
 
 _DAMAGE = (OSError, EOFError, BadZipFile, zlib.error, LookupError, ValueError, SyntaxError)
@@ -21,7 +21,7 @@ _FIRST_REAL_YEAR = 1906  # a workbook counts days from 1900 or 1904, so earlier 
 
 
 class Stored(str):
-    """A workbook's own number, whose point is a decimal mark whatever its text cells use."""
+    """A number stored as such in a workbook. Its decimal mark is always a point."""
 
 
 def read_workbook(path: Path, unmerge: bool = False) -> dict[str, dict[int, list[str]]]:
@@ -44,9 +44,9 @@ def read_workbook(path: Path, unmerge: bool = False) -> dict[str, dict[int, list
         raise bad_input(f"cannot read the workbook: {error}", origin) from None
 
 
-def _rows(sheet: Any, epoch: datetime, uncalculated: list[Place]) -> dict[int, list[str]]:
+def _rows(sheet: Any, epoch: datetime, uncalculated: list[Address]) -> dict[int, list[str]]:
     """Formatting can stretch a row over 16,384 columns, so only filled cells are kept at first."""
-    sheet.reset_dimensions()  # the size that it claims may be wrong, or all of Excel's
+    sheet.reset_dimensions()  # the stored size may be wrong, or span Excel's whole grid
     sparse = {
         number: (len(values), cells)
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1)
@@ -80,13 +80,13 @@ def _unmerge(rows: dict[int, list[str]], sheet_xml: bytes) -> None:
 
 def _filled_cells(values: tuple[object, ...], epoch: datetime) -> dict[int, str]:
     present = ((column, value) for column, value in enumerate(values) if value is not None)
-    found = islice(present, len(values) - values.count(None))  # which spares the empty tail
+    found = islice(present, len(values) - values.count(None))  # stops before the empty tail
     return {column: text for column, value in found if (text := _as_text(value, epoch))}
 
 
 def _as_text(value: object, epoch: datetime) -> str:
     if isinstance(value, datetime) and value.year >= _FIRST_REAL_YEAR:
-        # It is stored as a fraction of a day, so it is a hair off the second.
+        # A time is stored as a fraction of a day, so it must be rounded to the second.
         return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(value, datetime | time | timedelta):
         from openpyxl.utils.datetime import to_excel

@@ -1,1 +1,1 @@
-"""For those who write rules: listing, checking and testing them, and a schema for editors."""
+"""Tools for those who write rules: listing, checking and testing, and a schema for editors."""

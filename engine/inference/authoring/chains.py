@@ -1,4 +1,4 @@
-"""Broken chains: facts that rules wait for and none concludes, and steps that lead nowhere."""
+"""Finds broken chains: facts that rules need but none concludes, and conclusions that none uses."""
 
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
@@ -7,12 +7,12 @@ from cases.problems import Problem, did_you_mean
 from engine.inference.authoring.values import can_match, described, is_concluded, words_in
 from knowledge.facts import FACT_TYPES
 from knowledge.facts.model import BASES, Base
-from knowledge.rules.model import Conclusion, Pattern, Rule
+from knowledge.rules.model import Conclusion, Premise, Rule
 
 
 class Chains:
     def __init__(self, rules: Sequence[Rule], flawed: Sequence[Rule]) -> None:
-        """Flawed rules are taken to work, so that one mistake is not reported many times."""
+        """Flawed rules are assumed to work, so that one mistake is not reported many times."""
         self._rules, self._flawed = rules, flawed
         self._live = {base: self._reachable(base) for base in BASES}
 
@@ -44,9 +44,8 @@ class Chains:
             if not any(can_match(made, pattern) for pattern in patterns):
                 words = _words_made(made)
                 sought = [w for p in patterns if p.kind == made.kind for w in words_in(p)]
-                hint = "".join(
-                    did_you_mean(w, sought) for w in words if get_close_matches(w, sought)
-                )
+                misspelt = (word for word in words if get_close_matches(word, sought))
+                hint = "".join(did_you_mean(word, sought) for word in misspelt)
                 name = " ".join([made.kind, *(f"'{word}'" for word in words)])
                 yield Problem(f"rule {rule.id}: no rule looks for its {name}{hint}", rule.origin)
 
@@ -58,26 +57,24 @@ class Chains:
             waiting = [rule for rule in waiting if rule.id not in live]
         return live
 
-    def _unmet(self, rule: Rule, live: Sequence[Rule]) -> list[Pattern]:
+    def _unmet(self, rule: Rule, live: Sequence[Rule]) -> list[Premise]:
         needs = (pattern for pattern in rule.when if is_concluded(pattern) and not pattern.negated)
         return [p for p in needs if not _concluding(p, live) and not self._flawed_makers(p)]
 
-    def _flawed_makers(self, pattern: Pattern) -> list[Rule]:
+    def _flawed_makers(self, pattern: Premise) -> list[Rule]:
         def may_be_meant(made: Conclusion) -> bool:
-            words = words_in(pattern)
-            return made.kind == pattern.kind and (
-                not words or bool({*words} & {*_words_made(made)})
-            )
+            words = set(words_in(pattern))
+            return made.kind == pattern.kind and bool(not words or words & {*_words_made(made)})
 
         return [rule for rule in self._flawed if any(map(may_be_meant, rule.then))]
 
     def _peers(self, rule: Rule) -> list[Rule]:
         return [other for other in self._rules if set(other.bases) & set(rule.bases)]
 
-    def _makers(self, rule: Rule, pattern: Pattern) -> list[Rule]:
+    def _makers(self, rule: Rule, pattern: Premise) -> list[Rule]:
         return _concluding(pattern, self._peers(rule)) + self._flawed_makers(pattern)
 
-    def _why_absent(self, rule: Rule, pattern: Pattern) -> str:
+    def _why_absent(self, rule: Rule, pattern: Premise) -> str:
         if makers := self._makers(rule, pattern):
             names = ", ".join(maker.id for maker in makers)
             return f"{described(pattern)} comes only from {names}, which cannot fire first"
@@ -88,7 +85,7 @@ class Chains:
         return f"no rule{scope} concludes such a {described(pattern)}{hint}"
 
 
-def _concluding(pattern: Pattern, rules: Sequence[Rule]) -> list[Rule]:
+def _concluding(pattern: Premise, rules: Sequence[Rule]) -> list[Rule]:
     return [rule for rule in rules if any(can_match(made, pattern) for made in rule.then)]
 
 

@@ -1,4 +1,4 @@
-"""Rules whose own conditions cannot all hold."""
+"""Finds rules whose conditions cannot all hold together."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
@@ -6,23 +6,11 @@ from collections.abc import Hashable, Iterator
 from cases.problems import Problem
 from engine.inference.authoring.values import constant, passes, samples
 from knowledge.facts import FACT_TYPES
-from knowledge.rules.model import Constraint, Pattern, Rule, Test
+from knowledge.rules.model import Constraint, Premise, Rule, Test
 
 # A working memory holds at most one fact from each of these groups.
-_ALONE = (
-    "place",
-    "event",
-    "findings",
-    "hotspot",
-    "factor",
-    "change",
-    "step",
-    "progress",
-    "pair",
-    "depth",
-    "operating_point",
-)
-_ONE_OF = (*({kind} for kind in _ALONE), {"run", "cct"}, {"level", "gap"})
+_ALONE = "place event findings hotspot factor change step progress pair depth operating_point"
+_ONE_OF = (*({kind} for kind in _ALONE.split()), {"run", "cct"}, {"level", "gap"})
 _SINGLE = frozenset().union(*_ONE_OF)
 
 
@@ -32,19 +20,19 @@ def contradictions(rule: Rule) -> Iterator[Problem]:
         yield Problem(f"rule {rule.id}: it can never fire, as {cause}", pattern.origin)
 
 
-def _positive(rule: Rule) -> list[Pattern]:
+def _positive(rule: Rule) -> list[Premise]:
     return [pattern for pattern in rule.when if not pattern.negated]
 
 
-def _never_together(rule: Rule) -> Iterator[tuple[Pattern, str]]:
+def _never_together(rule: Rule) -> Iterator[tuple[Premise, str]]:
     for group in _ONE_OF:
         kinds = {pattern.kind: pattern for pattern in _positive(rule) if pattern.kind in group}
         if len(kinds) > 1:
             yield list(kinds.values())[-1], f"{' and '.join(kinds)} are never given together"
 
 
-def _impossible_values(rule: Rule) -> Iterator[tuple[Pattern, str]]:
-    """Tests add up over a field, and over all the fields that share a variable."""
+def _impossible_values(rule: Rule) -> Iterator[tuple[Premise, str]]:
+    """Finds fields that no value can satisfy. Fields that share a variable share their tests."""
     so_far: dict[Hashable, tuple[Test, ...]] = defaultdict(tuple)
     for index, pattern in enumerate(_positive(rule)):
         for constraint in pattern.constraints:
@@ -74,22 +62,21 @@ def _in_words(tests: tuple[Test, ...]) -> str:
     return " and ".join(phrases)
 
 
-def _own_negations(rule: Rule) -> Iterator[tuple[Pattern, str]]:
+def _own_negations(rule: Rule) -> Iterator[tuple[Premise, str]]:
     for negation in (pattern for pattern in rule.when if pattern.negated):
         for pattern in _positive(rule):
-            if pattern.kind == negation.kind and all(
-                _implies(pattern, constraint) for constraint in negation.constraints
-            ):
+            implied = (_implies(pattern, constraint) for constraint in negation.constraints)
+            if pattern.kind == negation.kind and all(implied):
                 line = pattern.origin.line
                 yield negation, f"'not' rules out the {pattern.kind} that line {line} asks for"
                 break
 
 
-def _implies(pattern: Pattern, wanted: Constraint) -> bool:
+def _implies(pattern: Premise, wanted: Constraint) -> bool:
     """Whether every fact that matches the pattern meets this constraint too."""
-    own = next((c for c in pattern.constraints if c.field == wanted.field), None)
-    if own is None or wanted.variable not in (None, own.variable):
+    present = next((c for c in pattern.constraints if c.field == wanted.field), None)
+    if present is None or wanted.variable not in (None, present.variable):
         return False
     field = FACT_TYPES[pattern.kind].fields[wanted.field]
-    values = samples(field, own.tests + wanted.tests)
-    return all(passes(value, wanted.tests) for value in values if passes(value, own.tests))
+    values = samples(field, present.tests + wanted.tests)
+    return all(passes(value, wanted.tests) for value in values if passes(value, present.tests))

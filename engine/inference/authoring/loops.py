@@ -1,7 +1,7 @@
-"""Rules that feed on their own conclusions.
+"""Finds loops, in which rules fire on their own conclusions.
 
 A rule never concludes the same fact twice, so a loop ends unless it keeps making new values. For
-that, a number must go round it and through arithmetic.
+that to happen, a number must pass through arithmetic on its way round the loop.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ import networkx as nx
 from cases.problems import Problem, listing
 from engine.inference.authoring.values import can_match, constant, is_concluded
 from knowledge.rules.expression import Expression
-from knowledge.rules.model import Constraint, Pattern, Rule
+from knowledge.rules.model import Constraint, Premise, Rule
 
 
 class Loop(NamedTuple):
@@ -26,7 +26,7 @@ class _Link(NamedTuple):
     maker: Rule
     conclusion: int
     taker: Rule
-    pattern: Pattern
+    pattern: Premise
 
 
 def loops(rules: Sequence[Rule]) -> Iterator[Loop]:
@@ -60,7 +60,7 @@ def _cycles(edges: list[tuple[Any, Any]]) -> list[set[Any]]:
 
 
 def _growth(links: list[_Link]) -> tuple[Rule, Expression] | None:
-    """Arithmetic whose result comes back to it, followed field by field."""
+    """Finds arithmetic in the loop whose result is fed back into it, following each field."""
     edges, sums = [], {}
     for maker, conclusion, taker, pattern in links:
         for constraint in pattern.constraints:
@@ -77,13 +77,12 @@ def _growth(links: list[_Link]) -> tuple[Rule, Expression] | None:
 
 
 def _uses(rule: Rule, constraint: Constraint) -> Iterator[tuple[tuple[str, int, str], Expression]]:
-    """The concluded fields that take this value, unless it can only be one of a few."""
+    """The concluded fields that use this constraint's value, unless that has only a few choices."""
     given = {
         c.variable for p in rule.when if not (is_concluded(p) or p.negated) for c in p.constraints
     }
-    if constraint.variable in given or any(
-        t.comparison == "is" for t in constant(constraint.tests)
-    ):
+    is_listed = any(test.comparison == "is" for test in constant(constraint.tests))
+    if constraint.variable in given or is_listed:
         return
     for index, made in enumerate(rule.then):
         for name, value in made.fields.items():
@@ -92,7 +91,7 @@ def _uses(rule: Rule, constraint: Constraint) -> Iterator[tuple[tuple[str, int, 
 
 
 def _bounded_step(value: Expression, constraint: Constraint) -> int:
-    """1 or -1 for a count in even steps up or down to a limit that the pattern sets, or else 0."""
+    """1 or -1 if the value counts up or down in even steps to a limit in the pattern, else 0."""
     if len(value.variables) > 1 or constraint.variable is None:
         return 0
     try:

@@ -12,9 +12,9 @@ _WITH_VARIABLE = {"type": "string", "pattern": r"\$[A-Za-z]"}
 
 
 def rule_file_schema() -> Json:
-    """In draft 7, which editors support best."""
-    matched = {kind: _fact(its, "test") for kind, its in FACT_TYPES.items()}
-    made = {k: _fact(its, "conclusion") for k, its in FACT_TYPES.items() if its.role != "given"}
+    """The schema is written in draft 7 of JSON Schema, which editors support best."""
+    matched = {kind: _fact(fact, "test") for kind, fact in FACT_TYPES.items()}
+    made = {k: _fact(f, "conclusion") for k, f in FACT_TYPES.items() if f.role != "given"}
     negation = {"description": "No such fact is known.", "allOf": [_ref("match")]}
     patterns = {kind: _ref(f"match/properties/{kind}") for kind in matched}
     return {
@@ -25,7 +25,7 @@ def rule_file_schema() -> Json:
             "match": _one_of(matched),
             "pattern": _one_of(patterns | {"not": negation}),
             "conclusion": _one_of(made),
-            "fact": _one_of({kind: _fact(its, "value") for kind, its in FACT_TYPES.items()}),
+            "fact": _one_of({kind: _fact(fact, "value") for kind, fact in FACT_TYPES.items()}),
         },
     }
 
@@ -56,8 +56,8 @@ def _rule() -> Json:
 def _fact(fact_type: FactType, use: str) -> Json:
     shape = {"test": _test, "conclusion": _expression, "value": _literal}[use]
     fields = fact_type.fields.items()
-    required = [name for name, its in fields if its.required and use == "conclusion"]
-    keys = {name: shape(its) | {"description": its.meaning} for name, its in fields}
+    required = [name for name, field in fields if field.required and use == "conclusion"]
+    keys = {name: shape(field) | {"description": field.meaning} for name, field in fields}
     return _object(keys, *required) | {"type": ["object", "null"], "description": fact_type.meaning}
 
 

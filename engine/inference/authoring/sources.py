@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cases.opening import NETWORK_SUFFIXES, bundled_names, open_case
-from cases.problems import InputError, Problem
+from cases.problems import InputError, Problem, collect
 from cases.yaml_file import read_yaml
 
 
@@ -23,10 +23,8 @@ def find_sources(names: Sequence[str]) -> Sources:
             sources.paths.append(Path(name))
             continue
         sources.cases.append(name)
-        try:
-            sources.paths += open_case(name).rule_paths
-        except InputError as error:
-            sources.problems += error.problems
+        if inputs := collect(sources.problems, open_case, name):
+            sources.paths += inputs.rule_paths
     return sources
 
 

@@ -1,4 +1,4 @@
-"""Which values a field's tests let through, judged without any grid."""
+"""Works out which values pass a field's tests, from the rules alone."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -6,7 +6,7 @@ from typing import Any
 
 from knowledge.facts import FACT_TYPES
 from knowledge.facts.model import FieldType
-from knowledge.rules.model import Conclusion, Pattern, Test
+from knowledge.rules.model import Conclusion, Premise, Test
 
 
 def constant(tests: Iterable[Test]) -> list[Test]:
@@ -14,12 +14,12 @@ def constant(tests: Iterable[Test]) -> list[Test]:
 
 
 def passes(value: Any, tests: Iterable[Test]) -> bool:
-    """A test against a variable is taken to hold."""
+    """Whether the value passes the tests. A test against a variable is assumed to pass."""
     return all(test.holds(value, {}) for test in constant(tests))
 
 
 def samples(field: FieldType, tests: Iterable[Test]) -> Sequence[Any]:
-    """One value from each stretch over which none of these tests changes its answer."""
+    """One value from each range over which none of these tests changes its answer."""
     if field.type is bool:
         return (False, True)
     if field.choices:
@@ -30,29 +30,27 @@ def samples(field: FieldType, tests: Iterable[Test]) -> Sequence[Any]:
     return [float("-inf"), *named, *(a / 2 + b / 2 for a, b in pairwise(named)), float("inf")]
 
 
-def can_match(made: Conclusion, pattern: Pattern) -> bool:
+def can_match(made: Conclusion, pattern: Premise) -> bool:
     """Whether the conclusion could ever be a fact that the pattern describes."""
     if made.kind != pattern.kind:
         return False
     for constraint in pattern.constraints:
         value = made.fields.get(constraint.field)
-        if value is None:
-            return False
-        if not value.variables and not passes(value.source, constraint.tests):
+        if value is None or not (value.variables or constraint.admits(value.source)):
             return False
     return True
 
 
-def is_concluded(pattern: Pattern) -> bool:
+def is_concluded(pattern: Premise) -> bool:
     return pattern.kind in FACT_TYPES and FACT_TYPES[pattern.kind].role != "given"
 
 
-def described(pattern: Pattern) -> str:
+def described(pattern: Premise) -> str:
     words = [f" '{word}'" for word in words_in(pattern)]
     return pattern.kind + " or".join(words)
 
 
-def words_in(pattern: Pattern) -> list[str]:
+def words_in(pattern: Premise) -> list[str]:
     """The texts that the pattern asks for."""
     tests = (test for c in pattern.constraints for test in constant(c.tests))
     values = (e.source for test in tests if test.comparison == "is" for e in test.against)

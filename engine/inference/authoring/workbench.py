@@ -21,7 +21,7 @@ from knowledge.rules.reader import is_builtin, load_rules, read_rules
 
 class Workbench:
     def __init__(self, names: Sequence[str] = (), builtin: bool = True) -> None:
-        """`names` are of rule files, folders of them, studies and cases."""
+        """`names` may be rule files, folders of rule files, studies and cases."""
         self._began_s = time.perf_counter()
         self._builtin, self._sources = builtin, find_sources(names)
         self._reading = read_rules(self._sources.paths, builtin)
@@ -33,7 +33,7 @@ class Workbench:
             raise bad_input(f"there is no rule base '{base}'{did_you_mean(base, BASES)}")
         raise_any(self._problems)
         rules = [_rule_entry(rule) for rule in self._rules if base in (None, *rule.bases)]
-        facts = [_fact_entry(k, its) for k, its in FACT_TYPES.items() if base in (None, *its.bases)]
+        facts = [_fact_entry(k, f) for k, f in FACT_TYPES.items() if base in (None, *f.bases)]
         return result.RuleList(rules=rules, facts=facts, **self._common())
 
     def checked(self) -> result.RuleCheck:
@@ -55,25 +55,25 @@ class Workbench:
         )
 
     def tested(self) -> result.RuleTests:
-        """Built-in rules are tested as they come, as a user's may rightly change what they do."""
+        """Built-in rules are tested without the user's, which may rightly change what they do."""
         raise_any(self._problems)
-        own = [rule for rule in self._rules if not is_builtin(rule.origin)]
+        added = [rule for rule in self._rules if not is_builtin(rule.origin)]
         builtin = [rule for rule in self._rules if is_builtin(rule.origin)]
         wrong: dict[str, list[result.RuleProblem]] = {rule.id: [] for rule in self._rules}
-        for rule, test, cause in [*failures(load_rules(), builtin), *failures(self._rules, own)]:
+        for rule, test, cause in [*failures(load_rules(), builtin), *failures(self._rules, added)]:
             wrong[rule.id] += _findings([Problem(f"rule {rule.id} {cause}", test.origin)])
         failed = sum(map(len, wrong.values()))
         return result.RuleTests(
             passed=sum(len(rule.examples) for rule in self._rules) - failed,
             failed=failed,
-            rules=[_tested_rule(rule, wrong[rule.id]) for rule in builtin + own],
+            rules=[_tested_rule(rule, wrong[rule.id]) for rule in builtin + added],
             **self._common(),
         )
 
     def _common(self) -> dict[str, Any]:
-        own = [f"the rules in {listing(self._sources.paths)}"] if self._sources.paths else []
-        used = " and ".join(["the built-in rules"] * self._builtin + own) or "no rules"
-        assumptions = [f"Using {used}."]
+        used = ["the built-in rules"] if self._builtin else []
+        used += [f"the rules in {listing(self._sources.paths)}"] if self._sources.paths else []
+        assumptions = [f"Using {' and '.join(used) or 'no rules'}."]
         if off := [name for name, rule in self._reading.by_id.items() if rule is None]:
             assumptions.append(f"Switched off: {listing(off)}.")
         work = Work(0, 0, time.perf_counter() - self._began_s)
@@ -87,15 +87,21 @@ def _findings(problems: Iterable[Problem]) -> list[result.RuleProblem]:
 
 def _rule_entry(rule: Rule) -> result.RuleEntry:
     return result.RuleEntry(
-        rule.id, list(rule.bases), rule.reason, rule.source, rule.salience,
-        is_builtin(rule.origin), rule.origin.file, rule.origin.line,
-    )  # fmt: skip
+        id=rule.id,
+        bases=list(rule.bases),
+        reason=rule.reason,
+        source=rule.source,
+        salience=rule.salience,
+        builtin=is_builtin(rule.origin),
+        file=rule.origin.file,
+        line=rule.origin.line,
+    )
 
 
 def _fact_entry(kind: str, fact_type: FactType) -> result.FactEntry:
     fields = [
-        result.FieldEntry(name, JSON_TYPES[its.type], its.meaning, list(its.choices), its.required)
-        for name, its in fact_type.fields.items()
+        result.FieldEntry(name, JSON_TYPES[f.type], f.meaning, list(f.choices), f.required)
+        for name, f in fact_type.fields.items()
     ]
     return result.FactEntry(kind, fact_type.meaning, list(fact_type.bases), fact_type.role, fields)
 
