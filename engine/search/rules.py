@@ -72,7 +72,7 @@ class SearchRules:
         """A number that is the same for all groups that no rule can tell apart."""
         if (number := self._signatures.get(group)) is None:
             bases = (self._faults, self._covering, self._load)
-            places = (base.likeness.of_fact(group.fact) for base in bases)
+            places = (base.signature.of_fact(group.fact) for base in bases)
             seen = (group.layout, bool(group.opens), *places)
             number = self._signatures[group] = self._kinds.setdefault(seen, len(self._kinds))
         return number
@@ -254,7 +254,7 @@ def _situation(group: ContingencyGroup, row: int, so_far: RunsSoFar) -> tuple[Fa
 
 
 def _seen(reasoner: Reasoner, kind: str, fields: dict[str, float]) -> list[int]:
-    return [reasoner.likeness.of_value(kind, name, value) for name, value in fields.items()]
+    return [reasoner.signature.of_value(kind, name, value) for name, value in fields.items()]
 
 
 def nearest_levels(
