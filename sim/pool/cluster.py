@@ -167,15 +167,36 @@ class Cluster:
 
     def _refusal(self) -> str:
         """Names the workers that are unfit, if any are."""
-        call, replies = _pickled_call(worker.check, worker.SOURCES), {}
-        with suppress(Exception):
-            replies = self._client.run(pickle.loads, call, on_error="return")
+        if mixed := self._workers_of_other_layout():
+            return (
+                f"worker {listing(mixed, 5)} has another kind of install of gridrisk. An editable "
+                "install or a checkout cannot work with an ordinary install. Install gridrisk in "
+                "the same way here and on the workers, and restart the workers"
+            )
+        replies = self._ask_workers(worker.check, worker.SOURCES)
         other = [name for name, reply in replies.items() if isinstance(reply, worker.OtherSources)]
         missing = [name for name, reply in replies.items() if type(reply) is ModuleNotFoundError]
         faults = {"has another version of gridrisk or Python": other, "lacks gridrisk": missing}
         found = [f"worker {listing(names, 5)} {fault}" for fault, names in faults.items() if names]
         advice = "Install the same gridrisk as here, and restart the workers"
         return f"{'; '.join(found)}. {advice}" if found else ""
+
+    def _workers_of_other_layout(self) -> list[str]:
+        """Pickles name modules, and a wheel has `gridrisk._sim` where a checkout has `sim`."""
+        nested = __name__.startswith("gridrisk.")
+        specs = self._ask_workers(find_spec, "gridrisk._sim")
+        return [
+            name
+            for name, spec in specs.items()
+            if not isinstance(spec, Exception) and (spec is not None) != nested
+        ]
+
+    def _ask_workers(self, function: Callable[..., Any], *arguments: object) -> dict[str, Any]:
+        """Returns each worker's answer or exception, or nothing if the workers cannot be asked."""
+        call = _pickled_call(function, *arguments)
+        with suppress(Exception):
+            return self._client.run(pickle.loads, call, on_error="return")
+        return {}
 
 
 class _Call:

@@ -9,9 +9,12 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
+import cases
+import sim
 from cases.problems import ComputationError, InputError
 
 _ROOT = Path(__file__).parents[2]
+_FOLDERS = [Path(package.__path__[0]).name for package in (cases, sim)]  # A wheel renames them.
 _MOST_SYSTEMS = 4
 
 # The keys of a shared value's bases, and then its own.
@@ -25,7 +28,7 @@ class OtherSources(ImportError):
 def _digest_of_sources() -> str:
     """Of all that a worker computes with. Python's version counts, as models travel as bytecode."""
     digest = hashlib.sha256(repr(sys.version_info[:2]).encode())
-    files = [file for package in ("cases", "sim") for file in (_ROOT / package).rglob("*.py")]
+    files = [file for folder in _FOLDERS for file in (_ROOT / folder).rglob("*.py")]
     for name in sorted(file.relative_to(_ROOT).as_posix() for file in files):
         digest.update(name.encode() + (_ROOT / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

@@ -165,12 +165,19 @@ def test_a_late_worker_finishes_the_work_of_the_only_one_which_was_killed(tmp_pa
     assert outcomes == simulator_for("wscc9").run(RUNS)
 
 
-@pytest.mark.parametrize("fault", ["lacks gridrisk", "has another version of gridrisk"])
+@pytest.mark.parametrize(
+    "fault", ["lacks gridrisk", "has another version of gridrisk", "has another kind of install"]
+)
 def test_an_unfit_worker_is_refused(tmp_path, fault):
     sources = tmp_path / "sources"
     if fault == "lacks gridrisk":  # an empty package hides the one that is installed
         (sources / "sim").mkdir(parents=True)
         (sources / "sim/__init__.py").touch()
+    elif fault == "has another kind of install":  # It has a wheel's layout, and a user's sim.py.
+        (sources / "gridrisk/_sim").mkdir(parents=True)
+        (sources / "gridrisk/__init__.py").touch()
+        (sources / "gridrisk/_sim/__init__.py").touch()
+        (sources / "sim.py").write_text("raise RuntimeError")
     else:
         for package in ("sim", "cases"):
             shutil.copytree(ROOT / package, sources / package)
