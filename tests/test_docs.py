@@ -60,6 +60,15 @@ def test_the_outage_table_says_what_the_study_keys_do():
     assert gridrisk.adequacy("wscc9", settings=table).indices == by_keys.indices
 
 
+def test_the_table_of_clearing_times_is_read_as_described():
+    write("relays.csv", blocks("protection.md", "csv")[0])
+    settings = {"clearing": [{"table": "relays.csv"}]}
+    events = gridrisk.assess("wscc9", settings=settings, all_events=True, budget=0).events
+    times_s = {event.id: (event.clear_s, event.far_s) for event in events}
+    assert times_s["line/8-9:1@9/lg/normal+normal"] == pytest.approx((4 / 60, 0.1))
+    assert times_s["line/8-9:1@8/lg/normal+normal"] == pytest.approx((5 / 60, 0.1))
+
+
 def test_study_file_and_rule_file():
     study = write("study.yaml", blocks("study-file.md", "yaml")[0])
     result = gridrisk.assess(study, rules=write("rules.yaml", blocks("rules.md", "yaml")[0]), top=0)

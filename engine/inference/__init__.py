@@ -1,5 +1,1 @@
-"""Runs YAML rules on experta. No other package imports experta."""
-
-from engine.inference.reasoner import Inference, Reasoner
-
-__all__ = ["Inference", "Reasoner"]
+"""Runs YAML rules on experta, which no other package imports, and helps those who write them."""

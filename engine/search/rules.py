@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from cases.faults import FAULT_TYPES, Outcome, Run
 from engine.consequences.consequential_loss import ConsequentialLoss
 from engine.consequences.model import Verdict
-from engine.inference import Reasoner
+from engine.inference.reasoner import Reasoner
 from engine.search.groups import ContingencyGroup, FaultCase
 from knowledge.facts.model import Fact, Scalar, fact
 from knowledge.rules.model import Rule

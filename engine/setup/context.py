@@ -14,7 +14,7 @@ from cases.schema.factors import Change, Factor
 from cases.schema.study import Settings, Study
 from engine.results import Work
 from engine.setup.audit import Audit, Notebook
-from engine.setup.options import Options
+from engine.setup.options import Options, check_ranges
 from knowledge.rules.model import Rule
 from knowledge.rules.reader import load_rules
 from knowledge.settings import SettingLayers
@@ -124,6 +124,7 @@ class Context:
 
 def new_context(options: Options, overrides: Mapping[str, Any] | None = None) -> Context:
     began_s = time.perf_counter()
+    check_ranges(workers=options.workers, step=options.step_s)
     inputs = open_case(options.case, options.dyr, options.seq)
     inputs = replace(inputs, case=with_solved_devices(inputs.case))
     overrides = {"q_limits": options.q_limits, **(overrides or {})}

@@ -39,7 +39,7 @@ LINE = {"fault_line": "5-7"}
         (LINE | {"second": 99}, "bus 99"),
         (LINE | {"open": "split 7: 4-5"}, "there is no 4-5 here: bus 7 has"),
         (LINE | {"event": "bus/7/lg/bus"}, "--event gives the whole fault"),
-        ({"event": "bus/7/lg/buss"}, "has no event 'bus/7/lg/buss'"),
+        ({"event": "bus/7/lg/buss"}, "did you mean 'bus/7/lg/bus'"),
     ],
 )
 @pytest.mark.parametrize("study", [gridrisk.simulate, gridrisk.cct])

@@ -26,7 +26,7 @@ def study(table=None, options="", file="load.csv"):
 
 def read(*arguments, **keywords):
     context = new_context(Options(study(*arguments, **keywords)))
-    return operating_states(context), " ".join(context.common()["assumptions"])
+    return operating_states(context), " ".join(context.assumptions)
 
 
 def levels(*arguments, **keywords):

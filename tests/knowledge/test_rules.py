@@ -3,8 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from engine.inference import Reasoner
-from engine.inference.reasoner import failures
+from engine.inference.reasoner import Reasoner, failures
 from knowledge.facts.model import fact
 from knowledge.rules.reader import load_rules
 from tests.support import problems_of, write

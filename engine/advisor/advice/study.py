@@ -11,7 +11,7 @@ from engine.advisor.advice.work import PossibleStep, carry_out, open_steps
 from engine.advisor.factors.candidates import RiskShares, candidates
 from engine.advisor.factors.trial import Baseline
 from engine.consequences.methods import OUT_OF_STEP
-from engine.inference import Reasoner
+from engine.inference.reasoner import Reasoner
 from engine.search.states import StateSearch, open_searches, result_fields
 from engine.setup.context import Context
 from engine.setup.design_changes import MissingModel

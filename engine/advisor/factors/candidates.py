@@ -12,8 +12,7 @@ from cases.problems import InputError, Problem, raise_any
 from cases.schema.factors import Change, Factor
 from cases.yaml_file import read_yaml
 from engine.contingencies.trees import failed_systems
-from engine.inference import Reasoner
-from engine.inference.reasoner import Concluded
+from engine.inference.reasoner import Concluded, Reasoner
 from engine.search.ranking import EventRisk
 from engine.search.states import StateSearch
 from engine.setup.context import Context

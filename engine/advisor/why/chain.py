@@ -5,7 +5,7 @@ from typing import Any
 
 from cases.keys import key_text
 from engine.advisor.why.result import FactData, RuleFiring
-from engine.inference import Inference, Reasoner
+from engine.inference.reasoner import Inference, Reasoner
 from engine.search.loop import Search
 from engine.search.ranking import EventRisk
 from engine.search.rules import RunsSoFar, SearchRules

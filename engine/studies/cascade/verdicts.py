@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from engine.inference import Reasoner
+from engine.inference.reasoner import Reasoner
 from engine.results import Index
 from engine.studies.cascade.result import LineRisk, LoadLevelRisk, RelayRisk
 from knowledge.facts.model import Fact, fact

@@ -6,7 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from cases.problems import ComputationError
-from engine.inference import Reasoner
+from engine.inference.reasoner import Reasoner
 from engine.setup.context import Context
 from engine.studies.static.result import LoadRisk, RiskClass
 from knowledge.facts.model import Scalar, fact

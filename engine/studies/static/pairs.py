@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from cases.network import Case
-from engine.inference import Reasoner
+from engine.inference.reasoner import Reasoner
 from knowledge.facts.model import fact
 from knowledge.rules.model import Rule
 from sim.contingency.effect import Effect, Out
