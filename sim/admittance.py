@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from cases.network import Branch, Case
 
@@ -23,14 +24,20 @@ def branch_stamps(branches: Sequence[Branch]) -> Array:
     stamps = np.empty((len(branches), 4), dtype=complex)
     for stamp, branch in zip(stamps, branches, strict=True):
         series = 1 / branch.z_pu
-        own = series + 0.5j * branch.charging_pu
+        y_self = series + 0.5j * branch.charging_pu
         stamp[:] = (
-            own / abs(branch.tap) ** 2 + branch.y_from_pu,
+            y_self / abs(branch.tap) ** 2 + branch.y_from_pu,
             -series / branch.tap.conjugate(),
             -series / branch.tap,
-            own + branch.y_to_pu,
+            y_self + branch.y_to_pu,
         )
     return stamps
+
+
+def island_labels(ends: Array, bus_count: int) -> Array:
+    """The island of each bus, numbered from 0, given one row of bus indices for each branch."""
+    links = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(bus_count, bus_count))
+    return np.asarray(connected_components(links, directed=False)[1])
 
 
 def per_bus(case: Case, amounts: Iterable[tuple[int, complex]]) -> Array:
@@ -42,7 +49,7 @@ def per_bus(case: Case, amounts: Iterable[tuple[int, complex]]) -> Array:
 
 
 def load_scales(case: Case, load: float) -> Array:
-    """By bus: what a load level makes of its load, of which some may be fixed."""
+    """The factor by which a load level scales each bus's load, some of which may be fixed."""
     loads = [each for each in case.loads if not each.device]
     all_mva = per_bus(case, ((d.bus, abs(d.nominal_mva)) for d in loads)).real
     fixed_mva = per_bus(case, ((d.bus, abs(d.nominal_mva)) for d in loads if not d.scales)).real
@@ -61,6 +68,6 @@ def fixed_shunts(case: Case) -> Array:
 
 
 def bus_admittance(case: Case) -> Any:
-    """Branches and shunts, without loads or machines."""
+    """The admittance matrix of the branches and shunts, without loads or machines."""
     ends = branch_ends(case, case.branches)
     return assemble(ends, branch_stamps(case.branches), fixed_shunts(case))

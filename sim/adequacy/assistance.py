@@ -1,4 +1,4 @@
-"""One area's help to another, as an equivalent unit: with its own network, or without."""
+"""The assistance that one area gives another, as an equivalent unit, with or without a network."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,22 +10,14 @@ from sim.adequacy.capacity import convolve, merged, shortage
 from sim.adequacy.curtailment import curtail
 from sim.adequacy.estimate import over_batches
 from sim.adequacy.programme import most_export
-from sim.adequacy.system import (
-    Component,
-    Floats,
-    Ints,
-    Lines,
-    States,
-    System,
-    conditions,
-)
+from sim.adequacy.system import Component, Floats, Ints, Lines, States, System, conditions
 from sim.pool.base import Pool
 
 _DECIMALS = 5  # coarser than HiGHS's rounding
 
 
 def ties_between(system: System, giver: int, taker: int) -> Lines:
-    """Those that may carry help, each turned to run from the giver."""
+    """The tie lines that can carry assistance, each oriented from the giver to the taker."""
     lines = system.lines
     back = system.area[lines.start] == taker
     start, end = np.where(back, lines.end, lines.start), np.where(back, lines.start, lines.end)
@@ -35,7 +27,7 @@ def ties_between(system: System, giver: int, taker: int) -> Lines:
 
 
 def tie_capacity(system: System, ties: Lines) -> Component:
-    # No tie can carry more than all the units give, which stands for having no rating.
+    # A tie with no rating is limited to the total capacity of the units.
     most_mw = np.minimum(ties.most_mw, sum(unit.mw[0] for unit in system.units))
     return convolve(
         system.branches[k]._replace(mw=system.branches[k].mw * most_mw[ties.owner == k].sum())
@@ -49,7 +41,7 @@ def through(unit: Component, ties: Component) -> Component:
 
 
 def reserve(area: System) -> Component:
-    """What its units leave over its constant load."""
+    """The distribution of the capacity that an area has to spare over its constant load."""
     table = convolve(area.units)
     return merged(np.maximum(table.mw - area.demand.mw.sum(), 0), table.probability)
 
@@ -67,7 +59,7 @@ def probability_array(
 
 
 def _arrivals(at: Ints, area: System, states: States) -> Floats:
-    # Like units make many states the same, and the likeliest are drawn again and again.
+    # Identical units make many states equal, and likely states recur, so each is solved once.
     every = conditions(area, states)
     _, first, same = np.unique(np.hstack(every), axis=0, return_index=True, return_inverse=True)
     given, same = every.only(first), same.ravel()
@@ -78,14 +70,14 @@ def _arrivals(at: Ints, area: System, states: States) -> Floats:
 
 
 def arrivals(pool: Pool, area: System, at: Ints, batches: Iterable[States]) -> Floats:
-    """[SFEG MW, EAG MW, weight; state]: what reaches these buses, and what is left to export."""
+    """By state: the MW that reach these buses (SFEG), the MW to export (EAG), and a weight."""
     found = np.hstack(list(over_batches(pool, partial(_arrivals, at), area, batches)))
     found[:2] = found[:2].round(_DECIMALS)
     return found
 
 
 def assisted(system: System, taker: int, helps: list[tuple[Lines, Component]]) -> System:
-    """The area, with each helper as one unit on a bus of its own, behind the real ties."""
+    """The assisted area, with each assisting area as one unit on a new bus behind its ties."""
     area, renumbered = system.alone(taker), np.cumsum(system.area == taker) - 1
     for ties, unit in helps:
         bus = len(area.area)

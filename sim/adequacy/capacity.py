@@ -12,7 +12,7 @@ _DECIMALS = 7  # sums that agree to this are one row
 
 
 def convolve(units: Iterable[Component]) -> Component:
-    """All the units as one, with the net rate of each capacity: frequency and duration."""
+    """Combines the units into one capacity outage table, with each state's net transition rate."""
     flux: Floats = np.zeros(1)
     probability: Floats = np.ones(1)
     mw = np.zeros(1)
@@ -22,9 +22,8 @@ def convolve(units: Iterable[Component]) -> Component:
         flux = np.outer(unit.probability, flux)
         flux += np.outer(unit.probability * unit.net_per_year, probability)
         flux = np.bincount(row, flux.ravel()).astype(float)
-        probability = np.bincount(row, np.outer(unit.probability, probability).ravel()).astype(
-            float
-        )
+        joint = np.outer(unit.probability, probability)
+        probability = np.bincount(row, joint.ravel()).astype(float)
     kept = np.flatnonzero(probability > 0)[::-1]
     return Component(mw[kept], probability[kept], flux[kept] / probability[kept])
 
@@ -35,7 +34,7 @@ def merged(mw: Floats, probability: Floats) -> Component:
 
 
 def coarsened(unit: Component, most_states: int) -> tuple[Component, float]:
-    """Rounded down as far as it takes to have so few states; and the step in MW, or 0."""
+    """The unit rounded down to at most so many states, and the rounding step in MW (0 if none)."""
     coarse, step_mw, decimals = unit, 0.0, 3
     while len(coarse.mw) > most_states:
         step_mw, decimals = 10.0**-decimals, decimals - 1
@@ -44,7 +43,7 @@ def coarsened(unit: Component, most_states: int) -> tuple[Component, float]:
 
 
 def decimals_that_fit(units: Sequence[Component]) -> int:
-    """To how many decimals of a MW the capacities can be kept, for a table that fits in memory."""
+    """The most decimals of a MW that capacities can keep, if the table is to fit in memory."""
     if math.prod(len(unit.mw) for unit in units) <= _MOST_ROWS:
         return _DECIMALS
     drops_mw = np.concatenate([unit.mw[0] - unit.mw for unit in units])
@@ -61,13 +60,13 @@ def shortage(table: Component, load_mw: Floats) -> Floats:
     mw, probability, net_per_year = (column[::-1] for column in table.columns)
     terms = np.stack([probability, probability * mw, probability * net_per_year])
     sums = np.pad(terms.cumsum(1), ((0, 0), (1, 0)))
-    sums[2, -1] = 0  # a loss in every state never begins
+    sums[2, -1] = 0  # if every state loses load, there is no transition into loss
     lolp, served_mw, per_year = sums[:, np.searchsorted(mw, load_mw - LOSS_MW)]
     return np.stack([lolp, lolp * load_mw - served_mw, per_year])
 
 
 def generation_indices(system: System, table: Component) -> Floats:
-    """[LOLP, EDNS, frequency; place]. Every load bears the same share of a shortage."""
+    """LOLP, EDNS and frequency by place, from generation alone. Loads share a shortage pro rata."""
     demand = system.demand
     load_mw = system.by_place(demand.mw)
     lolp, edns_mw, per_year = shortage(table, load_mw[:, 0])

@@ -19,14 +19,14 @@ from sim.adequacy.system import (
 
 
 class Sums(NamedTuple):
-    """Of weighted terms, by [LOLP, EDNS, frequency; place]."""
+    """Sums over a batch of states. The arrays are indexed by [LOLP, EDNS or frequency; place]."""
 
     terms: Floats
     squares: Floats
-    sizes: Floats  # the system's whole terms, unsigned
+    sizes: Floats  # the absolute terms of the system, before the control variate is subtracted
     losses: int  # the states that lose load
     states: int
-    programmes: int  # the states that the cheap check left to HiGHS
+    programmes: int  # the states that needed a linear programme
 
     def plus(self, other: "Sums") -> "Sums":
         return Sums._make(a + b for a, b in zip(self, other, strict=True))  # type: ignore[operator]
@@ -39,7 +39,7 @@ def curtail(system: System, given: Conditions) -> tuple[Floats, int]:
     apart = given._replace(closed=given.closed & ~system.ties)
     shed_mw, solved = _curtail(system.lines, apart, given.load_mw)
     short = shed_mw.sum(1) > LOSS_MW
-    if short.any():  # no bus is to be worse off for the ties
+    if short.any():  # the ties must not make any bus shed more than it would without them
         shed_mw[short], more = _curtail(system.lines, given.only(short), shed_mw[short])
         solved += more
     return shed_mw, solved
@@ -52,9 +52,9 @@ def _curtail(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Flo
 
 
 def controlled(system: System) -> Floats:
-    """1 at the places whose exact generation indices are the start, so that states give the rest.
+    """1 at each place that uses its exact generation indices as a control variate, and else 0.
 
-    Where areas serve themselves first, a pro rata share says little of an area or a bus.
+    If areas serve themselves first, a pro rata share is a poor guide for an area or a bus.
     """
     places = 1 + len(system.areas) + len(system.area)
     return np.eye(1, places)[0] if system.own_first else np.ones(places)

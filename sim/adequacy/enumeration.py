@@ -12,18 +12,20 @@ from sim.adequacy.system import States, System
 
 class Depth(NamedTuple):
     depth: int
-    states: float  # up to this depth
-    left_probability: float  # of the deeper ones
+    states: float  # the number of states up to this depth
+    left_probability: float  # the probability of all deeper states
 
 
 def depths(system: System) -> list[Depth]:
-    """From 0 to the number of components that can fail."""
-    counts, chances = np.ones(1), np.ones(1)
+    """The size and the neglected probability of an enumeration to each possible depth."""
+    counts, probabilities = np.ones(1), np.ones(1)
     for each in system.components:
         if len(each.mw) > 1:
             counts = np.minimum(np.convolve(counts, [1, len(each.mw) - 1]), 1e200)
-            chances = np.convolve(chances, [each.probability[0], each.probability[1:].sum()])
-    deeper = np.append(chances[::-1].cumsum()[::-1][1:], 0)
+            probabilities = np.convolve(
+                probabilities, [each.probability[0], each.probability[1:].sum()]
+            )
+    deeper = np.append(probabilities[::-1].cumsum()[::-1][1:], 0)
     states = counts.cumsum() * len(system.demand.mw)
     return [Depth(k, float(states[k]), float(deeper[k])) for k in range(len(counts))]
 

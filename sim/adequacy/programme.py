@@ -1,23 +1,23 @@
-"""The linear programmes. Many states go to HiGHS as one, since a call costs more than a state."""
+"""Linear programmes of load curtailment. States go to HiGHS in batches, as each call is costly."""
 
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
-from scipy.sparse.csgraph import connected_components
 
 from cases.problems import ComputationError
 from sim.adequacy.system import LOSS_MW, Conditions, Floats, Ints, Lines
+from sim.admittance import island_labels
 
 _BUSES_A_CALL = 800
-# What an earlier stage's optimum is eased by, if HiGHS finds that its own rounding bars it.
-_EASINGS_MW = (0.0, 1e-8, 3e-7)  # at each bus; and of the total, as a share
-_BINDING = 1e-7  # of the dual prices, which sum to 1
+# If rounding makes an earlier stage's optimum infeasible in HiGHS, it is relaxed by these amounts.
+_EASINGS_MW = (0.0, 1e-8, 3e-7)  # in MW at each bus, and as a share of the total
+_BINDING = 1e-7  # the least dual price of a binding limit; the prices sum to 1
 
 
 class _Programme:
-    """A row's variables: each bus's output, shed load and angle, each line's flow, and a share."""
+    """A batch of states. Each has output, shed load and angle by bus, line flows, and a share."""
 
     def __init__(self, lines: Lines, given: Conditions) -> None:
         self.rows, self.buses = rows, buses = given.load_mw.shape
@@ -46,17 +46,14 @@ class _Programme:
         self._equations = self.matrix(entries, len(self._sides))
 
     def _fix_angles(self, start: Ints, end: Ints) -> None:
-        """One in each island: left free, they make a large programme ill-conditioned."""
-        size = self.rows * self.buses
-        links = sparse.coo_array((np.ones(len(start)), (start, end)), (size, size))
-        islands = connected_components(links, directed=False)[1]
+        """Fixes one angle in each island, as free angles make a large programme ill-conditioned."""
+        islands = island_labels(np.column_stack([start, end]), self.rows * self.buses)
         row, bus = np.divmod(np.unique(islands, return_index=True)[1], self.buses)
         self.low[row, 2 * self.buses + bus] = self.high[row, 2 * self.buses + bus] = 0
 
     def matrix(self, entries: list[Any], height: int) -> Any:
-        i, j, values = map(
-            np.concatenate, zip(*(np.broadcast_arrays(*e) for e in entries), strict=True)
-        )
+        triples = (np.broadcast_arrays(*entry) for entry in entries)
+        i, j, values = map(np.concatenate, zip(*triples, strict=True))
         return sparse.csr_array((values, (i, j)), (height, self.rows * self.width))
 
     def minimise(self, cost: Floats, matrix: Any = None, most: Any = None) -> tuple[Floats, Any]:
@@ -65,10 +62,15 @@ class _Programme:
             high[:, self.shed] += easing_mw * (high[:, self.shed] > 0)
             bounds: Any = np.column_stack([self.low.ravel(), high.ravel()])
             found = linprog(
-                np.tile(cost, self.rows), matrix, None if most is None else most * (1 + easing_mw),
-                self._equations, self._sides, bounds,
-                method="highs-ds", options={"presolve": easing_mw != _EASINGS_MW[1]},
-            )  # fmt: skip
+                np.tile(cost, self.rows),
+                A_ub=matrix,
+                b_ub=None if most is None else most * (1 + easing_mw),
+                A_eq=self._equations,
+                b_eq=self._sides,
+                bounds=bounds,
+                method="highs-ds",
+                options={"presolve": easing_mw != _EASINGS_MW[1]},
+            )
             if found.status == 0 and found.x is not None:
                 return found.x.reshape(self.rows, self.width), found.ineqlin.marginals
         raise ComputationError(f"HiGHS found no least curtailment: {found.message}")
@@ -81,7 +83,7 @@ def _calls(given: Conditions) -> list[Ints]:
 
 
 def least_curtailment(lines: Lines, given: Conditions, most_shed_mw: Floats) -> Floats:
-    """The least in all; of such, the least worst share of a bus's load; then the next worst."""
+    """Minimises the total load shed, then the largest share shed at a bus, then the next, etc."""
     shed_mw = np.zeros_like(given.load_mw)
     for rows in _calls(given):
         programme = _Programme(lines, given.only(rows))
@@ -105,7 +107,7 @@ def least_curtailment(lines: Lines, given: Conditions, most_shed_mw: Floats) -> 
 
 
 def _least_share(programme: _Programme, free: Any, total_mw: Floats) -> tuple[Floats, Any]:
-    """Also the buses that bear that share in every optimum, as their dual prices show."""
+    """Minimises the largest share shed. Also returns the buses that bear it in every optimum."""
     rows, buses, width = programme.rows, programme.buses, programme.width
     row, bus = np.divmod(np.arange(rows * buses), buses)
     entries = [(row, row * width + buses + bus, 1.0)]
@@ -124,7 +126,7 @@ def _least_share(programme: _Programme, free: Any, total_mw: Floats) -> tuple[Fl
 
 
 def most_export(lines: Lines, given: Conditions, shed_mw: Floats, at: Ints) -> Floats:
-    """What can be drawn at these buses together, with no more load shed than this."""
+    """The most that can be exported from these buses together, shedding at most `shed_mw`."""
     export_mw = np.zeros(len(shed_mw))
     for rows in _calls(given):
         programme = _Programme(lines, given.only(rows))

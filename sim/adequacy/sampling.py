@@ -11,11 +11,11 @@ from scipy.special import logsumexp, rel_entr
 
 from sim.adequacy.system import Flags, Floats, Ints, States, System
 
-_BRANCHES_OUT = 1.5  # on average, in the draws that favour them
-_RAREST = 1e-10  # the usual weight of a tilt's draws, below which it is not used
-_STEEPEST = 30.0  # a tilt's exponent, over the largest unit
+_BRANCHES_OUT = 1.5  # the mean number of branches out, in the draws that favour branch outages
+_RAREST = 1e-10  # a tilted distribution is not used if its draws usually weigh less than this
+_STEEPEST = 30.0  # the greatest exponent of a tilt across the largest unit's capacity
 
-Law = list[Floats]  # the probabilities of the states of each of some variables
+Law = list[Floats]  # for each of several variables, the probabilities of its states
 
 
 class Sampler:
@@ -35,7 +35,7 @@ class Sampler:
             self._network.append(_weakened(self._network[0]))
 
     def batches(self, seed: int, rows: int, most: int) -> Iterator[States]:
-        """Each has its own stream of numbers, so that it is the same whoever evaluates it."""
+        """Yields batches of states. Each is seeded separately, so it is the same on any pool."""
         for number in count():
             if (size := min(rows, most - number * rows)) <= 0:
                 return
@@ -47,20 +47,20 @@ class Sampler:
 
 
 def _draw(laws: list[Law], generator: np.random.Generator, rows: int) -> tuple[Ints, Floats]:
-    """From an even mixture of the laws, of which the first is the true one."""
+    """Draws states and their weights from an even mixture of laws. The first is the true law."""
     law = generator.integers(len(laws), size=rows)
     members = [np.flatnonzero(law == k) for k in range(len(laws))]
     drawn, logs = np.zeros((rows, len(laws[0])), np.int64), np.zeros((len(laws), rows))
-    for k, chances in enumerate(map(np.array, zip(*laws, strict=True))):
+    for k, probabilities in enumerate(map(np.array, zip(*laws, strict=True))):
         uniform = generator.random(rows)
-        for its, edges in zip(members, chances.cumsum(1), strict=True):
-            drawn[its, k] = np.searchsorted(edges[:-1], uniform[its], side="right")
-        logs += np.log(np.maximum(chances[:, drawn[:, k]], 1e-300))
+        for picked, edges in zip(members, probabilities.cumsum(1), strict=True):
+            drawn[picked, k] = np.searchsorted(edges[:-1], uniform[picked], side="right")
+        logs += np.log(np.maximum(probabilities[:, drawn[:, k]], 1e-300))
     return drawn, len(laws) * np.exp(logs[0] - logsumexp(logs, axis=0))
 
 
 def _tilted(system: System, inside: Flags, part: float) -> Law:
-    """Tilted exponentially, by this part of what makes these buses just short on average."""
+    """The law tilted exponentially, by `part` of the tilt that leaves these buses just short."""
     shortages_mw = [
         -unit.mw * inside[bus] for unit, bus in zip(system.units, system.unit_bus, strict=True)
     ]
@@ -82,7 +82,7 @@ def _tilted(system: System, inside: Flags, part: float) -> Law:
 
 
 def _matters(law: Law, true: Law) -> bool:
-    """A shortage that is next to impossible would take many samples, and the hardest to solve."""
+    """Whether a tilt is worth using. A nearly impossible shortage wastes many hard samples."""
     return sum(rel_entr(q, p).sum() for q, p in zip(law, true, strict=True)) < -np.log(_RAREST)
 
 

@@ -1,21 +1,21 @@
-"""The cheap check, which spares most states their linear programme.
+"""A fast optimality check, which saves most states from needing a linear programme.
 
-No network does better than one without limits. So if a dispatch is found that serves just as much,
-as evenly, and within the limits, it is optimal. The islands of all the states in a batch are laid
-side by side as one sparse network, and factorised once.
+No network serves more load than one without limits. So a dispatch is optimal if it serves as much,
+as evenly, and within the limits. The islands of all the states in a batch are laid side by side
+as one sparse network, and factorised once.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from sim.adequacy.system import LOSS_MW, Conditions, Flags, Floats, Ints, Lines
+from sim.admittance import island_labels
 
 _REDISPATCHES = 8
-_OVERSHOOT = 1.2  # leaves room on a line, for when the next is relieved
+_OVERSHOOT = 1.2  # relieves a line by more than its overload, as relieving the next may load it
 _ROUNDING_MW = 1e-8
 
 
@@ -25,9 +25,9 @@ class _Islands:
         self.start, self.end = (self.row * buses + at[line] for at in (lines.start, lines.end))
         self.y_pu = 1 / lines.x_pu[line]
         self.least_mw, self.most_mw = lines.least_mw[line], lines.most_mw[line]
-        self.size = size = len(closed) * buses
-        links = sparse.coo_array((np.ones(len(line)), (self.start, self.end)), (size, size))
-        self.count, self.of = connected_components(links, directed=False)
+        self.size = len(closed) * buses
+        self.of = island_labels(np.column_stack([self.start, self.end]), self.size)
+        self.count = int(self.of.max(initial=-1)) + 1
 
     def total(self, by_bus: Floats) -> Floats:
         return np.bincount(self.of, by_bus, self.count).astype(float)
@@ -49,7 +49,7 @@ class _Islands:
         return flow_mw - np.clip(flow_mw, self.least_mw, self.most_mw)
 
     def worst_lines(self, excess_mw: Floats, among: Flags) -> tuple[Ints, Ints]:
-        """Those of these islands that have an overload, and the line with the largest in each."""
+        """The overloaded islands among these, and the line with the largest overload in each."""
         over = np.flatnonzero((np.abs(excess_mw) > _ROUNDING_MW) & among[self.of[self.start]])
         over = over[np.argsort(-np.abs(excess_mw[over]), kind="stable")]
         troubled, first = np.unique(self.of[self.start[over]], return_index=True)
@@ -72,8 +72,8 @@ class _Trial(NamedTuple):
 def screen(lines: Lines, given: Conditions, most_shed_mw: Floats) -> tuple[Floats, Flags]:
     """The MW shed at each bus, and the rows in which that is proven optimal.
 
-    A short island runs every unit flat out. If that overloads a line which alone joins two parts,
-    the optimum with only that limit has the line at it, so the parts get a second trial.
+    An island that is short runs every unit at full output. If that overloads the only line between
+    two parts, the line is held at its limit, which is then optimal, and the parts are tried again.
     """
     shed_mw, proven, held_mw = _try(lines, given, most_shed_mw, np.full(given.closed.shape, np.nan))
     if (again := ~proven & ~np.isnan(held_mw).all(1)).any():
@@ -109,7 +109,7 @@ def _try(lines: Lines, given: Conditions, most_shed_mw: Floats, held_mw: Floats)
 
 
 def _shared(islands: _Islands, short_mw: Floats, load_mw: Floats, most_mw: Floats) -> Floats:
-    """Each bus sheds the same share, up to its most. Newton's method ends on the exact share."""
+    """Sheds the same share at each bus, up to its cap. Newton's method finds the exact share."""
     share = np.zeros(islands.count)
     while True:
         shed_mw = np.minimum(share[islands.of] * load_mw, most_mw)
@@ -123,9 +123,9 @@ def _shared(islands: _Islands, short_mw: Floats, load_mw: Floats, most_mw: Float
 def _dispatch(
     islands: _Islands, capacity_mw: Floats, drawn_mw: Floats, has_reserve: Flags
 ) -> tuple[Floats, Flags]:
-    """The flows, and the islands that balance.
+    """The line flows of a dispatch, and a mask of the islands that it balances.
 
-    From a pro rata dispatch, it moves towards the one that best relieves the worst line.
+    It starts pro rata, and moves towards the dispatch that best relieves the worst line.
     """
     needed_mw = islands.total(drawn_mw)
     used = np.clip(needed_mw / np.maximum(islands.total(capacity_mw), _ROUNDING_MW), 0, 1)

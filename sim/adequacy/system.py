@@ -1,4 +1,4 @@
-"""A grid as adequacy sees it: capacities, limits and loads, and how likely each is."""
+"""The adequacy model of a grid: capacities, limits and loads, with their probabilities."""
 
 import hashlib
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ LOSS_MW = 1e-6
 
 
 class Component(NamedTuple):
-    """Its states, from the best. A branch has 1 while it is in service, and 0 while it is out.
+    """The states of a unit or branch, best first. A branch's `mw` is 1 in service and 0 when out.
 
     A state's net rate is that of its repair less that of its failures. Summed over the states that
     lose load, the transitions among them cancel, which leaves the frequency of loss.
@@ -33,7 +33,7 @@ class Component(NamedTuple):
 
 
 def component(states: list[tuple[float, float]], per_year: float = 0.0) -> Component:
-    """It fails from its best state to each other, and every repair restores it in full."""
+    """A component that fails from its best state to each other one, and is repaired in full."""
     mw, probability = np.array(sorted((s for s in states if s[1] > 0), reverse=True)).T
     if (whole := mw == mw[0]).all():
         return Component(mw[:1], np.ones(1), np.zeros(1))
@@ -44,7 +44,7 @@ def component(states: list[tuple[float, float]], per_year: float = 0.0) -> Compo
 class Demand(NamedTuple):
     mw: Floats  # [level, bus]
     probability: Floats
-    net_per_year: Floats  # as a component's: rising to a level, less rising from it
+    net_per_year: Floats  # the rate of rising into a level, less the rate of rising out of it
 
 
 def constant(mw: Floats) -> Demand:
@@ -57,7 +57,7 @@ class Lines(NamedTuple):
     x_pu: Floats
     least_mw: Floats  # of the flow from start to end
     most_mw: Floats
-    steered: Flags  # its flow is chosen, whatever the angles
+    steered: Flags  # its flow is controlled, and does not depend on the angles
     owner: Ints  # the branch with which it fails
 
     def only(self, kept: Flags) -> "Lines":
@@ -72,7 +72,7 @@ class System:
     branches: tuple[Component, ...]
     lines: Lines
     demand: Demand
-    own_first: bool = False  # an area assists only with what its own load leaves
+    own_first: bool = False  # an area serves its own load first, and assists with the rest
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -96,16 +96,15 @@ class System:
         renumbered = np.cumsum(inside) - 1
         lines = self.lines.only(inside[self.lines.start] & inside[self.lines.end])
         owners, owner = np.unique(lines.owner, return_inverse=True)
-        own = np.flatnonzero(inside[self.unit_bus])
+        units = np.flatnonzero(inside[self.unit_bus])
+        start, end = renumbered[lines.start], renumbered[lines.end]
         return replace(
             self,
             area=self.area[inside],
-            units=tuple(self.units[k] for k in own),
-            unit_bus=renumbered[self.unit_bus[own]],
+            units=tuple(self.units[k] for k in units),
+            unit_bus=renumbered[self.unit_bus[units]],
             branches=tuple(self.branches[k] for k in owners),
-            lines=lines._replace(
-                start=renumbered[lines.start], end=renumbered[lines.end], owner=owner
-            ),
+            lines=lines._replace(start=start, end=end, owner=owner),
             demand=self.demand._replace(mw=self.demand.mw[:, inside]),
             own_first=False,
         )
@@ -123,7 +122,7 @@ class States(NamedTuple):
 
     of: Ints  # [row, component]
     level: Ints
-    weight: Floats  # its probability, or for a sample, that over the chance of drawing it
+    weight: Floats  # its probability, divided for a sample by the probability of drawing it
 
 
 class Conditions(NamedTuple):

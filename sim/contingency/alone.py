@@ -1,4 +1,4 @@
-"""The power flow of one island after an outage, by slower and surer means."""
+"""The power flow of one island after an outage, by slower but more robust methods."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -12,7 +12,7 @@ from sim.admittance import Array
 from sim.contingency.solved import as_solved, island_case, scaled
 from sim.powerflow import solve_power_flow
 
-# The shares of their admittance, or output, that the outaged elements keep on the way out.
+# The shares of their admittance or output that the outaged elements keep in a gradual outage.
 _FADING = (0.6, 0.3, 0.1, 0.03)
 
 
@@ -21,8 +21,8 @@ def solve_island(
 ) -> Array | None:
     """The voltages of these buses, in the case's order, by Newton's method.
 
-    It starts from the intact solution, then from a flat start, and last from where the outage
-    leads if it is made gradually.
+    It starts from the intact solution, then from a flat start, and finally from the solution
+    that is reached by taking the elements out gradually.
     """
     with suppress(ComputationError):
         return _solved(island_case(case, buses, out), q_limits)
@@ -40,9 +40,9 @@ def solve_island(
 def sagging_buses(
     case: Case, buses: Collection[int], out: Collection[str], q_limits: bool, share: float
 ) -> list[int]:
-    """Where an island with no solution collapses: the loads whose voltage sags most.
+    """The load buses whose voltage sags most, in an island that has no power-flow solution.
 
-    Loads that give way as impedances leave a solution, in which the sags show.
+    The loads are made constant impedances, which gives a solution that shows the sags.
     """
     island = island_case(case, buses, out)
     loads = tuple(
@@ -62,22 +62,21 @@ def sagging_buses(
 
 
 def balanced(case: Case, buses: Collection[int], out: Collection[str]) -> tuple[Case, float]:
-    """For an island that has lost the swing bus: its machines share its load, up to their Pmax.
+    """Redispatches an island with no swing bus: its machines share its load, up to their Pmax.
 
-    Also gives the MW of load that must then be shed, evenly. Pumps give way only after all of it.
+    Also returns the MW of load that is shed, evenly. Pumps are cut only after all load is shed.
     """
     running = [m.bus in buses and m.feeder not in out for m in case.machines]
     pumps = np.array([machine.pumps for machine in case.machines]) & running
     given_mw = np.array([machine.p_mw for machine in case.machines]) * running
-    most_mw = np.where(
-        pumps, given_mw, np.array([max(m.most_mw, 0) for m in case.machines]) * running
-    )
-    own = [load for load in case.loads if load.bus in buses]
-    net_mw = sum(load.nominal_mva.real for load in own)
-    consumed_mw = sum(load.nominal_mva.real for load in own if load.is_consumer)
+    capacity_mw = np.array([max(machine.most_mw, 0) for machine in case.machines]) * running
+    most_mw = np.where(pumps, given_mw, capacity_mw)
+    island_loads = [load for load in case.loads if load.bus in buses]
+    net_mw = sum(load.nominal_mva.real for load in island_loads)
+    consumed_mw = sum(load.nominal_mva.real for load in island_loads if load.is_consumer)
     shed_mw = float(np.clip(net_mw - most_mw.sum(), 0, consumed_mw))
     kept = 1 - shed_mw / (consumed_mw or 1)
-    output_mw = _dispatch(given_mw, most_mw, net_mw - shed_mw)
+    output_mw = given_mw + pickup_mw(given_mw, most_mw, net_mw - shed_mw - given_mw.sum())
     short_mw = net_mw - shed_mw - output_mw.sum()
     output_mw[pumps] *= np.clip(1 + short_mw / (given_mw[pumps].sum() or 1), 0, 1)
     loads = (
@@ -97,16 +96,12 @@ def pickup_mw(output_mw: Array, most_mw: Array, wanted_mw: float) -> Array:
     return np.asarray(room_mw * np.clip(wanted_mw / (room_mw.sum() or 1), -1, 1))
 
 
-def _dispatch(output_mw: Array, most_mw: Array, total_mw: float) -> Array:
-    return np.asarray(output_mw + pickup_mw(output_mw, most_mw, total_mw - output_mw.sum()))
-
-
 def _solved(case: Case, q_limits: bool) -> Array:
     return solve_power_flow(case, 1.0, q_limits, remedied=False).voltage_pu
 
 
 def _faded(case: Case, start: Case, out: Collection[str], share: float) -> Case:
-    """`start` gives the voltages and Mvar to start from."""
+    """The case with the `out` elements scaled by `share`, and the voltages and Mvar of `start`."""
     machines = (
         replace(old, q_mvar=now.q_mvar, p_mw=old.p_mw * (share if old.feeder in out else 1))
         for old, now in zip(case.machines, start.machines, strict=True)

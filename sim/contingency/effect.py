@@ -1,4 +1,4 @@
-"""What an outage does, and how bad that is."""
+"""The effect of an outage, and the severity of the limit violations that it causes."""
 
 from typing import Literal, NamedTuple, get_args
 
@@ -13,14 +13,14 @@ Measure = Literal["continuous", "discrete", "percent"]
 MEASURES: tuple[Measure, ...] = get_args(Measure)
 _MOST_LOADED = 3
 _AT_LIMIT = 1e-9
-_DIGITS = 7  # as far as the solutions are good
+_DIGITS = 7  # the precision of the power-flow solutions
 
 
 class OutageState(NamedTuple):
-    """What a power flow is to do without."""
+    """The elements that are out and the load that is shed, for one power flow."""
 
     out: Out
-    shed: tuple[tuple[int, float], ...] = ()  # buses, each with the share of its load that is gone
+    shed: tuple[tuple[int, float], ...] = ()  # each bus, and the share of its load that is shed
 
 
 @keyed("Limits", "low_vm_pu near_vm_pu near_loading")
@@ -32,7 +32,7 @@ class Limits(NamedTuple):
     near_loading: float
 
     def voltage_severity(self, vm_pu: Array) -> tuple[float, ...]:
-        """By measure."""
+        """The low-voltage severity under each of MEASURES."""
         low, near = self.low_vm_pu, self.near_vm_pu
         return _measures((near - vm_pu) / (near - low), (low - vm_pu) / low)
 
@@ -41,7 +41,7 @@ class Limits(NamedTuple):
 
 
 class Violations(NamedTuple):
-    """Of the buses and branches that are live."""
+    """The voltage and loading violations of the buses and branches that are energised."""
 
     voltage: tuple[float, ...]  # severities, by measure
     overload: tuple[float, ...]
@@ -53,10 +53,10 @@ class Violations(NamedTuple):
 @keyed("Settings", "q_limits shared_pickup limits sag_share")
 class OutageSettings(NamedTuple):
     q_limits: bool
-    shared_pickup: bool  # or else the swing bus takes up all that is lost
+    shared_pickup: bool  # False lets the swing bus take up all lost generation
     limits: Limits
-    # With this, load is shed: evenly where shared pickup runs out, and where there is no solution,
-    # at the buses whose voltage sags by at least this share of the deepest sag.
+    # If this is set, load is shed: evenly when shared pickup runs out, and, if there is no
+    # solution, at the buses whose voltage sags by at least this share of the deepest sag.
     sag_share: float | None = None
 
 
@@ -65,8 +65,8 @@ class Effect(NamedTuple):
     stress: Violations | None  # None if it diverged
     lost_load_mw: float = 0.0
     lost_generation_mw: float = 0.0
-    retried: bool = False  # the batch could not solve it
-    collapsed: tuple[int, ...] = ()  # the buses whose load had to go, for there to be a solution
+    retried: bool = False  # the batch could not solve it, so it was solved alone
+    collapsed: tuple[int, ...] = ()  # the buses whose load was shed to reach a solution
 
 
 class LimitCheck:
@@ -84,12 +84,9 @@ class LimitCheck:
         self._far_counts = ~self._by_current | (self._numbers[self._far] > 0)
 
     def stress(self, voltage_pu: Array, opened: list[int]) -> Violations:
-        """A dead bus has a voltage of 0."""
-        (y_ff, y_ft, y_tf, y_tt), near, far = (
-            self._stamps,
-            voltage_pu[self._near],
-            voltage_pu[self._far],
-        )
+        """The violations at these voltages, in which a de-energised bus has a voltage of 0."""
+        y_ff, y_ft, y_tf, y_tt = self._stamps
+        near, far = voltage_pu[self._near], voltage_pu[self._far]
         vm_pu = np.abs(voltage_pu)
         near_pu, far_pu = (
             np.where(self._by_current, 1.0, vm_pu[end]) for end in (self._near, self._far)

@@ -22,11 +22,11 @@ _AT_LIMIT_PU = 1e-6
 
 
 class Intact:
-    """Of a case that holds its own solution."""
+    """The power-flow equations of a case, linearised at the solution that it stores."""
 
     def __init__(self, case: Case, q_limits: bool) -> None:
         self.case, self.size = case, len(case.buses)
-        self.voltage_pu = stored_start(case, 1.0)
+        self.voltage_pu = stored_start(case)
         self.ends, self.stamps = branch_ends(case, case.branches), branch_stamps(case.branches)
         self.swing = np.array([bus.swing for bus in case.buses])
         self.machine_buses = np.array([case.bus_index[m.bus] for m in case.machines])
@@ -40,16 +40,15 @@ class Intact:
         demand = with_converters(bus_demand(case, case.loads, 1.0), self.converters)
         consumed = bus_demand(case, [load for load in case.loads if load.is_consumer], 1.0)
         self.demand_pu, self.consumed_pu = (
-            np.column_stack([its.power, its.current, its.impedance]).view(float)
-            for its in (demand, consumed)
+            np.column_stack([zip_load.power, zip_load.current, zip_load.impedance]).view(float)
+            for zip_load in (demand, consumed)
         )
         self.network = Network(_by_row(admittance), self.plant_bus, self.target)
         nothing, no_controls = np.zeros(self.size, dtype=bool), sparse.csr_array((self.size, 0))
         every = np.arange(self.size)
         equations = Equations(admittance, demand, 0 * demand.power, nothing, nothing, no_controls)
-        self.factors = _factors(
-            self._with_plants(Jacobian(equations, every, every).at(self.voltage_pu))
-        )
+        jacobian = Jacobian(equations, every, every).at(self.voltage_pu)
+        self.factors = _factors(self._with_plants(jacobian))
 
     def _read_plants(self, control: VoltageControl) -> None:
         plants = control.plants
@@ -65,7 +64,7 @@ class Intact:
         at_most = self.fixed | (self.q_pu > self.q_max_pu - _AT_LIMIT_PU)
         at_least = self.q_pu < self.q_min_pu + _AT_LIMIT_PU
         self.state = np.select([at_most, at_least], [AT_MOST, AT_LEAST], REGULATING)
-        # Each droop starts from what the plants that hold the voltage now give.
+        # Each droop is referred to the present output of the plants that hold that voltage.
         level, free = np.zeros(self.size), self.state == REGULATING
         level[self.target[~self.fixed]] = (self.droop * self.q_pu)[~self.fixed]
         level[self.target[free]] = (self.droop * self.q_pu)[free]
@@ -78,20 +77,18 @@ class Intact:
             (-np.ones(count), (size + self.plant_bus, plants)), (2 * size, count)
         )
         holds = sparse.csr_array((free * 1.0, (plants, size + self.target)), (count, 2 * size))
-        own = sparse.diags_array(np.where(free, self.droop, 1.0), shape=(count, count))
+        diagonal = sparse.diags_array(np.where(free, self.droop, 1.0), shape=(count, count))
         buses = sparse.diags_array(solved) @ by_bus + sparse.diags_array(1 - solved)
-        return (
-            sparse.block_array([[buses, injects], [holds, own]], format="csc")
-            if count
-            else buses.tocsc()
-        )
+        if not count:
+            return buses.tocsc()
+        return sparse.block_array([[buses, injects], [holds, diagonal]], format="csc")
 
     def branch_slopes(self, leg: int) -> Array:
-        """Of its MW and then its Mvar at both ends, by their angles and then their magnitudes."""
+        """The derivatives of a branch's MW and Mvar at both ends, by angle and by magnitude."""
         voltage = self.voltage_pu[self.ends[leg]]
         terms = voltage[:, None] * (self.stamps[leg].reshape(2, 2) * voltage).conj()
-        own = np.diag(terms.sum(1))
-        slopes = np.hstack([1j * (own - terms), (own + terms) / np.abs(voltage)])
+        diagonal = np.diag(terms.sum(1))
+        slopes = np.hstack([1j * (diagonal - terms), (diagonal + terms) / np.abs(voltage)])
         return np.vstack([slopes.real, slopes.imag])
 
 

@@ -20,20 +20,20 @@ _SLACK_PU = 1e-6
 
 
 class RemovedElements(NamedTuple):
-    """An outage, as the equations see it."""
+    """An outage, in terms of the indices of the power-flow equations."""
 
     legs: Sequence[int]
-    machines: Array  # those that are out or cut off
+    machines: Array  # the machines that are out or cut off
     apart: Array  # the buses that are cut off from the swing bus
     pickup_mw: Array | None  # by machine
-    shed: Array  # by bus: the share of its load
+    shed: Array  # by bus: the share of its load that is shed
 
 
 class _Change(NamedTuple):
     row: int
     columns: Sequence[int]
     weights: Sequence[float] | Array
-    replaces: bool  # the equation, or else it only corrects it
+    replaces: bool  # True if it replaces the equation, False if it only corrects it
 
 
 class OutagePack:
@@ -50,7 +50,7 @@ class OutagePack:
             {plant: intact.control.plants[plant].machines_pu for plant in intact.device_plants}
             for _ in removals
         ]
-        self._own = [list(self._remove(lane, removal)) for lane, removal in enumerate(removals)]
+        self._outage_changes = [list(self._remove(*pair)) for pair in enumerate(removals)]
 
     def solve(self) -> list[Array | None]:
         """Each outage's voltages, or None where this quick method does not find them."""
@@ -88,10 +88,8 @@ class OutagePack:
             lanes.live[row, lane] = 0.0
             yield _Change(row, [row], [1.0], True)
         for k, leg in enumerate(removal.legs):
-            lanes.out_ends[lane, k], lanes.out_stamps[lane, k] = (
-                intact.ends[leg],
-                intact.stamps[leg],
-            )
+            lanes.out_ends[lane, k] = intact.ends[leg]
+            lanes.out_stamps[lane, k] = intact.stamps[leg]
             places = [*intact.ends[leg], *(size + intact.ends[leg])]
             for row, slopes in zip(places, intact.branch_slopes(leg), strict=True):
                 if lanes.live[row, lane]:
@@ -121,13 +119,13 @@ class OutagePack:
             self._fixed[plant, lane], self._state[plant, lane] = True, AT_MOST
 
     def _changes(self) -> Changes:
-        """Sets each plant's equation, and works out how the solution answers all that changed."""
+        """Sets each plant's equation, and finds the solution's response to every change."""
         intact, lanes, free = self._intact, self._lanes, self._state == REGULATING
         limit_pu = np.where(self._state == AT_MOST, self._q_max_pu, self._q_min_pu)
         lanes.control[::3] = free
         lanes.control[1::3] = np.where(free, intact.droop[:, None], 1.0)
         lanes.control[2::3] = np.where(free, intact.reference_pu[:, None], limit_pu)
-        by_lane = [[*own, *self._plant_changes(lane)] for lane, own in enumerate(self._own)]
+        by_lane = [[*made, *self._plant_changes(k)] for k, made in enumerate(self._outage_changes)]
         changes = _tabulated(by_lane, len(lanes.gap))
         respond(intact.factors, lanes, changes)
         count = len(changes.row)
@@ -164,7 +162,7 @@ class OutagePack:
         return missed_pu
 
     def _follow_limits(self, lane: int) -> float:
-        """Takes the devices' limits at its voltages. Gives the most that a plant is off its own."""
+        """Updates the devices' limits for a lane's voltages. Returns the largest Mvar error."""
         intact, voltage, missed_pu = self._intact, self._voltage(lane), 0.0
         for plant, machines_pu in self._machines_pu[lane].items():
             devices_pu = intact.control.devices_range_pu(intact.plant_bus[plant], voltage)
@@ -176,7 +174,7 @@ class OutagePack:
         return missed_pu
 
     def _move_plants(self, looked_at: Array) -> Array:
-        """As the plain power flow does: none is released while another is beyond a limit."""
+        """Moves plants on and off limits. None is released while another is beyond a limit."""
         intact, q_pu, state = self._intact, self._lanes.q_pu, self._state
         if not intact.has_limits:
             return np.zeros(LANES, dtype=bool)
@@ -218,7 +216,7 @@ def _in_all(values: Array) -> Array:
 
 
 def _tabulated(by_lane: Sequence[Sequence[_Change]], unknowns: int) -> Changes:
-    """A lane with fewer changes than another is filled up with ones of size 0."""
+    """Tabulates the changes. A lane with fewer than the others is padded with null changes."""
     count = max(map(len, by_lane))
     changes = Changes(
         row=np.zeros((count, LANES), dtype=np.int64),
@@ -229,8 +227,8 @@ def _tabulated(by_lane: Sequence[Sequence[_Change]], unknowns: int) -> Changes:
         inverse=np.zeros((count, count, LANES)),
         sizes=np.zeros((count, LANES)),
     )
-    for lane, own in enumerate(by_lane):
-        for k, (row, columns, weights, replaces) in enumerate(own):
+    for lane, lane_changes in enumerate(by_lane):
+        for k, (row, columns, weights, replaces) in enumerate(lane_changes):
             changes.row[k, lane], changes.replaces[k, lane] = row, replaces
             changes.column[k, : len(columns), lane] = columns
             changes.weight[k, : len(columns), lane] = weights

@@ -1,4 +1,4 @@
-"""A power flow written back into its case, and what an outage leaves of that."""
+"""Writes a power flow back into its case, and builds the cases that an outage leaves."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -12,7 +12,7 @@ from sim.powerflow import PowerFlow
 
 
 def as_solved(case: Case, flow: PowerFlow) -> Case:
-    """The case at that load level, as a file that was saved after solving it would have it."""
+    """The case at the flow's load level, as it would be saved after solving."""
     vm_pu, va_deg = np.abs(flow.voltage_pu).tolist(), np.angle(flow.voltage_pu, deg=True).tolist()
     solved = zip(case.buses, vm_pu, va_deg, strict=True)
     left = 1 - flow.capacitors_out
@@ -51,7 +51,7 @@ def scaled(load: Load, scale: float) -> Load:
 
 
 def with_less_load(case: Case, shed: Array) -> Case:
-    """`shed` has the share that each bus loses."""
+    """The case with less load. `shed` has the share of its load that each bus loses."""
     if not shed.any():
         return case
     kept = dict(zip(case.bus_index, (1 - shed).tolist(), strict=True))
@@ -72,7 +72,7 @@ def _running(machine: Machine, output_mva: complex, overdrawn: bool) -> Machine:
 
 
 def island_case(case: Case, buses: Collection[int], out: Collection[str]) -> Case:
-    """These buses, less the feeders that are out. Without a swing bus, the largest plant is it."""
+    """The case of these buses, without `out`. If it has no swing bus, its largest plant is one."""
     machines = [m for m in case.machines if m.bus in buses and m.feeder not in out]
     swings = {m.bus for m in machines if case.bus(m.bus).swing and not m.pumps}
     swings = swings or {max(machines, key=lambda m: (not m.pumps, m.p_mw, m.base_mva)).bus}

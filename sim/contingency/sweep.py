@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from cases.network import Case
 from cases.topology import graph
-from sim.admittance import Array
+from sim.admittance import Array, island_labels
 from sim.contingency.alone import balanced, pickup_mw, sagging_buses, solve_island
 from sim.contingency.effect import Effect, LimitCheck, OutageSettings, OutageState
 from sim.contingency.intact import Intact
@@ -28,18 +26,18 @@ _MOST_BUSES_APART = 12
 _OUTAGE_S_PER_BUS = 5e-7
 _BYTES_PER_BUS = 20_000
 _ROUNDING_MW = 1e-6
-_MOST_COLLAPSES = 8  # in turn, before the whole island is given up
+_MOST_COLLAPSES = 8  # successive voltage collapses, after which the whole island is given up
 
 
 class _Parts(NamedTuple):
-    """What an outage leaves."""
+    """The islands, running machines and shed load that an outage leaves."""
 
     loss: OutageState
     legs: list[int]
     running: Array  # by machine
     island: Array  # by bus
     fed: Array  # by bus: still tied to a swing bus with a machine
-    shed: Array  # by bus: the share of its load
+    shed: Array  # by bus: the share of its load that is shed
     blocked: frozenset[str]  # the devices with a terminal that no generator reaches
     pickup_mw: Array | None = None  # by machine
 
@@ -51,7 +49,7 @@ def sweep(
     pool: Pool,
     advance: Callable[[int], None] = lambda count: None,
 ) -> list[Effect]:
-    """`case` holds its own solution. Packs do not depend on the pool, so no result does."""
+    """The effect of each outage on a solved case. Results do not depend on the pool."""
     if not outages:
         return []
     key = hashlib.sha256(repr((case, settings)).encode()).hexdigest()
@@ -69,10 +67,8 @@ def sweep(
 class Sweeper:
     def __init__(self, case: Case, settings: OutageSettings) -> None:
         self._case, self._settings = case, settings
-        self._intact, self._gauge = (
-            Intact(case, settings.q_limits),
-            LimitCheck(case, settings.limits),
-        )
+        self._intact = Intact(case, settings.q_limits)
+        self._gauge = LimitCheck(case, settings.limits)
         self._bridges = {frozenset(ends) for ends in nx.bridges(graph(case))}
         self._units = {machine.feeder: unit for unit, machine in enumerate(case.machines)}
         self._numbers = np.array([bus.number for bus in case.buses])
@@ -111,9 +107,8 @@ class Sweeper:
             effect, stricken = self._effect(parts, found.get(k), k in found and found[k] is None)
             if stricken and collapses < _MOST_COLLAPSES:
                 shed = dict(parts.loss.shed) | dict.fromkeys(stricken, 1.0)
-                (rest,) = self._solve_pack(
-                    [OutageState(parts.loss.out, tuple(shed.items()))], collapses + 1
-                )
+                relieved = OutageState(parts.loss.out, tuple(shed.items()))
+                (rest,) = self._solve_pack([relieved], collapses + 1)
                 effect = rest._replace(collapsed=(*stricken, *rest.collapsed))
             yield effect
 
@@ -122,9 +117,8 @@ class Sweeper:
         legs = [leg for name in out for leg in case.legs.get(name, ())]
         running = np.ones(len(case.machines), dtype=bool)
         running[[self._units[name] for name in out if name in self._units]] = False
-        meshed = len(legs) < 2 and not any(
-            frozenset(case.branches[leg].ends) in self._bridges for leg in legs
-        )
+        radial = any(frozenset(case.branches[leg].ends) in self._bridges for leg in legs)
+        meshed = len(legs) < 2 and not radial
         island = self._whole if meshed else self._islands(legs)
         buses = intact.machine_buses[running & self._generates]
         supplied = np.zeros(island.max() + 1, dtype=bool)
@@ -141,12 +135,10 @@ class Sweeper:
         return frozenset(name for name, bus, _ in self._terminals if not live[island[bus]])
 
     def _islands(self, legs: list[int]) -> Array:
-        ends, size = np.delete(self._intact.ends, legs, axis=0), len(self._numbers)
-        links = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(size, size))
-        return np.asarray(connected_components(links, directed=False)[1])
+        return island_labels(np.delete(self._intact.ends, legs, axis=0), len(self._numbers))
 
     def _removal(self, parts: _Parts) -> RemovedElements | None:
-        """None if the outage changes too much for the intact grid's equations."""
+        """The outage for a batch, or None if it changes too much for the intact grid's factors."""
         intact, apart = self._intact, np.flatnonzero(~parts.fed)
         if len(apart) > _MOST_BUSES_APART or not parts.fed.any():
             return None
@@ -161,12 +153,11 @@ class Sweeper:
         orphaned = manned[intact.plant_bus] & ~parts.fed[intact.target]
         if (intact.swing & ~generating).any() or orphaned.any():
             return None
-        return RemovedElements(
-            parts.legs, np.flatnonzero(~stays), apart, parts.pickup_mw, parts.shed
-        )
+        machines = np.flatnonzero(~stays)
+        return RemovedElements(parts.legs, machines, apart, parts.pickup_mw, parts.shed)
 
     def _changes_controls(self, parts: _Parts, stays: Array) -> bool:
-        """Whether another set point comes to stand, or a device is cut off."""
+        """Whether the outage changes which set point prevails, or cuts off a device."""
         points, branches = self._intact.control.set_points, self._case.branches
         return (
             bool(self._deciding[~stays].any())
@@ -175,7 +166,7 @@ class Sweeper:
         )
 
     def _rebalanced(self, parts: _Parts) -> _Parts:
-        """What is still tied to a swing bus. That bus takes up only the change in losses."""
+        """Shares lost power among the machines, so a swing bus takes only the change in losses."""
         if not self._settings.shared_pickup:
             return parts
         buses, more_mw, shed = self._intact.machine_buses, 0 * self._output_mw, parts.shed.copy()
@@ -185,15 +176,16 @@ class Sweeper:
             relief_mw = self._net_mw[inside & ~fed].sum() + self._consumed_mw[fed] @ shed[fed]
             relief_mw += self._blocked_mw(parts)[fed].sum()
             wanted_mw = self._output_mw[inside[buses] & ~stays].sum() - relief_mw
-            own_mw = pickup_mw(self._output_mw * stays, self._most_mw * stays, wanted_mw)
-            more_mw += own_mw
-            if self._settings.sag_share and (short_mw := wanted_mw - own_mw.sum()) > _ROUNDING_MW:
+            picked_up_mw = pickup_mw(self._output_mw * stays, self._most_mw * stays, wanted_mw)
+            more_mw += picked_up_mw
+            short_mw = wanted_mw - picked_up_mw.sum()
+            if self._settings.sag_share and short_mw > _ROUNDING_MW:
                 served_mw = self._consumed_mw[fed] @ (1 - shed[fed])
                 shed[fed] += (1 - shed[fed]) * short_mw / max(served_mw, short_mw)
         return parts._replace(shed=shed, pickup_mw=more_mw)
 
     def _blocked_mw(self, parts: _Parts) -> Array:
-        """By bus: what the blocked devices drew."""
+        """The MW that the blocked devices drew before the outage, by bus."""
         drawn_mw = np.zeros(self._intact.size)
         for name, bus, mw in self._terminals:
             drawn_mw[bus] += mw if name in parts.blocked else 0.0
@@ -202,7 +194,7 @@ class Sweeper:
     def _effect(
         self, parts: _Parts, quick_pu: Array | None, retried: bool
     ) -> tuple[Effect, list[int]]:
-        """And the buses whose load might be shed, to save the islands that have no solution."""
+        """The outage's effect, and the buses to shed so that unsolved islands may be solved."""
         voltage_pu = 0 * self._intact.voltage_pu if quick_pu is None else quick_pu * parts.fed
         served_mw = self._consumed_mw * (1 - parts.shed)
         lost_load_mw = self._consumed_mw @ parts.shed
@@ -211,13 +203,13 @@ class Sweeper:
         unsolved = parts.island if quick_pu is None else parts.island[~parts.fed]
         for island in np.unique(unsolved):
             inside = parts.island == island
-            own = parts.running & inside[self._intact.machine_buses]
+            units = parts.running & inside[self._intact.machine_buses]
             is_fed = parts.fed[inside].any()
-            has_supply = self._most_mw[own & self._generates].sum() > 0
-            has_demand = self._net_mw[inside].any() or (own & ~self._generates).any()
+            has_supply = self._most_mw[units & self._generates].sum() > 0
+            has_demand = self._net_mw[inside].any() or (units & ~self._generates).any()
             if not is_fed and not (has_supply and has_demand):
                 lost_load_mw += served_mw[inside].sum()
-                lost_mw += self._output_mw[own].clip(0).sum()
+                lost_mw += self._output_mw[units].clip(0).sum()
                 continue
             solution, shed_mw, sagging = self._solve_alone(parts, inside, is_fed)
             stricken += sagging
@@ -225,20 +217,20 @@ class Sweeper:
                 voltage_pu[inside], lost_load_mw = solution, lost_load_mw + shed_mw
             elif self._consumed_mw[inside].sum() > self._consumed_mw[self._kin(inside)].sum() / 2:
                 return Effect("diverged", None, retried=True), stricken
-            else:  # a small island that cannot stand is lost, and the grid goes on
+            else:  # a small island with no solution is lost, and the rest of the grid survives
                 lost_load_mw += served_mw[inside].sum()
-                lost_mw += self._output_mw[own].clip(0).sum()
+                lost_mw += self._output_mw[units].clip(0).sum()
         status = "islanded" if self._is_parted(parts) else "solved"
         stress = self._gauge.stress(voltage_pu, parts.legs)
         lost = round(float(lost_load_mw), 6), round(float(lost_mw), 6)
         return Effect(status, stress, *lost, retried), stricken
 
     def _kin(self, inside: Array) -> Array:
-        """The buses that were in one island with these."""
+        """The buses that were in the same island as these before the outage."""
         return np.asarray(self._whole == self._whole[inside][0])
 
     def _is_parted(self, parts: _Parts) -> bool:
-        """A star point that goes with its transformer is no island."""
+        """Whether the outage splits an island. An isolated transformer star point is ignored."""
         real = self._numbers > 0
         if parts.island is self._whole:
             return False
@@ -255,7 +247,7 @@ class Sweeper:
             pairs = zip(case.machines, parts.pickup_mw.tolist(), strict=True)
             case = replace(case, machines=tuple(replace(m, p_mw=m.p_mw + mw) for m, mw in pairs))
         (q_limits, *_, sag_share), out = self._settings, parts.loss.out
-        # A cascade meets thousands of collapses, so it spends the slowest method on single outages.
+        # A cascade has thousands of collapses, so it tries gradual outages for single ones only.
         solution = solve_island(case, buses, out, q_limits, not sag_share or len(out) < 2)
         if solution is None and sag_share:
             return None, shed_mw, sagging_buses(case, buses, out, q_limits, sag_share)

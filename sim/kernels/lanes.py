@@ -1,4 +1,4 @@
-"""Teaches numba a vector of LANES doubles, so that no kernel depends on loops being vectorised.
+"""Adds a vector type of LANES doubles to numba, so that no kernel relies on auto-vectorisation.
 
 A table is an array of shape (rows, LANES). `load(table, row)` gives one row as a vector, which
 takes + - * / and `larger` and `smaller`; `store(table, row, vector)` puts one back.
@@ -96,7 +96,7 @@ def _chooser(comparison: str) -> Any:
     return choose
 
 
-# Each takes (best so far, candidate), and passes over a candidate that is NaN.
+# Each takes (best so far, candidate), and ignores a candidate that is NaN.
 larger, smaller = _chooser(">"), _chooser("<")
 
 

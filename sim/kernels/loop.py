@@ -31,15 +31,15 @@ from sim.kernels.tables import (
     Results,
     Rotors,
     Schedule,
-    System,
+    SharedTables,
 )
 
-# No machine reaches this: a run that does has lost its numerical footing.
+# No machine reaches this voltage, so a run that does has failed numerically.
 _ABSURD_VOLTAGE_PU = 5.0
 
 
 @cached_entry_point
-def run_scenarios(system: System, schedule: Schedule, pack: Pack, results: Results) -> None:
+def run_scenarios(system: SharedTables, schedule: Schedule, pack: Pack, results: Results) -> None:
     program, pattern, grid, rotors, followers, loads, relays = system
     waiting = 0
     while True:
@@ -102,7 +102,7 @@ def _fill(
 
 @kernel
 def _tick(schedule: Schedule, pack: Pack) -> None:
-    """Moves each clock by a step, or by less to land on a switching, or not at all after one."""
+    """Advances each lane's clock by a step: shorter to meet a switching, and 0 just after one."""
     for lane in range(LANES):
         step_s, scenario, due = 0.0, pack.scenario[lane], pack.next_switching[lane]
         if scenario >= 0 and not pack.switched[lane]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from sim.admittance import Array
 from sim.kernels.lanes import kernel, load, splat, store
-from sim.kernels.tables import BUS_ROWS, I_RE, ROWS_PER_BUS, V_RE, Pattern
+from sim.kernels.tables import BUS_ROWS, I_RE, ROWS_PER_BUS, V_RE, LuPattern
 
 Complex = tuple[Any, Any]  # the real and imaginary parts, as vectors
 
@@ -32,8 +32,8 @@ def _less_product(c: Complex, a: Complex, b: Complex) -> Complex:
 
 
 @kernel
-def factorise(pattern: Pattern, admittance: Array, factors: Array) -> None:
-    """Leaves 1 / D in the pivots' slots. The pivot order is fixed, which suits an admittance."""
+def factorise(pattern: LuPattern, admittance: Array, factors: Array) -> None:
+    """Factorises in place, with 1 / D on the diagonal. An admittance matrix needs no pivoting."""
     for row in range(len(factors)):
         store(factors, row, load(admittance, row))
     below = len(pattern.first) - 1
@@ -62,7 +62,7 @@ def factorise(pattern: Pattern, admittance: Array, factors: Array) -> None:
 
 
 @kernel
-def solve(pattern: Pattern, factors: Array, memory: Array) -> None:
+def solve(pattern: LuPattern, factors: Array, memory: Array) -> None:
     """Turns the injected currents into bus voltages, and clears them for the next step."""
     below = len(pattern.first) - 1
     above = below if pattern.symmetric else below + len(pattern.partner)
@@ -74,7 +74,7 @@ def solve(pattern: Pattern, factors: Array, memory: Array) -> None:
             _put(memory, row, _less_product(_get(memory, row), _get(factors, lower), current))
     for bus in range(below - 1, pattern.first_solved - 1, -1):
         re, im = _times(_get(memory, currents + ROWS_PER_BUS * bus), _get(factors, 2 * bus))
-        # Four sums, so that no product waits for the one before.
+        # Four partial sums let the multiplications overlap.
         more_re = less_im = splat(0.0)
         for entry in range(pattern.first[bus + 1] - 1, pattern.first[bus] - 1, -1):
             u_re, u_im = _get(factors, 2 * (above + entry))

@@ -40,7 +40,7 @@ class Kernel:
 
 
 def compile_kernel(updates: Mapping[Any, Value]) -> Kernel:
-    """`updates` maps places to their new values, all worked out from the old ones."""
+    """Compiles `updates`, which gives each place's new value in terms of the old values."""
     writer = _Writer()
     results = {place: writer.vector(value) for place, value in updates.items()}
     for place, result in results.items():

@@ -23,11 +23,11 @@ from sim.kernels.tables import (
 TREND, _ERROR, _SECANT, _MOVING = range(4)  # the rows of `Pack.settling`
 
 MOST_SWEEPS = 28
-_SWEEPS_BEFORE_STRAIN = 8  # after which converters follow their voltage's angle more loosely
-SWEEPS_BEFORE_HOLDING = 4  # after which each sweep pays for new factors
+_SWEEPS_BEFORE_STRAIN = 8  # after this, converters follow their voltage's angle more loosely
+SWEEPS_BEFORE_HOLDING = 4  # after this, each sweep refactorises the matrix
 _TOLERANCE_PU = 2e-4
-# How far back towards the last sweep a guess may go: negative to speed up a creep in a weak grid,
-# and positive to damp an oscillation.
+# Bounds on how far a guess moves back towards the last sweep. A negative value speeds up slow
+# convergence in a weak grid, and a positive one damps an oscillation.
 _LEAST_SECANT, _MOST_SECANT = -4.0, 0.9
 # A fault can leave a current source with no solution for a few steps. Any longer is a failure.
 LONGEST_UNSETTLED_S = 0.1
@@ -35,7 +35,7 @@ LONGEST_UNSETTLED_S = 0.1
 
 @kernel
 def guess_voltages(followers: Followers, pack: Pack) -> None:
-    """Carries on each voltage's last change, except across a switching."""
+    """Guesses each voltage by extrapolating its last change, except across a switching."""
     trend = load(pack.settling, TREND)
     for follower in range(len(followers.voltage_row)):
         for part in range(2):
@@ -110,7 +110,7 @@ def restart_loads(followers: Followers, start: Array, pack: Pack, lane: int) -> 
 
 @kernel
 def _measure_gaps(followers: Followers, pack: Pack) -> None:
-    """The widest, and the mix of this sweep and the last that would leave the least."""
+    """Finds the largest voltage error, and the mix of the last two sweeps that minimises errors."""
     error = along = squares = splat(0.0)
     for follower in range(len(followers.voltage_row)):
         for part in range(2):
@@ -125,7 +125,7 @@ def _measure_gaps(followers: Followers, pack: Pack) -> None:
 
 @kernel
 def _move_guesses(followers: Followers, pack: Pack) -> None:
-    """Anderson's acceleration, with a memory of one sweep: its gap, and its voltage."""
+    """Updates the guesses by Anderson's acceleration, with a memory of one sweep."""
     secant, moving = load(pack.settling, _SECANT), load(pack.settling, _MOVING)
     for follower in range(len(followers.voltage_row)):
         for part in range(2):

@@ -13,11 +13,11 @@ from sim.kernels import LANES
 from sim.kernels.cache import cached_entry_point
 from sim.kernels.lanes import kernel, larger, load, splat, store
 
-TERMS = 4  # of each change's condition
+TERMS = 4  # the most unknowns in the condition of one change
 
 
 class Triangle(NamedTuple):
-    """The entries off the diagonal, by row."""
+    """The off-diagonal entries of a triangular matrix, in compressed rows."""
 
     first: Array
     column: Array
@@ -33,7 +33,7 @@ class Factors(NamedTuple):
 
 
 class Network(NamedTuple):
-    admittance: Triangle  # here with the diagonal, and complex
+    admittance: Triangle  # the whole complex matrix, with its diagonal
     plant_bus: Array
     plant_target: Array
 
@@ -44,7 +44,7 @@ class Lanes(NamedTuple):
     voltage: Array  # three rows for each bus: real, imaginary and magnitude
     q_pu: Array
     scheduled_pu: Array
-    demand_pu: Array  # six rows for each bus: P and Q, going with V to the power 0, 1 and 2
+    demand_pu: Array  # six rows for each bus: P and Q at constant power, current and impedance
     live: Array  # by equation: 0 if it is not to be solved
     control: Array  # three rows for each plant: a V + b Q = c
     out_ends: Array  # [lane, leg, end]
@@ -57,15 +57,15 @@ class Lanes(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """Change k adds c[k] to equation `row`, so that its terms and `own` c[k] sum as it must."""
+    """Change k injects c[k] into equation `row`, sized so that its weighted terms balance."""
 
     row: Array  # [change, lane]
     column: Array  # [change, term, lane]
     weight: Array  # [change, term, lane]
-    replaces: Array  # [change, lane]: 1 if they sum to the equation's gap, or 0 if to 0
-    response: Array  # [change, unknown, lane]: to 1 added to its equation
-    inverse: Array  # [change, change, lane]: of the small system
-    sizes: Array  # room for a row for each change
+    replaces: Array  # [change, lane]: 1 if it replaces the equation, 0 if it only corrects it
+    response: Array  # [change, unknown, lane]: the response to a unit injection
+    inverse: Array  # [change, change, lane]: the inverse of the small dense system
+    sizes: Array  # working space, with a row for each change
 
 
 @cached_entry_point
@@ -88,7 +88,7 @@ def iterate(
         _find_gaps(network, lanes)
         going = False
         for lane in range(LANES):
-            # The first step is always taken, as the controls' own gaps can be tiny.
+            # The first step is always taken, because the controls' mismatches can be tiny.
             done = count > 0 and not tol_pu <= lanes.worst_pu[0, lane] < 1e6
             lanes.moving[0, lane] *= not done
             going |= lanes.moving[0, lane] > 0
@@ -115,7 +115,7 @@ def _solve(factors: Factors, given: Array, work: Array, solution: Array) -> None
 
 @kernel
 def _less_row(start: Any, matrix: Triangle, row: int, vector: Array) -> Any:
-    """In two sums, so that a product need not wait for the one before."""
+    """`start` less a row times `vector`. Two partial sums let the multiplications overlap."""
     other, first, last = splat(0.0), matrix.first[row], matrix.first[row + 1]
     for entry in range(first, last):
         product = splat(matrix.value[entry]) * load(vector, matrix.column[entry])
@@ -125,7 +125,7 @@ def _less_row(start: Any, matrix: Triangle, row: int, vector: Array) -> Any:
 
 @kernel
 def _find_gaps(network: Network, lanes: Lanes) -> None:
-    """What each equation lacks."""
+    """Finds the mismatch of each equation, and the largest mismatch in each lane."""
     buses, matrix, gap = len(lanes.scheduled_pu), network.admittance, lanes.gap
     for bus in range(buses):
         i_re = i_im = splat(0.0)
@@ -162,7 +162,7 @@ def _drawn(demand_pu: Array, row: int, vm: Any) -> Any:
 
 @kernel
 def _give_back_opened(lanes: Lanes, buses: int) -> None:
-    """The shared matrix still has the opened branches, whose flows are therefore taken out."""
+    """Removes the flows of the opened branches, which the shared matrix still includes."""
     for lane in range(LANES):
         for leg in range(lanes.out_ends.shape[1]):
             near, far = lanes.out_ends[lane, leg]
@@ -198,7 +198,7 @@ def _compensate(lanes: Lanes, changes: Changes) -> None:
 
 @kernel
 def _advance(lanes: Lanes) -> None:
-    """Voltages turn by a Cayley transform, which is near enough the angle and needs no sine."""
+    """Applies the step. Voltages rotate by a Cayley transform, which needs no sine or cosine."""
     buses, moving, one = len(lanes.voltage) // 3, load(lanes.moving, 0), splat(1.0)
     for bus in range(buses):
         half = splat(0.5) * moving * load(lanes.step, bus)

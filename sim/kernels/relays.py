@@ -34,7 +34,7 @@ def reset_relays(pack: Pack, lane: int) -> None:
 
 @kernel
 def watch_voltages(relays: Relays, pack: Pack, results: Results, lane: int, settled: bool) -> None:
-    """`settled` says that the scenario's own switchings are over."""
+    """Records low voltages. `settled` is true once the scenario's last switching is made."""
     scenario, now_s = pack.scenario[lane], pack.time_s[lane]
     for bus in range(len(relays.tested)):
         live = relays.tested[bus] and not pack.dead[bus, lane]
@@ -50,26 +50,26 @@ def watch_voltages(relays: Relays, pack: Pack, results: Results, lane: int, sett
 def operate(
     relays: Relays, grid: Grid, rotors: Rotors, loads: Loads, pack: Pack, lane: int
 ) -> float:
-    """Gives the lowest frequency at any live load."""
+    """Operates the shedding and tripping relays. Returns the lowest frequency at a live load."""
     frequency_pu, now_s = pack.scratch[0], pack.time_s[lane]
     _find_frequencies(rotors, pack, lane, frequency_pu)
     stages, lowest_pu = len(relays.share), 1.0
     for load in range(len(loads.bus)):
         bus = loads.bus[load]
         live = loads.sheddable[load] and not pack.dead[bus, lane]
-        vm_pu, own_pu = _vm_pu(pack, lane, bus), frequency_pu[pack.island[bus, lane]]
-        lowest_pu = min(lowest_pu, own_pu) if live else lowest_pu
+        vm_pu, island_pu = _vm_pu(pack, lane, bus), frequency_pu[pack.island[bus, lane]]
+        lowest_pu = min(lowest_pu, island_pu) if live else lowest_pu
         for stage in range(stages):
-            row, seen_pu = load * stages + stage, vm_pu if relays.by_voltage[stage] else own_pu
+            row, seen_pu = load * stages + stage, vm_pu if relays.by_voltage[stage] else island_pu
             under = live and seen_pu < relays.below_pu[stage]
             if _lasted_s(pack.stage_since_s, row, lane, under, now_s) >= relays.after_s[stage]:
                 pack.stage_since_s[row, lane] = np.inf
                 shed(loads, pack, lane, load, relays.share[stage])
     tripped = False
     for rotor in range(len(rotors.bus)):
-        own_pu = frequency_pu[pack.island[rotors.bus[rotor], lane]]
+        island_pu = frequency_pu[pack.island[rotors.bus[rotor], lane]]
         on = pack.memory[rotors.on_row[rotor], lane] > 0
-        beyond = on and not relays.trip_below_pu <= own_pu <= relays.trip_above_pu
+        beyond = on and not relays.trip_below_pu <= island_pu <= relays.trip_above_pu
         if _lasted_s(pack.trip_since_s, rotor, lane, beyond, now_s) >= relays.trip_after_s:
             disconnect(rotors, pack, lane, rotor)
             tripped = True
@@ -80,7 +80,7 @@ def operate(
 
 @kernel
 def take_stock(rotors: Rotors, loads: Loads, pack: Pack, results: Results, lane: int) -> None:
-    """At the end, an island whose machines could never carry its load sheds the excess evenly."""
+    """Records the final state. An island with too little capacity sheds the excess evenly."""
     scenario, island = pack.scenario[lane], pack.island[:, lane]
     supply_mw, demand_mw = pack.scratch[0], pack.scratch[1]
     for bus in range(len(island)):
@@ -122,7 +122,7 @@ def _vm_pu(pack: Pack, lane: int, bus: int) -> float:
 
 @kernel
 def _find_frequencies(rotors: Rotors, pack: Pack, lane: int, frequency_pu: Array) -> None:
-    """By island. Only those of islands with a rotor mean anything."""
+    """Fills in each island's frequency. The entry of an island with no rotor is meaningless."""
     energy_mj = pack.scratch[1]
     for bus in rotors.bus:
         frequency_pu[pack.island[bus, lane]], energy_mj[pack.island[bus, lane]] = 1.0, 0.0

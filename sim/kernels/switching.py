@@ -7,7 +7,7 @@ from sim.kernels import ADD_ADMITTANCE, CLOSE_BRANCH, DROP_LOAD, OPEN_BRANCH, SE
 from sim.kernels.lanes import kernel
 from sim.kernels.tables import Grid, Loads, Pack, Rotors, Schedule
 
-# Holds an island with no machine at zero voltage, where its matrix might be singular.
+# This shunt holds an island with no machine at zero voltage, as its matrix might be singular.
 _EARTHING_PU = 1e6 + 0j
 
 
@@ -28,7 +28,7 @@ def disconnect(rotors: Rotors, pack: Pack, lane: int, rotor: int) -> None:
 
 @kernel
 def shed(loads: Loads, pack: Pack, lane: int, load: int, share: float) -> None:
-    """The share is of the load as it was at the start."""
+    """Sheds a share of a load, measured against the load's starting value."""
     share = min(share, pack.served[load, lane])
     pack.served[load, lane] -= share
     pack.memory[loads.on_row[load], lane] -= share * loads.on_share[load]
@@ -74,7 +74,7 @@ def switch_due(
 
 @kernel
 def find_islands(grid: Grid, rotors: Rotors, pack: Pack, lane: int) -> None:
-    """Labels the islands, earths the dead ones, and takes that with most machines as the main."""
+    """Labels the islands, and earths those with no machine. The main one has most machines."""
     island, machines = pack.island[:, lane], pack.scratch[0]
     _label(grid.branch_ends, pack.opened[:, lane], island)
     for bus in range(len(island)):
@@ -97,7 +97,7 @@ def find_islands(grid: Grid, rotors: Rotors, pack: Pack, lane: int) -> None:
 
 @kernel
 def _label(branch_ends: Array, opened: Array, island: Array) -> None:
-    """Union-find, in which the lower-numbered root always wins."""
+    """Labels each bus with the lowest-numbered bus of its island, by union-find."""
     for bus in range(len(island)):
         island[bus] = bus
     for branch in range(len(opened)):

@@ -12,7 +12,7 @@ SPREAD, SWING, VOLTAGE_SQUARED = range(3)  # the rows of `Pack.extremes`
 
 @kernel
 def survey(rotors: Rotors, start: Array, pack: Pack) -> None:
-    """The main island's spread of angles and of their movements, and the highest voltage."""
+    """Finds the main island's spread of angles and of angle changes, and the highest voltage."""
     ahead = furthest = splat(-np.inf)
     behind = least = splat(np.inf)
     highest = poison = splat(0.0)
@@ -56,7 +56,7 @@ def isolate_out_of_step(
 
 @kernel
 def _angle_in(rotors: Rotors, pack: Pack, lane: int, island: int, rotor: int) -> float:
-    """NaN for a rotor that is not connected to this island."""
+    """The rotor's angle, or NaN if it is not connected to this island."""
     on = pack.memory[rotors.on_row[rotor], lane]
     member = on and pack.island[rotors.bus[rotor], lane] == island
     return pack.memory[rotors.angle_row[rotor], lane] if member else np.nan
@@ -79,7 +79,7 @@ def _island_past_limit(rotors: Rotors, pack: Pack, lane: int, limit_rad: float) 
 
 @kernel
 def _middle_of_widest_gap(rotors: Rotors, pack: Pack, lane: int, island: int) -> float:
-    """With more bins than gaps, the widest gap never lies inside a bin, so no sorting is needed."""
+    """The middle of the widest gap between angles. More bins than gaps make sorting needless."""
     count, behind, ahead = len(rotors.bus), np.inf, -np.inf
     lowest, highest = pack.scratch[0], pack.scratch[1]
     for rotor in range(count):

@@ -8,7 +8,7 @@ from sim.admittance import Array
 from sim.kernels import LANES
 
 
-class Pattern(NamedTuple):
+class LuPattern(NamedTuple):
     """The sparsity of the LU factors, which all lanes share.
 
     Entry e of column k lies in row `partner[e]`, for e from `first[k]` up to `first[k + 1]`.
@@ -20,7 +20,7 @@ class Pattern(NamedTuple):
     partner: Array
     updated: Array  # the slot that each product of the elimination goes to, in order
     first_solved: int  # a solution visits this bus and all later ones
-    symmetric: bool  # with no phase shift, U is the mirror image of L, and is not worked out
+    symmetric: bool  # with no phase shift, U is the transpose of L and is not computed
 
 
 class Grid(NamedTuple):
@@ -37,31 +37,31 @@ class Rotors(NamedTuple):
     angle_row: Array  # rows of a lane's memory
     speed_row: Array
     on_row: Array
-    most_mw: Array
+    most_mw: Array  # the greatest output that it can sustain
 
 
 class Loads(NamedTuple):
-    """Each load record, and then each unit with no rotor, as a negative load."""
+    """One entry for each load record, then one negative load for each unit with no rotor."""
 
     bus: Array
     y_pu: Array  # its part of the admittance matrix
     mw: Array
     sheddable: Array
-    on_row: Array  # the row that scales the current which a model injects for it,
-    on_share: Array  # and its share of that
+    on_row: Array  # the memory row that scales the current which its model injects
+    on_share: Array  # this load's share of that current
 
 
 class Relays(NamedTuple):
-    """Frequencies are per unit."""
+    """The relays' settings, with frequencies in per unit."""
 
-    period_s: float  # between two looks; 0 if there are no relays
+    period_s: float  # the time between checks; 0 if there are no relays
     tested: Array  # by bus: whether the voltage criterion applies
     low_vm_pu: float
-    by_voltage: Array  # by stage of shedding: whether it looks at voltage, or at frequency
+    by_voltage: Array  # by load-shedding stage: True for UVLS, False for UFLS
     below_pu: Array
     after_s: Array
     share: Array
-    trip_below_pu: float  # machines
+    trip_below_pu: float  # machines trip outside this band of frequency
     trip_above_pu: float
     trip_after_s: float
 
@@ -71,10 +71,10 @@ class Followers(NamedTuple):
 
     voltage_row: Array  # of the real part; the imaginary part is in the next row
     guess_rows: Array  # [follower, real or imaginary]: the voltage that its model is shown
-    # Of the loads among them. The rows are [load, conductance or susceptance].
+    # The remaining fields are for loads only. Rows are [load, conductance or susceptance].
     load_bus: Array
-    added_rows: Array  # how far its admittance is from that at the start
-    held_rows: Array  # how much of that the lane's matrix holds
+    added_rows: Array  # the change in its admittance since the start
+    held_rows: Array  # the part of that change that has been moved into the lane's matrix
 
 
 class Program(NamedTuple):
@@ -123,12 +123,12 @@ class Results(NamedTuple):
     traced_rows: Array
     trace: Array  # [scenario, sample, time and then each traced row]
     samples: Array
-    # With relays:
+    # The remaining fields are filled only in runs with relays.
     lowest_vm_pu: Array
     lowest_bus: Array
     low_s: Array
     lowest_frequency_pu: Array
-    served: Array  # [scenario, load]: the share that is left
+    served: Array  # [scenario, load]: the share that is still served
     dead: Array  # [scenario, bus]
     off: Array  # [scenario, rotor]
 
@@ -148,25 +148,25 @@ class Pack(NamedTuple):
     next_switching: Array
     time_s: Array
     switched: Array  # the lane needs new factors, and then a step of length 0
-    divided: Array  # an island besides the main one has machines that could part
+    divided: Array  # an island other than the main one has several machines
     previous: Array  # two rows for each follower: its voltage a step ago
     last_sweep: Array  # four rows for each follower: see network.py
     settling: Array  # see network.py
     unsettled_s: Array  # for how long the network has failed to converge
     scratch: Array  # two rows, with room for every bus or rotor
     served: Array  # by load
-    looked_s: Array  # when the relays last did
-    # When each of these began: NaN while it does not hold, and infinite once it has acted.
+    looked_s: Array  # when the relays last checked their inputs
+    # When each relay condition began: NaN while it does not hold, and infinite once it has acted.
     low_since_s: Array  # by bus
     stage_since_s: Array  # by load and stage
     trip_since_s: Array  # by rotor
 
 
-class System(NamedTuple):
-    """All that the lanes share."""
+class SharedTables(NamedTuple):
+    """The read-only tables that all lanes share."""
 
     program: Program
-    pattern: Pattern
+    pattern: LuPattern
     grid: Grid
     rotors: Rotors
     followers: Followers
@@ -174,7 +174,7 @@ class System(NamedTuple):
     relays: Relays
 
 
-def new_pack(system: System) -> Pack:
+def new_pack(system: SharedTables) -> Pack:
     program, pattern, grid, rotors, followers, loads, relays = system
     buses, slots = len(pattern.first) - 1, len(grid.admittance)
     return Pack(
@@ -205,7 +205,7 @@ def new_pack(system: System) -> Pack:
 
 
 def new_table(rows: int) -> Array:
-    """Zeros, with each row on its own cache line."""
+    """A table of zeros, aligned so that each row fills one cache line."""
     spare = np.zeros((rows + 1) * LANES)
     skip = (-spare.ctypes.data % 64) // spare.itemsize
     return spare[skip : skip + rows * LANES].reshape(rows, LANES)

@@ -92,7 +92,7 @@ DELAY_STATES = " ".join(f"delay{k} delay_rate{k}" for k in range(_MOST_DELAY_SEC
 
 
 def delay(x: States, signal: Value, t_s: Array) -> Value:
-    """exp(-sT), as second-order Padé sections that are each true to 1% of phase up to 2 Hz."""
+    """A delay exp(-sT), as second-order Padé sections, each within 1% in phase up to 2 Hz."""
     sections = np.minimum(np.ceil(t_s / _DELAY_SECTION_S), _MOST_DELAY_SECTIONS)
     for k in range(int(sections.max())):
         part_s = np.where(k < sections, t_s * inverse(sections), 0.0)
@@ -103,7 +103,7 @@ def delay(x: States, signal: Value, t_s: Array) -> Value:
 
 
 def deadband(signal: Value, low: Value, high: Value) -> Value:
-    """What lies outside the band."""
+    """The part of the signal that lies outside the band."""
     return signal - limited(signal, low, high)
 
 
@@ -116,7 +116,7 @@ MEASURING_LAG_S = np.array(0.02)
 
 
 def bus_frequency(x_re: State, x_im: State, v_re: Value, v_im: Value, omega_base: Array) -> Value:
-    """The deviation, per unit: how fast the filtered phasor turns."""
+    """The per-unit frequency deviation of a bus, from the rotation of its filtered phasor."""
     re, im = lag(x_re, v_re, MEASURING_LAG_S), lag(x_im, v_im, MEASURING_LAG_S)
     return (re * x_im.rate - im * x_re.rate) / np.maximum(re * re + im * im, 0.01) / omega_base
 

@@ -9,7 +9,7 @@ from sim.models.exciter import KA, KE, KF, SATURATION, TA, TB, TC, TE, TF, TR, U
 
 
 def dc_model(name: str, title: str, bus_fed: bool, never_negative: bool) -> Model:
-    """A bus-fed regulator's limits go with the terminal voltage."""
+    """Declares one model of the family. With `bus_fed`, its limits scale with terminal voltage."""
 
     def start(p: Parameters, x: States, u: Wires) -> None:
         vr = exciter.start_dc_exciter(p, x, u, u.vt if bus_fed else 1.0)
@@ -24,7 +24,5 @@ def dc_model(name: str, title: str, bus_fed: bool, never_negative: bool) -> Mode
 
     parameters = (TR, KA, TA, TB, TC, *VR_LIMITS, KE, TE, KF, TF, UNUSED, *SATURATION)
     states = "sensed shaping vr efd feedback"
-    return Model(
-        name, Kind.EXCITER, title, parameters, states, start, equations,
-        requires=exciter.SATURATION_RULE,
-    )  # fmt: skip
+    rules = exciter.SATURATION_RULE
+    return Model(name, Kind.EXCITER, title, parameters, states, start, equations, requires=rules)

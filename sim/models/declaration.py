@@ -26,7 +26,7 @@ Value: TypeAlias = Any
 
 
 class Kind(Enum):
-    """In the order in which a unit's models are initialised."""
+    """The kinds of model, in the order in which a unit's models are initialised."""
 
     MACHINE = "machine"
     CONVERTER = "converter"
@@ -40,7 +40,7 @@ class Kind(Enum):
 
 # A shorter lag would need many sub-steps, for a delay far below the accuracy of any result.
 SHORTEST_LAG_S = 0.0005
-# Stands in for a lag of 0 where the diagram needs the state: to limit its rate, or to freeze it.
+# Replaces a lag of 0 where the diagram needs the state, to limit its rate or to freeze it.
 BRIEF_LAG_S = 0.005
 MOVED_LIMIT = "which is moved to its start"
 
@@ -50,13 +50,13 @@ class Parameter:
     name: str
     dyr: str  # PSS/E's name for it
     meaning: str
-    usual: tuple[float, float] = (-math.inf, math.inf)  # outside this, `check` asks for a look
+    usual: tuple[float, float] = (-math.inf, math.inf)  # `check` reports a value outside this range
     positive: bool = False
     lag: bool = False  # a time constant that divides; 0 bypasses its block unless `positive`
     codes: tuple[int, ...] = ()  # the only values that it can take
     # A "bus" gives the wires <name>_re and <name>_im, of the unit's own bus if it is 0.
-    # A "machine" follows a bus, and gives the wire <name>_pm.
-    # A "circuit" follows two buses, and gives its Yff and Yft as <name>_own and <name>_across.
+    # A "machine" comes after a bus parameter, and gives the wire <name>_pm.
+    # A "circuit" comes after two buses, and gives its Yff and Yft as <name>_own and <name>_across.
     refers_to: Literal["bus", "machine", "circuit"] | None = None
 
 
@@ -67,7 +67,7 @@ def flag(name: str, dyr: str, meaning: str) -> Parameter:
 def limits(
     name: str, high: str, low: str, what: str, most: float = math.inf
 ) -> tuple[Parameter, ...]:
-    """<name>_max and then <name>_min, the usual order in a DYR record."""
+    """Declares the parameters <name>_max and <name>_min, in their usual DYR order."""
     return (
         Parameter(f"{name}_max", high, f"greatest {what}", (0, most)),
         Parameter(f"{name}_min", low, f"least {what}", (-most, 1)),
@@ -86,7 +86,7 @@ class State:
     high: Value = None
 
     def rest_at(self, value: Value) -> Value:
-        """The state's value. One that has none yet, at the start, takes this one."""
+        """Returns the state's value. During initialisation, an unset state takes `value`."""
         if self.value is None:
             self.value = value
         return self.value
@@ -98,7 +98,7 @@ class States(SimpleNamespace):
 
 
 class Parameters(SimpleNamespace):
-    """Also each unit's `mva`, `z_source` and the like, and whatever `start` adds.
+    """A model's parameters, each unit's data such as `mva` and `z_source`, and what `start` adds.
 
     `start` may set `hidden_per_s`, the speed of a loop that is open at the start.
     """
@@ -130,7 +130,7 @@ class Parameters(SimpleNamespace):
 
 
 class Wires:
-    """Reads give what was last written here, or else the value that comes from outside."""
+    """A unit's signals. A read gives the value last written here, or else the outside value."""
 
     def __init__(self, read: Callable[[str], Value]) -> None:
         self._read = read
@@ -161,7 +161,7 @@ class Model:
     terminal: Function | None = None  # what a converter's controls measure
     # Each condition that the data must meet, in words, with its test.
     requires: dict[str, Callable[[Parameters], Value]] = field(default_factory=dict, compare=False)
-    source_digest: str = ""  # of a user's own file, so that an edit meets no stale result
+    source_digest: str = ""  # a hash of a user's model file, so that an edit invalidates results
 
     def new_states(self, value_of: Callable[[str], Value] = lambda name: None) -> States:
         return States(**{name: State(value_of(name)) for name in self.states.split()})

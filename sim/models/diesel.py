@@ -22,13 +22,13 @@ STATES = f"box box_rate lead_lag lag torque {DELAY_STATES}"
 def start(p: Parameters, x: States, u: Wires) -> None:
     p.widen("torque", u.pm)
     x.torque.value = u.pm
-    # A machine that takes its input as it comes, as GENCLS does, must be given the torque.
+    # A machine that does not divide power by speed, such as GENCLS, must be given the torque.
     p.to_power = u.divides_by_speed
 
 
 def drive_engine(p: Parameters, x: States, u: Wires, error: Value) -> None:
     box = second_order(x.box, x.box_rate, error, (p.t3_s, 0.0), p.t1_s, p.t1_s * p.t2_s)
-    # The lead goes with whichever lag there is; with neither, it is a proportional path.
+    # The lead is paired with the longer lag. With no lag at all, it becomes a proportional path.
     shaped = lead_lag(x.lead_lag, box, p.t4_s, np.maximum(p.t5_s, p.t6_s))
     rate = p.k * lag(x.lag, shaped, np.minimum(p.t5_s, p.t6_s))
     torque = integrator(x.torque, rate, p.torque_min, p.torque_max)

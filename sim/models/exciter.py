@@ -51,7 +51,7 @@ SATURATION_RULE = {
 
 
 def set_reference(u: Wires, error: Value) -> None:
-    """So that the regulator starts with this error."""
+    """Sets the voltage reference so that the regulator starts with this error."""
     u.vref = u.vt + error - u.vs
 
 
@@ -76,20 +76,20 @@ def exciter_field(p: Parameters, voltage: Value) -> Value:
 
 
 def saturated_per_s(p: Parameters) -> Array:
-    """How fast a rotating exciter answers near its ceiling, where saturation has stiffened it."""
+    """How fast a rotating exciter responds near its ceiling, where saturation speeds it up."""
     ceiling, nudge = np.maximum(p.e1, p.e2), 0.01
     slope = (exciter_field(p, ceiling + nudge) - exciter_field(p, ceiling)) / nudge
     return np.asarray(slope * inverse(p.te_s))
 
 
 def greatest_source(p: Parameters) -> Array:
-    """The most that a compound source can give, at a high voltage and a fault's current."""
+    """The largest output of a compound source, at a high voltage and with fault current."""
     from_current = np.abs(p.ki + p.kp * np.exp(1j * np.radians(p.theta_deg)) * p.xl)
     return np.asarray(np.minimum(_HIGH_VT_PU * p.kp + _FAULT_CURRENT_PU * from_current, p.vb_max))
 
 
 def start_dc_exciter(p: Parameters, x: States, u: Wires, limit_scale: Value = 1.0) -> Array:
-    """The regulator's output. Works out a KE or a VRMAX that is given as 0."""
+    """Initialises the exciter, and returns VR. A KE or VRMAX that is given as 0 is derived."""
     ceiling = (p.se2 + np.maximum(p.ke, 0)) * p.e2
     p.remarks.append((p.vr_max == 0, "has {vr_max} = 0, so its limits are set from E2"))
     p.vr_min = np.where(p.vr_max == 0, -ceiling, p.vr_min)
@@ -116,7 +116,7 @@ def rectified(source: Value, load: Value) -> Value:
 
 
 def start_ac_exciter(p: Parameters, x: States, u: Wires) -> Array:
-    """The exciter's field current, VFE."""
+    """Initialises the exciter, and returns its field current, VFE."""
     load = p.kc * u.ifd
     light, middle = u.efd + 0.577 * np.maximum(load, 0), np.sqrt((u.efd**2 + load**2) / 0.75)
     heavy = u.efd / 1.732 + load

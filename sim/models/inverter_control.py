@@ -1,4 +1,4 @@
-"""What the WECC electrical controls share: from P and Q orders to current commands."""
+"""What the WECC electrical controls share: the path from P and Q orders to current commands."""
 
 import numpy as np
 
@@ -53,7 +53,7 @@ _LEAST_VOLTAGE = 0.01
 
 
 def start(p: Parameters, x: States, u: Wires, injection: Value, v_bias: Value = 0.0) -> None:
-    """`injection` is the reactive current that the voltage error already calls for."""
+    """Initialises the control. `injection` is the reactive current due to the voltage error."""
     voltage, iq = controlled_voltage(p, u), u.iqcmd - injection
     two_loops, voltage_only = (p.v_loop * p.q_loop) == 1, (p.v_loop * (1 - p.q_loop)) == 1
     u.qext = np.where(two_loops, u.qe, np.where(voltage_only, voltage - v_bias, iq * voltage))
@@ -67,7 +67,7 @@ def start(p: Parameters, x: States, u: Wires, injection: Value, v_bias: Value = 
     p.widen("ramp", 0.0)
     p.widen("i", np.hypot(u.ipcmd, np.maximum(np.abs(u.iqcmd), np.abs(iq))))
     p.ip_least = np.minimum(u.ipcmd, 0)
-    # How hard the reactive current answers at once, for the choice of the converter's lag.
+    # These instantaneous gains of the reactive current decide the converter's least lag.
     u.iq_per_volt, u.transducer_s = p.v_loop * p.kvp + p.kqv, p.trv_s
     u.iq_per_var = two_loops * p.kvp * p.kqp
     p.needs_state("tiq_s")
@@ -79,8 +79,8 @@ def start_injection(p: Parameters, u: Wires) -> Array:
     p.v_ref0 = np.where(p.v_ref0 == 0, voltage, p.v_ref0)
     p.widen("band", 0.0)
     p.widen("injection", 0.0)
-    outside = (u.vt < p.v_dip) | (u.vt > p.v_up)
-    p.remarks.append((outside, "starts outside {v_dip} to {v_up}, so its controls start frozen"))
+    remark = "starts outside {v_dip} to {v_up}, so its controls start frozen"
+    p.remarks.append((in_dip(p, u), remark))
     return np.asarray(injected_current(p, voltage))
 
 
@@ -108,7 +108,7 @@ def command_currents(
     ceilings: tuple[Value, Value],
     v_bias: Value = 0.0,
 ) -> Value:
-    """`ceilings` bound the active and reactive currents. Returns the limit on the active one."""
+    """Sets the current commands within `ceilings` (active, reactive). Returns the active limit."""
     running = np.where(in_dip(p, u), 0.0, 1.0)
     divisor = np.maximum(voltage, _LEAST_VOLTAGE)
 

@@ -2,8 +2,7 @@
 
 A machine is a voltage behind its source impedance and any step-up transformer in its record, with
 no stator transients. The network holds the matching admittance, so the machine injects its Norton
-current. `x.angle` is the q axis's angle in radians, and `x.speed`
-is the deviation from synchronous speed.
+current. `x.angle` is the q axis's angle in radians, and `x.speed` is the speed deviation.
 """
 
 import numpy as np
@@ -29,7 +28,7 @@ def start_stator(p: Parameters, u: Wires, reactance: Array) -> tuple[Array, Arra
 
 
 def to_axes(phasor: Array, angle: Array) -> tuple[Array, Array]:
-    """The d and q parts."""
+    """The d- and q-axis components of a phasor."""
     turned = 1j * phasor * np.exp(-1j * angle)
     return turned.real, turned.imag
 
@@ -44,7 +43,7 @@ def inject(p: Parameters, x: States, u: Wires, e_d: Value, e_q: Value) -> None:
 
 
 def stator(p: Parameters, x: States, u: Wires) -> tuple[Value, Value]:
-    """The d and q currents. Also puts the terminal quantities on the wires."""
+    """Returns the d- and q-axis currents, and writes the terminal quantities to the wires."""
     v_re, v_im = u.v_re / p.step_up_ratio, u.v_im / p.step_up_ratio
     drop_d = u.on * (u.e_d - (v_re * u.sin - v_im * u.cos))
     drop_q = u.on * (u.e_q - (v_re * u.cos + v_im * u.sin))
@@ -58,13 +57,13 @@ def stator(p: Parameters, x: States, u: Wires) -> tuple[Value, Value]:
 
 
 def swing(p: Parameters, x: States, accelerating: Value) -> None:
-    """With H = 0 the rotor never moves: an infinite bus."""
+    """The swing equation. With H = 0 the rotor never moves, which makes it an infinite bus."""
     x.speed.rate = accelerating * inverse(2 * p.h_s)
     x.angle.rate = p.omega_base * x.speed.value
 
 
 def shaft_torque(p: Parameters, x: States, u: Wires) -> Value:
-    """Mechanical torque less damping. PSS/E divides power by speed; `p.by_speed` can stop that."""
+    """Mechanical torque less damping. With `p.by_speed`, power is divided by speed as in PSS/E."""
     power = u.pm - p.damping * x.speed.value
     # The floor keeps a machine that is braked to a halt from dividing by zero.
     return np.where(p.by_speed, power / np.maximum(1 + x.speed.value, 0.1), power)

@@ -13,7 +13,7 @@ from cases.text import read_bytes
 from sim.models.declaration import Function, Kind, Model, Parameters, States, Value, Wires
 from sim.models.library import model_names
 
-# Each kind's output, its set point, and what else it may read.
+# For each kind of model: its output wire, its set point, and the other wires that it may read.
 _WIRES: dict[Kind, tuple[str, tuple[str, ...], tuple[str, ...]]] = {
     Kind.GOVERNOR: ("pm", ("pref",), ("speed", "pe")),
     Kind.EXCITER: ("efd", ("vref",), ("speed", "vt", "ifd", "vs")),
@@ -49,7 +49,7 @@ def _load(path: Path) -> Model:
 
 
 def _guarded(path: Path, function: Function, reads: Sequence[str], sets: Sequence[str]) -> Function:
-    """A wire that nothing drives reads as 0, so a misspelt one must be refused."""
+    """Wraps a user's function to refuse unknown wires, which would otherwise read as 0."""
 
     def guarded(p: Parameters, x: States, u: Wires) -> None:
         def read(name: str) -> Value:
@@ -57,16 +57,16 @@ def _guarded(path: Path, function: Function, reads: Sequence[str], sets: Sequenc
                 raise NameError(f"there is no wire u.{name} to read{did_you_mean(name, reads)}")
             return getattr(u, name)
 
-        own = Wires(read)
+        checked = Wires(read)
         with _as_bad_input(path):
-            function(p, x, own)
-        if own.written().keys() != set(sets):
+            function(p, x, checked)
+        if checked.written().keys() != set(sets):
             wanted, found = (
-                listing(f"u.{n}" for n in names) or "no wire" for names in (sets, own.written())
+                listing(f"u.{n}" for n in names) or "no wire" for names in (sets, checked.written())
             )
             origin = Origin(str(path), function.__code__.co_firstlineno)
             raise bad_input(f"{function.__name__} must set {wanted}, but sets {found}", origin)
-        for name, value in own.written().items():
+        for name, value in checked.written().items():
             setattr(u, name, value)
 
     return guarded
@@ -77,7 +77,7 @@ def _as_bad_input(path: Path) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        # By their globals, since code that was sent to a worker has lost its file name.
+        # Frames are matched by their globals, as code sent to a worker has lost its file name.
         frames = traceback.walk_tb(error.__traceback__)
         lines = [line for frame, line in frames if frame.f_globals.get("__file__") == str(path)]
         line = lines[-1] if lines else getattr(error, "lineno", 0)

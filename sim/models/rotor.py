@@ -27,8 +27,8 @@ from sim.models.machine import (
     to_axes,
 )
 
-# From the subtransient fluxes and E'q: what saturation adds to the d- and q-axis magnetising
-# currents, as multiples of those fluxes, and what it adds to the field current besides.
+# Takes the subtransient fluxes and E'q. Returns what saturation adds to the d- and q-axis
+# magnetising currents, as multiples of those fluxes, and what else it adds to the field current.
 Saturation = Callable[[Parameters, Value, Value, Value], tuple[Value, Value, Value]]
 
 _MOST_FLUX_FORCING, _HIGH_CEILING_PU = 1.6, 10.0
@@ -64,7 +64,7 @@ def exponential(p: Parameters, flux: Value) -> Value:
 
 
 def on_both_axes(curve: Callable[[Parameters, Value], Value]) -> Saturation:
-    """Saturation by the magnitude of the subtransient flux."""
+    """Applies the saturation curve to both axes, by the magnitude of the subtransient flux."""
 
     def saturation(p: Parameters, e_d: Value, e_q: Value, eq1: Value) -> tuple[Value, Value, Value]:
         flux = np.maximum(magnitude(e_d, e_q), 1e-6)
@@ -125,7 +125,7 @@ def _start(saturation: Saturation, p: Parameters, x: States, u: Wires) -> None:
 
 
 def _flux_forcing(saturation: Saturation, p: Parameters, flux: Value) -> Value:
-    """How many times its starting flux an exciter at its ceiling could drive the machine to."""
+    """The multiple of its starting flux that the machine could reach at the exciter's ceiling."""
     times = np.linspace(1, _MOST_FLUX_FORCING, 13)[:, None]
     s_d, _, field_saturation = saturation(p, 0.0, times * flux, times * flux)
     needed_efd = times * flux * (1 + s_d) + field_saturation

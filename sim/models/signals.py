@@ -1,6 +1,6 @@
 """Traced signals: arithmetic on them is recorded, to be compiled later, instead of being done.
 
-Arithmetic among parameters alone never meets a signal, so numpy does it once, before a run.
+Arithmetic among parameters alone involves no signal, so numpy does it once, before a run.
 """
 
 import math
@@ -72,7 +72,7 @@ def _always(value: Value, number: float) -> bool:
 
 
 def cos_sin(angle_rad: Value) -> tuple[Value, Value]:
-    """Good to 1e-10, in plain arithmetic: the C library's functions would not be vectorised."""
+    """The cosine and sine to 1e-10, by series, as the C library's would not be vectorised."""
     half = (angle_rad - 2 * math.pi * np.rint(angle_rad / (2 * math.pi))) / 2
     square = half * half
     cos: Value = 0.0

@@ -41,10 +41,10 @@ def lead_lags(*pairs: tuple[int, int]) -> tuple[Parameter, ...]:
     """Stages (1 + sT_a) / (1 + sT_b), by the numbers of their time constants."""
     return tuple(
         spec
-        for lead, its_lag in pairs
+        for lead, paired in pairs
         for spec in (
             Parameter(f"t{lead}_s", f"T{lead}", "lead", (0, 15)),
-            lag_time(f"t{its_lag}_s", f"T{its_lag}", f"lag that goes with T{lead}", 15),
+            lag_time(f"t{paired}_s", f"T{paired}", f"lag that goes with T{lead}", 15),
         )
     )
 
@@ -56,7 +56,7 @@ def washout_or_lag(x: State, signal: Value, lead_s: Array, lag_s: Array) -> Valu
 
 
 def cut_off(signal: Value, vt: Value, low: Array, high: Array) -> Value:
-    """Zero while the voltage is outside the band."""
+    """The signal, or zero while the voltage is outside the band."""
     if np.all(np.isinf(low) & np.isinf(high)):
         return signal
     return np.where((vt < low) | (vt > high), 0.0, signal)
@@ -93,7 +93,7 @@ DUAL_INPUT_RULE = {f"M times N must be at most {_RAMP_STAGES}": lambda p: p.m * 
 
 
 def dual_input(p: Parameters, x: States, first: Value, second: Value) -> Value:
-    """From the two inputs to the end of the second lead-lag."""
+    """The PSS2 path from the two inputs to the output of the second lead-lag."""
     for state, t_s in ((x.w1, p.tw1_s), (x.w2, p.tw2_s)):
         first = washout_or_lag(state, first, t_s, t_s)
     for state, t_s in ((x.w3, p.tw3_s), (x.w4, p.tw4_s)):

@@ -5,17 +5,23 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from sim.admittance import Array, assemble, branch_ends, branch_stamps, bus_admittance
+from sim.admittance import (
+    Array,
+    assemble,
+    branch_ends,
+    branch_stamps,
+    bus_admittance,
+    island_labels,
+)
 from sim.transient.start import Group, Start
 
-_LEAK_PU = 1e-7  # to ground, for buses that an opening leaves with nothing on them
+_LEAK_PU = 1e-7  # to ground, for buses that an opening leaves isolated
 
 
 class ClassicalGrid:
-    """Arrays are by machine, on the system base. Loads and converters are admittances."""
+    """The reduced grid, by machine and on the system base. Loads and converters are shunts."""
 
     def __init__(self, start: Start) -> None:
         case, flow = start.case, start.flow
@@ -45,11 +51,10 @@ class ClassicalGrid:
         return self._changed(np.array([bus]), np.array([[y_pu]]))
 
     def opened(self, names: Sequence[str]) -> tuple[Array, Array]:
-        """That matrix with these branches open, and each machine's island."""
+        """The reduced admittance matrix with these branches open, and each machine's island."""
         legs = [leg for name in names for leg in self._case.legs[name]]
-        kept, size = np.delete(self._ends, legs, axis=0), len(self._case.buses)
-        links = sparse.coo_array((np.ones(len(kept)), tuple(kept.T)), shape=(size, size))
-        islands = connected_components(links, directed=False)[1][self._buses]
+        kept = np.delete(self._ends, legs, axis=0)
+        islands = island_labels(kept, len(self._case.buses))[self._buses]
         if not legs:
             return self._intact_pu, islands
         buses, ends = np.unique(self._ends[legs], return_inverse=True)
@@ -58,21 +63,21 @@ class ClassicalGrid:
         return self._changed(buses, change_pu.toarray()), islands
 
     def _changed(self, buses: Array, change_pu: Array) -> Array:
-        """Woodbury's identity, so that no fault needs a factorisation of its own."""
+        """The reduced matrix after a change at these buses, by the Woodbury identity."""
         columns, rows = self._columns(buses), self._columns(buses, "T").T
         core = np.linalg.solve(np.eye(len(buses)) + change_pu @ columns[buses], change_pu)
         left, right = self._y_pu[:, None] * columns[self._buses], rows[:, self._buses] * self._y_pu
         return np.asarray(self._intact_pu + left @ core @ right)
 
     def _columns(self, buses: Array, transpose: str = "N") -> Array:
-        """Of the bus impedance matrix."""
+        """The columns of the bus impedance matrix for these buses."""
         currents = np.zeros((len(self._case.buses), len(buses)), dtype=complex)
         currents[buses, range(len(buses))] = 1
         return np.asarray(self._factors.solve(currents, transpose))
 
 
 def _transient_admittance(group: Group) -> Array:
-    """A model with no X'd keeps its own source reactance."""
+    """The admittance behind X'd. A model with no X'd uses its source reactance."""
     p = group.p
     z_pu = p.z_source.real + 1j * group.fleet.parameters.get("xd1", p.z.imag) + p.z_step_up
     return np.asarray(p.mva_pu / z_pu / p.step_up_ratio**2)

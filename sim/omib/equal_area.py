@@ -28,7 +28,7 @@ class PowerCurve(NamedTuple):
         return np.asarray(self.surplus_pu * (end - start) - self.peak_pu * fall)
 
     def mirrored(self) -> "PowerCurve":
-        """With the two groups of machines swapped."""
+        """The same curve with the two groups of machines swapped."""
         return PowerCurve(-self.surplus_pu, self.peak_pu, -self.shift)
 
     def barrier(self) -> float | None:
@@ -43,13 +43,13 @@ class PowerCurve(NamedTuple):
 
 
 def critical_time_s(inertia: float, faulted: PowerCurve, cleared: PowerCurve) -> float:
-    """For a first swing forwards: 0 if no clearing is fast enough, and inf if none is too slow."""
+    """The CCT of a forward first swing: 0 if it is always unstable, and inf if it never is."""
     if (barrier := cleared.barrier()) is None:
         return 0.0
     if faulted.at(0) <= 0:
         return math.inf
     safe, critical = 0.0, barrier
-    for _ in range(_SCANS):  # each looks closer at the first angle that is too late
+    for _ in range(_SCANS):  # each scan refines the critical clearing angle
         angles = safe + (critical - safe) * _SCANNED
         gained = faulted.area(0, angles)
         turned_back, too_late = gained <= 0, gained + cleared.area(angles, barrier) >= 0
@@ -61,7 +61,7 @@ def critical_time_s(inertia: float, faulted: PowerCurve, cleared: PowerCurve) ->
 
 
 def _time_to(angle: float, inertia: float, faulted: PowerCurve) -> float:
-    """The integral of 1 / speed. Over the root of the angle, it has no pole at the start."""
+    """The time to reach the angle. Integrating over its square root avoids the pole at 0."""
     roots = (_NODES + 1) / 2
     speeds = np.sqrt(2 * np.maximum(faulted.area(0, angle * roots**2), 1e-300) / inertia)
     return float(_WEIGHTS @ (angle * roots / speeds))

@@ -13,27 +13,27 @@ from sim.omib.equal_area import PowerCurve, critical_time_s
 
 _GAPS = 5
 _STEP_S, _LONGEST_S = 0.02, 1.0
-_PARTED = math.pi  # the spread of movements at which the machines are sorted
+_PARTED = math.pi  # the spread of rotor movements at which the machines are split into groups
 
 
-class Estimate(NamedTuple):
+class CctEstimate(NamedTuple):
     cct_s: float  # 0 if no clearing is fast enough, and inf if none is too slow
-    units: tuple[int, ...] = ()  # of the two groups, that with less inertia
+    units: tuple[int, ...] = ()  # the critical group: whichever of the two has less inertia
 
 
 def estimate_cct(
     grid: ClassicalGrid, faulted_pu: Array, cleared_pu: Array, islands: Array
-) -> Estimate:
-    """The least over the likely groupings. The matrices are as `ClassicalGrid` reduces them."""
+) -> CctEstimate:
+    """The least CCT over the likely groupings. The matrices come from `ClassicalGrid`."""
     groupings = _groupings(_movements(grid, faulted_pu), islands)
     return min(
         (_of_grouping(grid, faulted_pu, cleared_pu, *groups) for groups in groupings),
-        default=Estimate(math.inf),
+        default=CctEstimate(math.inf),
     )
 
 
 def _movements(grid: ClassicalGrid, faulted_pu: Array) -> Array:
-    """How far each rotor has turned when the machines part under a lasting fault, by leapfrog."""
+    """How far each rotor has turned when a sustained fault parts the machines, by leapfrog."""
     moved, speed = np.zeros((2, len(grid.units)))
     for step in range(round(_LONGEST_S / _STEP_S)):
         emf_pu = grid.emf_pu * np.exp(1j * moved)
@@ -56,7 +56,7 @@ def _groupings(moved: Array, islands: Array) -> Iterator[tuple[Array, Array]]:
 
 def _of_grouping(
     grid: ClassicalGrid, faulted_pu: Array, cleared_pu: Array, ahead: Array, behind: Array
-) -> Estimate:
+) -> CctEstimate:
     ahead_inertia, behind_inertia = grid.inertia[ahead].sum(), grid.inertia[behind].sum()
     inertia = 1 / (1 / ahead_inertia + 1 / behind_inertia)
     weights = np.zeros(len(grid.units))
@@ -66,14 +66,14 @@ def _of_grouping(
         faulted, cleared = faulted.mirrored(), cleared.mirrored()
     lighter = ahead if ahead_inertia <= behind_inertia else behind
     units = tuple(sorted(grid.units[lighter].tolist()))
-    return Estimate(critical_time_s(inertia, faulted, cleared), units)
+    return CctEstimate(critical_time_s(inertia, faulted, cleared), units)
 
 
 def _curve(grid: ClassicalGrid, y_pu: Array, weights: Array) -> PowerCurve:
-    """Each group turns as one body, and keeps the angles that its machines start with.
+    """The power curve of the equivalent machine, if each group of machines turns as one body.
 
-    The equivalent's power is the weighted sum of the machines'. What a group drives into itself
-    is constant, and what the other drives into it goes with the angle between them.
+    Machines keep their starting angles within a group. The equivalent's power is the weighted sum
+    of theirs: constant within a group, and sinusoidal in the angle between the two groups.
     """
     turning = np.where(weights > 0, grid.emf_pu, 0)
     still = grid.emf_pu - turning

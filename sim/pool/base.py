@@ -1,4 +1,4 @@
-"""What every pool offers."""
+"""The interface that every pool of workers implements."""
 
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
@@ -11,18 +11,18 @@ Answer = TypeVar("Answer")
 
 
 class PoolError(Exception):
-    """The pool itself failed. A study may note a ComputationError and go on, but not this."""
+    """The pool itself failed. Unlike a ComputationError, this must stop the study."""
 
 
 @dataclass(frozen=True, eq=False)
 class Shared(Generic[Value]):
     """A large value that many chunks need, and that each process builds for itself, once.
 
-    It is `build(*parts)`, or `build(base's value, *parts)`. Only `build` and `parts` travel.
+    It is `build(*parts)`, or `build(base's value, *parts)`. Only `build` and `parts` are sent.
     Builds never overlap, but threads use the value together.
     """
 
-    key: str  # with that of the base, it must stand for everything that decides the value
+    key: str  # together with the base's key, it must identify the value uniquely
     build: Callable[..., Value]
     parts: tuple[Any, ...]
     base: "Shared[Any] | None" = None
@@ -37,7 +37,7 @@ class Shared(Generic[Value]):
 
 class Pool(Protocol):
     def chunk_size(self, count: int, each_s: float) -> float:
-        """How many of `count` items, which each take about `each_s`, suit one chunk."""
+        """The best number of items in a chunk, for `count` items that each take `each_s`."""
 
     def map(
         self,

@@ -28,7 +28,7 @@ from sim.pool.base import Answer, Chunk, PoolError, Shared, Value
 if TYPE_CHECKING:
     from distributed import Client, Future
 
-# A task costs the scheduler about a millisecond. A long one delays the end of its round.
+# A task costs the scheduler about a millisecond, but a long task delays the end of its round.
 _SHORTEST_CHUNK_S, _LONGEST_CHUNK_S = 0.02, 1.0
 _CHUNKS_PER_THREAD = 2
 _POLL_S = 1.0
@@ -36,7 +36,7 @@ _CLOSING_S = 5
 
 
 class Cluster:
-    """Connects when it is first given work, so an answer that is stored needs no cluster."""
+    """A pool that connects when it is first given work, so stored results need no cluster."""
 
     def __init__(
         self, address: str, announce: Callable[[str], None] = lambda message: None
@@ -65,7 +65,7 @@ class Cluster:
         jobs: Iterable[tuple[Shared[Value], Chunk]],
         working_bytes: Callable[[Value, Chunk], int],
     ) -> Generator[Answer, None, None]:
-        """Whoever starts a worker chooses its threads, and so its memory."""
+        """Ignores `working_bytes`: whoever starts a worker sets its threads, and so its memory."""
         calls = [self._call(function, shared, chunk) for shared, chunk in jobs]
         with self._explained():
             key = f"gridrisk-{uuid.uuid4().hex}"
@@ -97,12 +97,12 @@ class Cluster:
             cause = error.__cause__ or error
             raise PoolError(f"cannot reach a scheduler at {self._address} ({cause})") from error
         self._closing.callback(self._disconnect, client)
-        for warning in caught:  # of libraries whose versions differ
+        for warning in caught:  # these report libraries whose versions differ
             self._announce(str(warning.message))
         return client
 
     def _disconnect(self, client: "Client") -> None:
-        """A scheduler that has gone must not hide the result, or the first error."""
+        """Ignores errors, so a lost scheduler hides neither the result nor an earlier error."""
         with suppress(Exception):
             for keys in self._published if client.status == "running" else ():
                 name = worker.dataset_name(self._name, keys)
@@ -111,7 +111,7 @@ class Cluster:
             client.close(timeout=_CLOSING_S)
 
     def _await_threads(self) -> int:
-        """Workers may be in a batch system's queue, so there is no limit to the wait."""
+        """The number of worker threads. It waits without limit, as workers may still be queued."""
         told = False
         while not (threads := sum(self._client.nthreads().values())):
             if not told:
@@ -134,9 +134,9 @@ class Cluster:
         return keys
 
     def _next_replies(self, queued: "deque[Future]") -> list[bytes]:
-        """Waits for the first, and takes with it those behind it that have ended too."""
+        """Waits for the first reply, and returns it with the finished ones that follow it."""
         ready = [queued[0], *takewhile(lambda future: future.done(), islice(queued, 1, None))]
-        # On a thread, so that this one can tell if the last worker goes, with answers or without.
+        # Gathering runs on another thread, so that this one can notice if the last worker leaves.
         gatherer = ThreadPoolExecutor(1)
         with self._explained():
             replies = gatherer.submit(self._client.gather, ready)
@@ -166,7 +166,7 @@ class Cluster:
         return self._refusal() or f"on the cluster: {type(error).__name__}: {error}"
 
     def _refusal(self) -> str:
-        """Names the workers that are unfit, if any are."""
+        """A message naming the workers that lack this version of gridrisk, or "" if none does."""
         call, replies = _pickled_call(worker.check, worker.SOURCES), {}
         with suppress(Exception):
             replies = self._client.run(pickle.loads, call, on_error="return")
@@ -187,7 +187,7 @@ class _Call:
 
 
 def _pickled_call(function: Callable[..., Any], *arguments: object) -> bytes:
-    """Unpickling makes the call.
+    """Pickles a call in such a way that unpickling it makes the call.
 
     dask sees only bytes. So the scheduler needs no gridrisk, and on a worker that lacks it the
     task fails in the ordinary way.
@@ -196,7 +196,7 @@ def _pickled_call(function: Callable[..., Any], *arguments: object) -> bytes:
 
 
 def _packed(shared: Shared[Any]) -> bytes:
-    """cloudpickle takes along a user's functions and their data, so no worker reads their file."""
+    """Packs a value with cloudpickle, which includes user models, so workers need no files."""
     import cloudpickle
 
     try:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-# By controller, which version 2 leaves unnamed: the limit, the use, and the cache that can go.
+# The names of the limit, the usage and the reclaimable cache, by controller ("" in cgroup v2).
 _NAMES = {
     "": ("memory.max", "memory.current", "inactive_file"),
     "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
@@ -19,7 +19,7 @@ def available_bytes() -> int:
 
 
 def _room_in_cgroups() -> Iterator[int]:
-    """Containers and SLURM set limits that psutil does not see, on a group or on one above it."""
+    """The memory left in each enclosing cgroup. psutil misses container and SLURM limits."""
     try:
         memberships = [line.split(":", 2) for line in _MEMBERSHIP.read_text().splitlines()]
     except OSError:

@@ -1,4 +1,4 @@
-"""A pool of this process's threads, with no more work in hand than the memory holds."""
+"""A pool of local threads, which runs no more chunks at once than fit in memory."""
 
 import math
 import os
@@ -14,7 +14,7 @@ from sim.pool.base import Answer, Chunk, Shared, Value
 _LONGEST_CHUNK_S = 0.1
 # Enough that one slow chunk leaves no thread idle.
 _CHUNKS_PER_THREAD = 4
-# The rest is for the study's own growth, and for other programs.
+# The share of free memory that chunks may use. The rest is for the study and other programs.
 _MEMORY_SHARE = 0.5
 
 
@@ -53,7 +53,7 @@ class Threads:
             executor.shutdown(cancel_futures=True)
 
     def _free_bytes(self) -> int:
-        """Asking the system can take longer than a small grid's whole chunk."""
+        """The free memory. It is cached, as a query can take longer than a small grid's chunk."""
         if (now_s := time.monotonic()) > self._free_until_s:
             self._free, self._free_until_s = memory.available_bytes(), now_s + _LONGEST_CHUNK_S
         return self._free

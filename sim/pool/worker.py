@@ -14,7 +14,7 @@ from cases.problems import ComputationError, InputError
 _ROOT = Path(__file__).parents[2]
 _MOST_SYSTEMS = 4
 
-# The keys of a shared value's bases, and then its own.
+# The keys of a shared value's bases, followed by the key of the value itself.
 Keys = tuple[str, ...]
 
 
@@ -23,7 +23,7 @@ class OtherSources(ImportError):
 
 
 def _digest_of_sources() -> str:
-    """Of all that a worker computes with. Python's version counts, as models travel as bytecode."""
+    """A hash of the code that workers run, and of Python's version, as models are bytecode."""
     digest = hashlib.sha256(repr(sys.version_info[:2]).encode())
     files = [file for package in ("cases", "sim") for file in (_ROOT / package).rglob("*.py")]
     for name in sorted(file.relative_to(_ROOT).as_posix() for file in files):
@@ -37,13 +37,13 @@ _systems: OrderedDict[str, dict[Keys, Any]] = OrderedDict()  # by first key, lea
 
 
 def check(sources: str) -> None:
-    """Reads the files again, since a module that is imported late comes from them as they are."""
+    """Raises OtherSources if the code differs. It rereads the files, for late imports' sake."""
     if not sources == SOURCES == _digest_of_sources():
         raise OtherSources
 
 
 def serve(sources: str, connection: str, keys: Keys, job: bytes) -> bytes:
-    """The answer and the study's own error, if any, pickled so that dask need not know them."""
+    """Runs a job. The answer and any study error are pickled, so dask need not import them."""
     if sources != SOURCES:
         raise OtherSources
     try:

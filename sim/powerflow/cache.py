@@ -24,7 +24,7 @@ def cached_power_flow(cache: FlowCache, case: Case, load: float, q_limits: bool)
 
 
 def as_plain_data(flow: PowerFlow) -> dict[str, Any]:
-    """Exact, so that runs from it are those that the first solution would give."""
+    """The power flow as plain data. No digit is lost, so a stored flow gives identical runs."""
     phasors = {name: getattr(flow, name).view(float).tolist() for name in _PHASORS}
     return vars(flow) | phasors | {name: list(getattr(flow, name).items()) for name in _MAPPINGS}
 

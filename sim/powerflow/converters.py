@@ -13,12 +13,12 @@ _NUDGE_PU = 1e-6
 
 
 def least_no_load_kv(bridge: Bridge) -> float:
-    """What the bridge needs, to reach its DC voltage at its least angle."""
+    """The no-load voltage that the bridge needs to reach its DC voltage at its least angle."""
     return (bridge.dc_kv + bridge.overlap_kv) / math.cos(math.radians(bridge.angle_range_deg[0]))
 
 
 def bridge_mvar(bridge: Bridge, vm_pu: float) -> float:
-    """The tap leaves its stored position only as far as keeps the angle within its range."""
+    """The Mvar that a bridge draws. Its tap moves only as far as keeps the angle in range."""
     fired_kv = bridge.dc_kv + bridge.overlap_kv
     most_kv = fired_kv / math.cos(math.radians(bridge.angle_range_deg[1]))
     tapped_kv = max(min(bridge.no_load_kv * vm_pu, most_kv), bridge.no_load_range_kv[0] * vm_pu)
@@ -34,7 +34,7 @@ def bridge_mvar(bridge: Bridge, vm_pu: float) -> float:
 def series_ends_pu(
     case: Case, load: Load, series: SeriesElement, voltage: Array
 ) -> tuple[complex, complex]:
-    """The sending and terminal voltages. A terminal bus in another island counts as the same."""
+    """The sending and terminal voltages. A terminal in another island takes the sending one."""
     sending = case.bus_index[load.bus]
     terminal = case.bus_index.get(series.terminal_bus, sending)
     return complex(voltage[sending]), complex(voltage[terminal])
@@ -49,18 +49,18 @@ def series_mva(case: Case, load: Load, voltage: Array) -> complex:
 
 
 def shunt_mw(case: Case, load: Load, voltage: Array) -> float:
-    """A regulator carries the terminal's MW, less any that go by its series element."""
+    """The MW that a shunt regulator carries: the terminal's MW less its series element's."""
     return load.power_mva.real - series_mva(case, load, voltage).real
 
 
 def drawn_mvar(case: Case, load: Load, voltage: Array) -> float:
-    """Beyond the terminal's fixed power, and apart from its regulator."""
+    """The Mvar that a bridge or series element draws, without fixed power or a regulator."""
     bridge, vm_pu = load.device and load.device.bridge, abs(voltage[case.bus_index[load.bus]])
     return bridge_mvar(bridge, float(vm_pu)) if bridge else series_mva(case, load, voltage).imag
 
 
 def regulator_range_mvar(case: Case, index: int, voltage: Array) -> tuple[float, float]:
-    """Of the load with this index. Its MW come first within its current rating."""
+    """The Mvar range of the regulator at this load index. MW take priority in its rating."""
     load, regulator = case.loads[index], case.regulators[index]
     most_mva = regulator.most_current_mva * float(abs(voltage[case.bus_index[load.bus]]))
     room_mvar = math.sqrt(max(most_mva**2 - shunt_mw(case, load, voltage) ** 2, 0))
@@ -87,13 +87,13 @@ class ConverterDemand:
         self._slope = self._sloped * rise_pu / (self._vm_pu * _NUDGE_PU)
 
     def by_bus(self) -> tuple[Array, Array]:
-        """The constant and the constant-current part, in per-unit Mvar."""
+        """The constant-power and constant-current parts of the Mvar demand, in per unit."""
         parts = (self._q_pu - self._slope * self._vm_pu, self._slope)
         power, current = (np.bincount(self._buses, part, len(self._case.buses)) for part in parts)
         return power, current
 
     def refitted(self, voltage: Array) -> tuple["ConverterDemand", float]:
-        """The lines through these voltages, and the most by which the present ones miss there."""
+        """The lines refitted at these voltages, and the largest error of the old lines there."""
         fitted = copy(self)
         fitted._vm_pu, fitted._q_pu = np.abs(voltage[self._buses]), self._drawn_pu(voltage)
         run_pu, rise_pu = fitted._vm_pu - self._vm_pu, fitted._q_pu - self._q_pu

@@ -4,12 +4,10 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from cases.network import TIE_X_PU, Case, Load
 from cases.problems import Note, listing
-from sim.admittance import Array, branch_ends, bus_admittance, per_bus
+from sim.admittance import Array, branch_ends, bus_admittance, island_labels, per_bus
 from sim.powerflow.converters import drawn_mvar, regulator_range_mvar
 from sim.powerflow.start import stored_start
 
@@ -19,10 +17,10 @@ _BALANCED_SHARE = 0.8
 
 
 def with_solved_devices(case: Case) -> Case:
-    """A stored solution settles only what a device's data leave uncertain, and where it agrees."""
+    """Fits the devices' uncertain data to the case's stored solution, where the two agree."""
     if not any(load.device for load in case.loads):
         return case
-    node, voltage = _nodes(case), stored_start(case, 1.0)
+    node, voltage = _nodes(case), stored_start(case)
     terminals = defaultdict(list)
     for index, load in enumerate(case.loads):
         if load.device:
@@ -43,14 +41,13 @@ def with_solved_devices(case: Case) -> Case:
 
 
 def _nodes(case: Case) -> Array:
-    """A solution gives both ends of a tie one voltage, which hides its flow: they are one node."""
+    """Labels buses that are joined by ties as one node, as a solution hides the flow in a tie."""
     ties = branch_ends(case, [branch for branch in case.branches if abs(branch.z_pu) <= TIE_X_PU])
-    joined = sparse.coo_array((np.ones(len(ties)), tuple(ties.T)), shape=(len(case.buses),) * 2)
-    return np.asarray(connected_components(joined, directed=False)[1])
+    return island_labels(ties, len(case.buses))
 
 
 def _surplus_mva(case: Case, voltage: Array, node: Array) -> Array:
-    """What the stored voltages leave over at each node, with devices at their schedules."""
+    """The power mismatch at each node, at the stored voltages and with devices on schedule."""
     vm_pu = dict(zip(case.bus_index, np.abs(voltage), strict=True))
     drawn = [
         (d.bus, d.power_mva + d.current_mva * vm_pu[d.bus] + d.impedance_mva * vm_pu[d.bus] ** 2)
@@ -66,7 +63,7 @@ def _surplus_mva(case: Case, voltage: Array, node: Array) -> Array:
 def _settled(
     case: Case, indices: list[int], surplus_mva: complex, voltage: Array
 ) -> tuple[dict[int, Load], complex]:
-    """The terminals of one node with all that they can take of its surplus, and what is left."""
+    """Lets the terminals of one node absorb its mismatch. Returns them, and the remainder."""
     settled = {}
     for index in sorted(indices, key=lambda index: index not in case.regulators):
         load, device = case.loads[index], case.loads[index].device

@@ -1,15 +1,13 @@
 """What a load level means for each machine's output."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from cases.network import Case
-from sim.admittance import Array, branch_ends, per_bus
+from sim.admittance import Array, branch_ends, island_labels, per_bus
 
 
 def dispatch_mw(case: Case, load: float) -> Array:
-    """Scales every generator but the slack. One that reaches Pmax stays there; the rest share."""
+    """Scales each generator except the slack. The others share what exceeds a unit's Pmax."""
     given_mw = np.array([machine.p_mw for machine in case.machines])
     stays = np.array([case.bus(machine.bus).swing or machine.pumps for machine in case.machines])
     ceiling_mw = np.array([machine.most_mw for machine in case.machines])
@@ -25,7 +23,7 @@ def dispatch_mw(case: Case, load: float) -> Array:
 
 
 def generation_scales(case: Case, load: float) -> Array:
-    """By machine: the level, but for the share of its island's demand that no level moves.
+    """Each machine's scale factor: the load level, adjusted for the fixed demand in its island.
 
     Otherwise the slack alone would have to serve fixed loads, pumps and DC links at light load.
     """
@@ -35,9 +33,7 @@ def generation_scales(case: Case, load: float) -> Array:
         return np.full(len(case.machines), load)
     scaling = [(d.bus, d.nominal_mva) for d in case.loads if d.scales]
     made = [(m.bus, max(m.p_mw, 0)) for m in case.machines if not case.bus(m.bus).swing]
-    ends = branch_ends(case, case.branches)
-    links = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(case.buses),) * 2)
-    island = connected_components(links, directed=False)[1]
+    island = island_labels(branch_ends(case, case.branches), len(case.buses))
     fixed_mw, scaling_mw, made_mw = (
         np.bincount(island, per_bus(case, amounts).real) for amounts in (fixed, scaling, made)
     )

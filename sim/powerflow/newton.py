@@ -14,13 +14,13 @@ _MOST_ITERATIONS = 20
 # Steps are scaled down to these, so that a poor start does not jump to a low-voltage solution.
 _LARGEST_ANGLE_STEP_RAD = 1.0
 _LARGEST_VOLTAGE_STEP_PU = 0.25
-# Near the solution, the Jacobian's factors serve again while each step cuts the mismatch briskly.
+# Near the solution, the Jacobian's factors are reused while each step cuts the mismatch tenfold.
 _NEAR_PU, _BRISK = 0.1, 0.1
 
 
 @dataclass(frozen=True)
-class Demand:
-    """Per-unit load at each bus at 1 pu, in parts that go with V to the power 0, 1 and 2."""
+class ZipDemand:
+    """The per-unit ZIP load of each bus at 1 pu: constant power, current and impedance."""
 
     power: Array
     current: Array
@@ -36,7 +36,7 @@ class Demand:
 @dataclass(frozen=True)
 class Equations:
     admittance: Any
-    demand: Demand
+    demand: ZipDemand
     scheduled: Array  # complex generation that is not solved for
     swing: Array  # mask of the buses with no equations of their own
     held: Array  # mask of the buses whose voltage magnitude stays as it starts
@@ -48,7 +48,7 @@ class Equations:
 
 
 def newton(equations: Equations, voltage: Array) -> Array | None:
-    """The solved voltages, or None."""
+    """The solved voltages, or None if Newton's method does not converge."""
     free, varying = np.flatnonzero(~equations.swing), np.flatnonzero(~equations.held)
     vm, va = np.abs(voltage), np.angle(voltage)
     controls_q = np.zeros(equations.sharing.shape[1])

@@ -1,4 +1,4 @@
-"""What a result should say of a power flow's voltage controls and devices."""
+"""The notes that a result gives about a power flow's voltage controls and devices."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from sim.powerflow.converters import least_no_load_kv, series_ends_pu, shunt_mw
 from sim.powerflow.set_points import SetPoint, SetPoints
 from sim.powerflow.solve import PowerFlow, load_demands_mva
 
-_MARGIN = 1.01  # a limit that is passed by less is a matter of rounding, or of a tap's step
+_MARGIN = 1.01  # a smaller excess over a limit is put down to rounding or a tap step
 _ROUNDING_MW = 0.1
 
 
@@ -36,7 +36,7 @@ def set_point_notes(case: Case, q_limits: bool) -> Iterator[Note]:
 
 
 def device_notes(case: Case, flow: PowerFlow) -> Iterator[Note]:
-    """Of each device that keeps its schedule only by passing a limit."""
+    """A warning for each device that must exceed a limit to keep its schedule."""
     for load in case.loads:
         if device := load.device:
             vm_pu = abs(flow.voltage_pu[case.bus_index[load.bus]])

@@ -16,7 +16,7 @@ from sim.powerflow.set_points import SetPoint, SetPoints
 from sim.powerflow.start import stored_start
 
 _SLACK_PU = 1e-7
-_ROUNDING_PU = 1e-4  # of values in a file
+_ROUNDING_PU = 1e-4  # the rounding of values in a file
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Plant:
     target: int
     v_set_pu: float
     share: float
-    regulates: bool  # or else its Mvar are fixed
+    regulates: bool  # False if its Mvar are fixed
     machines_pu: tuple[float, float]  # the Mvar range of its machines, without its devices
     q_min_pu: float
     q_max_pu: float
@@ -33,9 +33,9 @@ class Plant:
 
 
 class Member(NamedTuple):
-    """A machine or a device, as it shares its plant's Mvar."""
+    """One machine or device of a plant, with what decides its share of the plant's Mvar."""
 
-    q_mvar: float  # in the case
+    q_mvar: float  # as stored in the case
     low_mvar: float
     high_mvar: float
     weight: float  # 0 if it does not regulate
@@ -56,19 +56,18 @@ class VoltageControl:
         self.machines_at = _by_bus(case, enumerate(machine.bus for machine in case.machines))
         self.devices_at = _by_bus(case, ((k, case.loads[k].bus) for k in case.regulators))
         self._lifted_pu: dict[int, float] = {}
-        self.buses = list(self.machines_at | self.devices_at)  # with the swing buses
+        self.buses = list(self.machines_at | self.devices_at)  # including the swing buses
         self.plants = [
             self._plant(bus, extra_absorption) for bus in self.buses if not case.buses[bus].swing
         ]
-        self.follow(stored_start(case, 1.0))
+        self.follow(stored_start(case))
 
     def _plant(self, bus: int, extra_absorption: float) -> Plant:
         case, units = self._case, self.machines_at.get(bus, [])
         low_pu, high_pu = self.machines_range_pu(units)
         if extra_absorption and low_pu < high_pu:
-            lift_pu = (
-                extra_absorption * sum(case.machines[k].base_mva for k in units) / case.base_mva
-            )
+            plant_mva = sum(case.machines[k].base_mva for k in units)
+            lift_pu = extra_absorption * plant_mva / case.base_mva
             self._lifted_pu[bus], low_pu = lift_pu, low_pu - lift_pu
         held = self.set_points.of_plant(bus)
         point = held or SetPoint("", bus, bus, case.buses[bus].vm_pu, 100.0)
@@ -85,14 +84,14 @@ class VoltageControl:
         )
 
     def machines_range_pu(self, units: Iterable[int]) -> tuple[float, float]:
-        """Of the machines with these indices, together."""
+        """The total Mvar range of the machines with these indices."""
         members = [self._machine(unit) for unit in units]
         if not self._q_limits and any(member.weight for member in members):
             return -math.inf, math.inf
         return self._range_pu(members)
 
     def devices_range_pu(self, bus: int, voltage: Array) -> tuple[float, float]:
-        """A converter's rating holds even where the machines' reactive limits are off."""
+        """The Mvar range of a bus's devices, which holds even if machines' limits are off."""
         return self._range_pu([self._device(k, voltage) for k in self.devices_at.get(bus, ())])
 
     def _range_pu(self, members: list[Member]) -> tuple[float, float]:
@@ -113,7 +112,7 @@ class VoltageControl:
         return Member(q_mvar, q_mvar, q_mvar, 0.0)
 
     def follow(self, voltage: Array) -> float:
-        """Takes the devices' limits at these voltages. Gives the most that a plant's Mvar moved."""
+        """Updates the devices' limits for these voltages. Returns the largest Mvar change."""
         moved_pu = 0.0
         for plant in (plant for plant in self.plants if plant.bus in self.devices_at):
             at_most = plant.q_fixed_pu == plant.q_max_pu
@@ -133,14 +132,14 @@ class VoltageControl:
         return held | {p.bus: p.v_set_pu for p in map(self.set_points.of_plant, swings) if p}
 
     def stored_q_pu(self, bus: int) -> float:
-        """What the case has the plant give."""
+        """The Mvar output of the plant at this bus, as stored in the case."""
         case = self._case
         q_mvar = sum(case.machines[k].q_mvar for k in self.machines_at.get(bus, ()))
         q_mvar += sum(case.regulators[k].q_mvar for k in self.devices_at.get(bus, ()))
         return q_mvar / case.base_mva
 
     def shared_mvar(self, total_mvar: Array, voltage: Array) -> tuple[Array, dict[int, float]]:
-        """Each bus's Mvar, divided among the machines, and the devices by their load's index."""
+        """Divides each bus's Mvar among its machines and its devices, the latter by load index."""
         machines_mvar, devices_mvar = np.zeros(len(self._case.machines)), dict[int, float]()
         for bus in self.buses:
             units, loads = self.machines_at.get(bus, []), self.devices_at.get(bus, [])
@@ -183,12 +182,8 @@ class VoltageControl:
                 limited = min(max(float(q_pu[plant.bus]), plant.q_min_pu), plant.q_max_pu)
                 urgent.append((abs(limited - q_pu[plant.bus]), Move(plant, limited)))
             else:
-                urgent.append(
-                    (
-                        _pull_off_limit(plant, groups.get(plant.target), vm_pu, q_pu),
-                        Move(plant, None),
-                    )
-                )
+                pull = _pull_off_limit(plant, groups.get(plant.target), vm_pu, q_pu)
+                urgent.append((pull, Move(plant, None)))
         urgent.sort(key=lambda pair: -pair[0])
         return [move for by, move in urgent if by > _SLACK_PU]
 
@@ -201,7 +196,7 @@ class VoltageControl:
         return {bus: amount for bus, amount in beyond.items() if amount > _SLACK_PU}
 
     def hold_as_stored(self, case: Case) -> None:
-        """Puts at its limit each plant that the file has there, off its voltage set point."""
+        """Starts a plant at its limit if the file has it there and off its voltage set point."""
         for plant in self.plants:
             q_pu = self.stored_q_pu(plant.bus)
             short_pu = plant.v_set_pu - case.buses[plant.target].vm_pu
@@ -211,7 +206,7 @@ class VoltageControl:
 
 
 def _pull_off_limit(plant: Plant, partners: list[Plant] | None, vm_pu: Array, q_pu: Array) -> float:
-    """Above 0 where the plant would leave its limit if it regulated again."""
+    """A value that is positive if the plant would leave its limit on regulating again."""
     if not plant.regulates or plant.q_min_pu == plant.q_max_pu:
         return 0.0
     if partners:  # others hold the voltage, so compare with the share that it would be given
@@ -230,7 +225,7 @@ def _by_bus(case: Case, buses: Iterable[tuple[int, int]]) -> dict[int, list[int]
 
 
 def _share_reactive(members: list[Member], total_mvar: float, machines: int) -> Array:
-    """Each keeps its Mvar and takes the change by its weight. The machines are listed first."""
+    """Shares out a plant's change in Mvar by weight. `members` lists the machines first."""
     if len(members) == 1 and machines and members[0].weight:
         return np.array([total_mvar])
     given, low, high, weights = np.array(members, dtype=float).T
@@ -240,6 +235,6 @@ def _share_reactive(members: list[Member], total_mvar: float, machines: int) -> 
         room = weights * (q_mvar < high if missing_mvar > 0 else q_mvar > low)
         if room.any():
             q_mvar = np.clip(q_mvar + missing_mvar * room / room.sum(), low, high)
-    # Something is left only where the limits of machines are not enforced, so those take it.
+    # Mvar remain only where the machines' limits are not enforced, so the machines take them.
     weights[machines:] = 0
     return np.asarray(q_mvar + (total_mvar - q_mvar.sum()) * weights / (weights.sum() or 1))

@@ -1,4 +1,4 @@
-"""Which machines and devices hold which voltages, and whose set point stands where they differ."""
+"""Decides which machines and devices regulate which buses, and resolves conflicts."""
 
 from typing import NamedTuple
 
@@ -21,18 +21,18 @@ class SetPoint(NamedTuple):
 class Conflict(NamedTuple):
     overruled: SetPoint
     standing: SetPoint
-    idles: bool  # the overruled one keeps its Mvar, or else it follows the one that stands
+    idles: bool  # True if the overruled unit keeps its Mvar, False if it follows the other
 
 
 class SetPoints:
-    """Machines with a Mvar range come first. Others regulate only where they agree with those."""
+    """Machines with a Mvar range take priority. Others regulate only if they agree with them."""
 
     def __init__(self, case: Case, q_limits: bool) -> None:
         self._case, self._tie_of = case, _tied_buses(case)
         self._swing_ties: dict[int, SetPoint] = {}  # by tie: the swing bus that holds its voltage
         self._with_swing = {tie for bus, tie in self._tie_of.items() if case.bus(bus).swing}
         self._tie_targets: dict[int, int] = {}
-        self._leaders: dict[int, SetPoint] = {}  # by bus: the one that chooses its plant's target
+        self._leaders: dict[int, SetPoint] = {}  # by bus: the unit that chooses the target
         self._standing: dict[int, SetPoint] = {}  # by target
         self._merged_ties: set[int] = set()
         self.conflicts: list[Conflict] = []
@@ -42,42 +42,38 @@ class SetPoints:
                 self._swing_ties.setdefault(self._tie_of[machine.bus], self._of_machine(machine))
         # The indices of the machines, and of the loads, that regulate.
         self.machines = self._admit({k: self._of_machine(m) for k, m in units if m.has_q_range})
-        self.machines |= self._admit(
-            {
-                k: self._of_machine(m)
-                for k, m in units
-                if not m.has_q_range and self._regulates_without_range(m, q_limits)
-            }
-        )
+        rangeless = [(k, m) for k, m in units if not m.has_q_range]
+        able = [(k, m) for k, m in rangeless if self._regulates_without_range(m, q_limits)]
+        self.machines |= self._admit({k: self._of_machine(m) for k, m in able})
         self.loads = self._admit({k: self._of_device(k) for k in case.regulators}, joins=True)
         # A swing bus has no limits, so a device there has nothing to do.
         self.loads -= {k for k in self.loads if case.bus(case.loads[k].bus).swing}
 
     def of_plant(self, bus: int) -> SetPoint | None:
-        """What all that regulate from this bus hold together."""
+        """The set point that the regulating units of this bus hold together, if there are any."""
         if (leader := self._leaders.get(bus)) is None:
             return None
         return leader._replace(v_set_pu=self._standing[leader.target].v_set_pu)
 
     @property
     def deciding(self) -> set[str]:
-        """The names of those without which another set point would stand."""
+        """The names of the units whose set points overrule another unit's."""
         return {conflict.standing.name for conflict in self.conflicts}
 
     def joins_targets(self, branch: Branch) -> bool:
-        """Whether it is among the ties that make one target of several regulated buses."""
+        """Whether this branch is a tie that merges several regulated buses into one target."""
         return _is_tie(branch) and self._tie_of.get(branch.from_bus) in self._merged_ties
 
     def _regulates_without_range(self, machine: Machine, q_limits: bool) -> bool:
-        """A swing bus needs a voltage, whatever its machines' limits."""
+        """Whether a machine with no Mvar range regulates. A swing bus needs one that does."""
         bus = self._case.bus_index[machine.bus]
         is_needed = self._case.buses[bus].swing and bus not in self._leaders
         return is_needed or (machine.regulates and not q_limits)
 
     def _admit(self, wanted: dict[int, SetPoint], joins: bool = False) -> set[int]:
-        """Those that regulate: all but the ones that differ from a set point admitted before.
+        """Returns the units that regulate: those that agree with the set points admitted earlier.
 
-        With `joins`, one that differs only from the plant on its own bus helps that plant.
+        With `joins`, a unit that conflicts only with the plant on its own bus joins that plant.
         """
         wanted = {k: self._following_swing(point) for k, point in wanted.items()}
         rivals = {
@@ -97,7 +93,7 @@ class SetPoints:
         return set(admitted)
 
     def _following_swing(self, point: SetPoint) -> SetPoint:
-        """A bus that is tied to a swing bus can have no other voltage than that bus's."""
+        """Gives a bus that is tied to a swing bus the set point of that swing bus."""
         tie = self._tie_of.get(self._case.buses[point.target].number, -1)
         swing = self._swing_ties.get(tie)
         if not swing or swing.bus == point.bus or abs(swing.v_set_pu - point.v_set_pu) <= _SAME_PU:
@@ -143,8 +139,6 @@ def _is_tie(branch: Branch) -> bool:
 
 
 def _tied_buses(case: Case) -> dict[int, int]:
-    """Buses joined by next to no impedance have one voltage. Each is given its group's number."""
+    """The group number of each bus that is tied to others by a negligible impedance."""
     ties = nx.Graph(branch.ends for branch in case.branches if _is_tie(branch))
-    return {
-        bus: group for group, buses in enumerate(nx.connected_components(ties)) for bus in buses
-    }
+    return {bus: k for k, buses in enumerate(nx.connected_components(ties)) for bus in buses}

@@ -10,7 +10,7 @@ from cases.problems import ComputationError
 from sim.admittance import Array, bus_admittance, per_bus
 from sim.powerflow.converters import ConverterDemand, drawn_mvar
 from sim.powerflow.dispatch import dispatch_mw
-from sim.powerflow.newton import TOLERANCE_PU, Demand, Equations, newton
+from sim.powerflow.newton import TOLERANCE_PU, Equations, ZipDemand, newton
 from sim.powerflow.plants import Move, VoltageControl
 from sim.powerflow.start import flat_start, stored_start, strains_ties
 
@@ -18,7 +18,7 @@ _MOST_LIMIT_ROUNDS = 40
 _MOST_DEVICE_ROUNDS = 100
 _MOST_SETBACKS = 4
 _LOAD_STEP = 0.05
-_SAGGED = 0.8  # of the voltages: low enough to put converters at their least angles
+_SAGGED = 0.8  # scales the voltages low enough to put converters at their least angles
 # Below this, a solution is on the lower half of the nose curve, where no grid runs.
 COLLAPSED_PU = 0.4
 
@@ -28,20 +28,20 @@ class PowerFlow:
     load: float
     voltage_pu: Array  # complex, by bus
     demand_mva: Array  # complex, by bus, at the solved voltage
-    consumer_mva: Array  # the part of that which is neither a device nor generation
+    consumer_mva: Array  # the part of `demand_mva` that is neither a device nor generation
     output_mva: Array  # complex, by machine
     limited_buses: tuple[int, ...]  # where a plant is at a reactive limit
-    # What it took to find a solution at light load, if anything.
-    capacitors_out: float  # the share of each switched capacitor
+    # The remedies that were needed to find a solution at light load, if any.
+    capacitors_out: float  # the share of each switched capacitor that was taken out
     overdrawn_mvar: dict[int, float]  # by bus: absorbed beyond the plant's limit
-    # What each device's regulator gives, by the index of its load.
+    # The Mvar output of each device's regulator, by the index of its load.
     regulator_mvar: dict[int, float] = field(default_factory=dict)
 
 
 def solve_power_flow(
     case: Case, load: float = 1.0, q_limits: bool = True, flat: bool = False, remedied: bool = True
 ) -> PowerFlow:
-    """Raises ComputationError if no start leads to a solution."""
+    """Solves the case at a load level. Raises ComputationError if no start converges."""
     remedies = _remedies(case) if q_limits and remedied else [(0.0, 0.0)]
     flat = flat or strains_ties(case)
     for capacitors_out, extra_absorption in remedies:
@@ -51,7 +51,7 @@ def solve_power_flow(
             if as_stored:
                 control.hold_as_stored(case)
             held = control.held_voltages()
-            voltage = flat_start(case, loads[0], held) if from_flat else stored_start(case, 1.0)
+            voltage = flat_start(case, loads[0], held) if from_flat else stored_start(case)
             solver = _Solver(case, control, capacitors_out, voltage)
             if all(map(solver.solve, loads)):
                 return solver.result()
@@ -70,9 +70,8 @@ def _remedies(case: Case) -> list[tuple[float, float]]:
     plant may absorb beyond its limit. The first is to do nothing.
     """
     shares = (0.0, 0.25, 0.5, 1.0) if _switched_capacitors_pu(case).any() else (0.0,)
-    return [(share, 0.0) for share in shares] + [
-        (shares[-1], more) for more in (0.05, 0.1, 0.2, 0.4)
-    ]
+    absorbing = [(shares[-1], more) for more in (0.05, 0.1, 0.2, 0.4)]
+    return [(share, 0.0) for share in shares] + absorbing
 
 
 def _switched_capacitors_pu(case: Case) -> Array:
@@ -80,7 +79,7 @@ def _switched_capacitors_pu(case: Case) -> Array:
 
 
 def _attempts(load: float, flat: bool) -> Iterator[tuple[bool, bool, list[float]]]:
-    """Whether to start flat, whether with the file's plants at their limits, and the loads."""
+    """Yields each attempt: a flat start or not, stored limits or not, and the load steps."""
     if not flat:
         yield False, True, [load]
     yield True, False, [load]
@@ -90,7 +89,7 @@ def _attempts(load: float, flat: bool) -> Iterator[tuple[bool, bool, list[float]
 
 
 class _Solver:
-    """Each solution starts from the voltages and the limits of the last."""
+    """Solves a series of load levels, each from the voltages and limits of the one before."""
 
     def __init__(
         self, case: Case, control: VoltageControl, capacitors_out: float, voltage: Array
@@ -113,7 +112,7 @@ class _Solver:
         return (self._newton() or self._newton_from_sag()) and self._enforce_limits()
 
     def _newton_from_sag(self) -> bool:
-        """A weak grid may carry a converter only at the fewer Mvar that a lower voltage gives."""
+        """Retries with the converters' Mvar at a lower voltage, which a weak grid may need."""
         if not self._converters.loads:
             return False
         self._converters = ConverterDemand(self._case, _SAGGED * self._voltage)
@@ -127,7 +126,7 @@ class _Solver:
             moves = self.control.moves(np.abs(self._voltage), self._generation_pu.imag)
             if not moves:
                 return True
-            # Releasing some plants while others are beyond their limits sets the two swinging.
+            # Releasing plants while others are beyond their limits makes the iteration cycle.
             moves = [move for move in moves if move.q_fixed_pu is not None] or moves
             lowered = [move.plant for move in moves if move.q_fixed_pu == move.plant.q_min_pu]
             mostly_lowered = len(lowered) > len(moves) / 2
@@ -138,18 +137,15 @@ class _Solver:
                     self.short_of_absorption = mostly_lowered
                     return False
             # If absorbing less lowers the voltages, this is the unstable branch of solutions.
-            rises_pu = [
-                abs(self._voltage[p.target]) - p.v_set_pu
-                for p in lowered
-                if p.q_fixed_pu is not None
-            ]
+            limited = [plant for plant in lowered if plant.q_fixed_pu is not None]
+            rises_pu = [abs(self._voltage[plant.target]) - plant.v_set_pu for plant in limited]
             if mostly_lowered and rises_pu and np.median(rises_pu) < 0:
                 self.short_of_absorption = True
                 return False
         return False
 
     def _settle_devices(self) -> bool:
-        """Solves again until the devices' Mvar and limits are those of the solved voltages."""
+        """Solves repeatedly until the devices' Mvar and limits match the solved voltages."""
         if not (self._converters.loads or self._case.regulators):
             return True
         for _ in range(_MOST_DEVICE_ROUNDS):
@@ -190,6 +186,7 @@ class _Solver:
         generation_mva = self._generation_pu * case.base_mva
         q_mvar, regulator_mvar = self.control.shared_mvar(generation_mva.imag, self._voltage)
         regulators = per_bus(case, ((case.loads[k].bus, 1j * q) for k, q in regulator_mvar.items()))
+        overdrawn_pu = self.control.overdrawn_pu(self._generation_pu.imag)
         return PowerFlow(
             self._load,
             self._voltage,
@@ -198,10 +195,7 @@ class _Solver:
             self._balanced_mw(generation_mva.real) + 1j * q_mvar,
             tuple(case.buses[plant.bus].number for plant in limited),
             self._capacitors_out,
-            {
-                case.buses[bus].number: q_pu * case.base_mva
-                for bus, q_pu in self.control.overdrawn_pu(self._generation_pu.imag).items()
-            },
+            {case.buses[bus].number: q_pu * case.base_mva for bus, q_pu in overdrawn_pu.items()},
             regulator_mvar,
         )
 
@@ -217,17 +211,17 @@ class _Solver:
         return output_mw
 
 
-def with_converters(demand: Demand, converters: ConverterDemand) -> Demand:
+def with_converters(demand: ZipDemand, converters: ConverterDemand) -> ZipDemand:
     power, current = converters.by_bus()
     return replace(demand, power=demand.power + 1j * power, current=demand.current + 1j * current)
 
 
 def load_demands_mva(case: Case, flow: PowerFlow) -> Array:
-    """What each load record draws."""
+    """The power that each load record draws in this power flow."""
     vm_pu = np.abs(flow.voltage_pu)[[case.bus_index[load.bus] for load in case.loads]]
     parts = np.array([(d.power_mva, d.current_mva, d.impedance_mva) for d in case.loads], complex)
     scales = np.array([flow.load if load.scales else 1.0 for load in case.loads])
-    demands_mva = Demand(*parts.reshape(-1, 3).T).at(vm_pu) * scales
+    demands_mva = ZipDemand(*parts.reshape(-1, 3).T).at(vm_pu) * scales
     for index, load in enumerate(case.loads):
         if load.device:
             given_mvar = flow.regulator_mvar.get(index, 0.0)
@@ -235,12 +229,12 @@ def load_demands_mva(case: Case, flow: PowerFlow) -> Array:
     return demands_mva
 
 
-def bus_demand(case: Case, loads: Sequence[Load], load: float) -> Demand:
+def bus_demand(case: Case, loads: Sequence[Load], load: float) -> ZipDemand:
     def total(part: str) -> Array:
         amounts = ((d.bus, getattr(d, part) * (load if d.scales else 1)) for d in loads)
         return per_bus(case, amounts) / case.base_mva
 
-    return Demand(total("power_mva"), total("current_mva"), total("impedance_mva"))
+    return ZipDemand(total("power_mva"), total("current_mva"), total("impedance_mva"))
 
 
 def _hold_voltages(set_points: dict[int, float], voltage: Array) -> tuple[Array, Array]:

@@ -9,19 +9,19 @@ from cases.network import Branch, Case
 from sim.admittance import Array, assemble, branch_ends, per_bus
 from sim.powerflow.dispatch import dispatch_mw, generation_scales
 
-# Across less impedance than this, a tap's few percent drive currents that defeat Newton's method.
+# Below this impedance, a few percent of tap drives currents that stop Newton's method converging.
 _STIFF_PU = 5e-3
 _IMPLAUSIBLE_CURRENT_PU = 20.0
 
 
-def stored_start(case: Case, load: float) -> Array:
+def stored_start(case: Case) -> Array:
     """The voltages in the file."""
     return np.array([bus.vm_pu * np.exp(1j * np.radians(bus.va_deg)) for bus in case.buses])
 
 
 def strains_ties(case: Case) -> bool:
-    """Whether the stored voltages ignore the tap of some branch of next to no impedance."""
-    voltage, index = stored_start(case, 1.0), case.bus_index
+    """Whether the stored voltages ignore the tap of some branch of very low impedance."""
+    voltage, index = stored_start(case), case.bus_index
     ends = ((b, voltage[index[b.from_bus]], voltage[index[b.to_bus]]) for b in _stiff(case))
     return any(
         abs(near / b.tap - far) > max(abs(near - far), _IMPLAUSIBLE_CURRENT_PU * abs(b.z_pu))
@@ -34,7 +34,7 @@ def _stiff(case: Case) -> list[Branch]:
 
 
 def flat_start(case: Case, load: float, held_pu: dict[int, float]) -> Array:
-    """About 1 pu, at the angles of a DC power flow. `held_pu` has set points by bus index."""
+    """Voltages near 1 pu, with DC power flow angles. `held_pu` has set points by bus index."""
     swings = {k: np.radians(bus.va_deg) for k, bus in enumerate(case.buses) if bus.swing}
     shifts = np.angle([branch.tap for branch in case.branches])
     angles = _spread(case, case.branches, shifts, _balanced_injection_pu(case, load), swings)
@@ -53,7 +53,7 @@ def _spread(
     known: dict[int, float],
     leak_pu: float = 0.0,
 ) -> Array:
-    """The values at each bus of a linear network, in which each branch also makes its step."""
+    """Solves a linear network for its bus values. Each branch adds its entry of `steps`."""
     ends, size = branch_ends(case, branches), len(case.buses)
     b_pu = np.array([1 / abs(branch.z_pu) for branch in branches])
     matrix = assemble(ends, np.outer(b_pu, [1, -1, -1, 1]), np.full(size, leak_pu))
@@ -67,7 +67,7 @@ def _spread(
 
 
 def _balanced_injection_pu(case: Case, load: float) -> Array:
-    """Generation less load, with any surplus taken as losses at the loads, not by the slack."""
+    """Generation less load by bus. A surplus is spread over the loads as losses."""
     slack = [case.bus(machine.bus).swing and not machine.pumps for machine in case.machines]
     output_mw = dispatch_mw(case, load) * np.where(slack, generation_scales(case, load), 1)
     supply = per_bus(case, zip((machine.bus for machine in case.machines), output_mw, strict=True))

@@ -1,4 +1,4 @@
-"""What stands for an unbalanced fault in a run, from the negative- and zero-sequence networks."""
+"""The equivalents of unbalanced faults, from the negative- and zero-sequence networks."""
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
@@ -30,7 +30,7 @@ ASSUMED = (
 
 
 def bolted_x_pu(case: Case) -> float:
-    """A small MVA base must not make a bolted fault a mild one."""
+    """The reactance of a bolted fault. It is scaled so that a small MVA base cannot soften it."""
     return _BOLTED_X_PU * min(case.base_mva / _USUAL_BASE_MVA, 1)
 
 
@@ -43,12 +43,12 @@ class OpenEnd(NamedTuple):
 
 
 class _DrivingPoints:
-    """The admittance that a network shows at each bus: 0 where there is no path to ground."""
+    """The driving-point admittances of a sequence network. They are 0 with no path to ground."""
 
     def __init__(
         self, case: Case, elements: Elements, admittance: Any, grounded: Array, coupling: Any = 0
     ) -> None:
-        """Mutual `coupling` adds to the matrix, but is no path to ground."""
+        """Mutual `coupling` is added to the matrix, but does not count as a path to ground."""
         self._case, self._elements = case, elements
         _, island = connected_components(admittance != 0, directed=False)
         self._floating = ~np.isin(island, island[grounded])
@@ -91,19 +91,19 @@ class _DrivingPoints:
         return complex(1 / np.linalg.inv(matrix).diagonal()[index[node(*end.faulted)]])
 
     def among(self, buses: Sequence[int]) -> Array:
-        """The admittance matrix that it shows at these buses together."""
+        """The network's admittance matrix, reduced to the buses with these indices."""
         currents = np.zeros((len(self._floating), len(buses)), dtype=complex)
         currents[buses, range(len(buses))] = 1
         return np.linalg.inv(self._factors.solve(currents)[list(buses)])
 
-    def across(self, own_pu: complex, by_bus_pu: Array) -> complex:
-        """The admittance across a break in a line, whose current is as `series_current` gives."""
-        return complex(own_pu - by_bus_pu @ self._factors.solve(by_bus_pu.astype(complex)))
+    def across(self, series_pu: complex, by_bus_pu: Array) -> complex:
+        """The admittance across a break in a line. The arguments come from `series_current`."""
+        return complex(series_pu - by_bus_pu @ self._factors.solve(by_bus_pu.astype(complex)))
 
 
 class SequenceNetworks:
     def __init__(self, case: Case, load: float, shunts_pu: Array, sources_pu: Array) -> None:
-        """`shunts_pu` is of loads and machines, by bus. `sources_pu` is by machine."""
+        """`shunts_pu` has each bus's loads and machines, and `sources_pu` each machine alone."""
         self._case, self._load = case, load
         self._shunts_pu, self._sources_pu = shunts_pu, sources_pu
         self._breaks: dict[str, tuple[complex, complex]] = {}
@@ -125,7 +125,7 @@ class SequenceNetworks:
         return y_pu if abs(y_pu) < 1 / abs(z_bolted) else 1 / z_bolted
 
     def open_line_admittance(self, line: Branch, conductors: int) -> complex:
-        """Its series admittance in the positive sequence, with one or two conductors open."""
+        """A line's positive-sequence series admittance, with one or two conductors open."""
         if line.name not in self._breaks:
             by_bus_pu = per_bus(self._case, zip(line.ends, (1, -1), strict=True)) / line.z_pu
             self._breaks[line.name] = (
@@ -142,7 +142,7 @@ class SequenceNetworks:
         return self._zero.among(buses), self._negative.among(buses).T
 
     def of_case(self, case: Case) -> "SequenceNetworks":
-        """For the same grid with more buses, on which nothing stands."""
+        """The networks of `case`: this grid with extra buses, which have no load or plant."""
         shunts_pu = np.pad(self._shunts_pu, (0, len(case.buses) - len(self._shunts_pu)))
         return SequenceNetworks(case, self._load, shunts_pu, self._sources_pu)
 

@@ -7,7 +7,7 @@ positive-sequence network sees. With faults on different phases it is not symmet
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ _SOLID_PU = 1 / 1e-7j
 
 class _Section(NamedTuple):
     branch: Branch
-    start: float  # shares of the whole line, from its from end
+    start: float  # the positions of its ends, as shares of the line from its from bus
     end: float
 
 
@@ -48,7 +48,7 @@ def equivalent_admittance(
     kept = [cut.bus_index[bus] for bus in touched_buses(case, spots)]
     order = kept + [port for port in ports if port not in kept]
     whole = [case.branches[case.legs[name][0]] for name in sections]
-    parts = [section.branch for its in sections.values() for section in its]
+    parts = [section.branch for section in chain(*sections.values())]
     change_pu = (_matrix(cut, parts) - _matrix(cut, whole))[order][:, order].toarray()
     at = [order.index(port) for port in ports]
     change_pu[np.ix_(at, at)] += faults_pu
@@ -59,10 +59,10 @@ def _between_phases(case: Case, spot: FaultPoint, x_pu: float) -> Array:
     """The fault's admittance matrix, over phases a, b and c."""
     if spot.type == "3ph":
         return np.eye(3) / (1j * (x_pu or bolted_x_pu(case)))
-    own, others = np.eye(3)[spot.phase], np.delete(np.eye(3), spot.phase, axis=0)
+    phase, others = np.eye(3)[spot.phase], np.delete(np.eye(3), spot.phase, axis=0)
     y_pu, across = 1 / (1j * x_pu) if x_pu else _SOLID_PU, others[0] - others[1]
     if spot.type == "lg":
-        return y_pu * np.outer(own, own)
+        return y_pu * np.outer(phase, phase)
     if spot.type == "ll":
         return y_pu * np.outer(across, across)
     mean = others.mean(axis=0)
@@ -107,13 +107,13 @@ def _cut_at(
             continue
         line = _line(case, spot)
         share = round(spot.along if spot.bus == line.from_bus else 1 - spot.along, 9)
-        if share not in (its := cuts.setdefault(line.name, {})):
-            its[share] = min(0, *(bus.number for bus in buses)) - 1
-            buses.append(Bus(its[share], 0.0))
-        faulted.append(its[share])
-    sections = {n: _sections(case.branches[case.legs[n][0]], its) for n, its in cuts.items()}
+        if share not in (points := cuts.setdefault(line.name, {})):
+            points[share] = min(0, *(bus.number for bus in buses)) - 1
+            buses.append(Bus(points[share], 0.0))
+        faulted.append(points[share])
+    sections = {n: _sections(case.branches[case.legs[n][0]], at) for n, at in cuts.items()}
     branches = [branch for branch in case.branches if branch.name not in cuts]
-    branches += [section.branch for its in sections.values() for section in its]
+    branches += [section.branch for section in chain(*sections.values())]
     data = case.sequence and _cut_data(case, case.sequence, sections)
     cut = replace(case, buses=tuple(buses), branches=tuple(branches), sequence=data)
     return cut, sections, faulted
@@ -121,18 +121,13 @@ def _cut_at(
 
 def _sections(line: Branch, cuts: dict[float, int]) -> list[_Section]:
     points = [(0.0, line.from_bus), *sorted(cuts.items()), (1.0, line.to_bus)]
-    return [
-        _Section(
-            Branch(
-                f"{line.name}#{start}" if cuts else line.name, "line", near, far,
-                line.z_pu * (end - start), line.charging_pu * (end - start),
-                y_from_pu=line.y_from_pu * (start == 0), y_to_pu=line.y_to_pu * (end == 1),
-            ),
-            start,
-            end,
-        )
-        for (start, near), (end, far) in pairwise(points)
-    ]  # fmt: skip
+    sections = []
+    for (start, near), (end, far) in pairwise(points):
+        name, share = f"{line.name}#{start}" if cuts else line.name, end - start
+        part = Branch(name, "line", near, far, line.z_pu * share, line.charging_pu * share)
+        y_from_pu, y_to_pu = line.y_from_pu * (start == 0), line.y_to_pu * (end == 1)
+        sections.append(_Section(replace(part, y_from_pu=y_from_pu, y_to_pu=y_to_pu), start, end))
+    return sections
 
 
 def _cut_data(case: Case, data: SequenceData, sections: dict[str, list[_Section]]) -> SequenceData:
@@ -141,9 +136,11 @@ def _cut_data(case: Case, data: SequenceData, sections: dict[str, list[_Section]
         z0_pu, charging_pu, y_from_pu, y_to_pu = data.lines[name]
         for branch, start, end in sections[name]:
             lines[branch.name] = LineSequence(
-                z0_pu and z0_pu * (end - start), charging_pu * (end - start),
-                y_from_pu * (start == 0), y_to_pu * (end == 1),
-            )  # fmt: skip
+                z0_pu=z0_pu and z0_pu * (end - start),
+                charging_pu=charging_pu * (end - start),
+                y_from_pu=y_from_pu * (start == 0),
+                y_to_pu=y_to_pu * (end == 1),
+            )
     for first, second, z_pu in data.couplings:
         one, other = (case.branches[case.legs[name][0]] for name in (first, second))
         opposed = one.from_bus == other.to_bus or one.to_bus == other.from_bus

@@ -36,12 +36,8 @@ def zero_sequence_network(case: Case, load: float) -> tuple[Elements, Any, Array
         if branch.kind != "transformer":
             through += _line(branch, data, grounds)
             continue
-        given = data.transformers.get(branch.name)
-        leg = (
-            given[case.legs[branch.name].index(index)]
-            if given
-            else _assumed(case, branch, terminals)
-        )
+        given, winding = data.transformers.get(branch.name), case.legs[branch.name].index(index)
+        leg = given[winding] if given else _assumed(case, branch, terminals)
         if leg.path == "through":
             tap = complex(abs(branch.tap))
             through.append(replace(branch, z_pu=leg.z0_pu, tap=tap, y_from_pu=0j, y_to_pu=0j))
@@ -72,7 +68,7 @@ def _machine_grounds(case: Case, data: SequenceData, terminals: set[int]) -> Ite
 
 
 def _line(line: Branch, data: SequenceData, grounds: list[Ground]) -> list[Branch]:
-    """Its series part, if it has one. Its shunts are added to `grounds`."""
+    """The line's series branch, if it has one. Its shunts are appended to `grounds`."""
     z0_pu, charging_pu, y_from_pu, y_to_pu = data.lines.get(line.name) or (
         line.z_pu * (_LINE_Z0_RATIO if line.kind == "line" else 1),
         line.charging_pu * _LINE_B0_RATIO,
@@ -91,19 +87,18 @@ def _assumed(case: Case, leg: Branch, terminals: set[int]) -> LegSequence:
     for low, high in (leg.ends, leg.ends[::-1]):
         steps_up = case.bus(high).internal or case.bus(low).base_kv <= case.bus(high).base_kv
         if low in terminals and steps_up:
-            return LegSequence(
-                "ground at from" if high == leg.from_bus else "ground at to", leg.z_pu
-            )
+            at_from = high == leg.from_bus
+            return LegSequence("ground at from" if at_from else "ground at to", leg.z_pu)
     return LegSequence("through", leg.z_pu)
 
 
 def series_current(case: Case, line: Branch) -> tuple[complex, Array]:
-    """A line's zero-sequence current for each pu of a voltage in series, and of each bus's."""
+    """A line's zero-sequence current per pu of series voltage, and per pu of each bus voltage."""
     data = case.sequence or SequenceData()
     names, admittances_pu = _coupled_lines(data)
     if line.name in names:
-        row = admittances_pu[[own := names.index(line.name)]].toarray()[0]
-        return row[own], row @ _incidence(case, names)
+        row = admittances_pu[[index := names.index(line.name)]].toarray()[0]
+        return row[index], row @ _incidence(case, names)
     y_pu = sum(1 / part.z_pu for part in _line(line, data, []))
     return y_pu, np.array([y_pu]) @ _incidence(case, [line.name])
 
@@ -120,10 +115,10 @@ def _coupling(case: Case, data: SequenceData) -> tuple[Any, list[tuple[str, str,
 
 
 def _coupled_lines(data: SequenceData) -> tuple[list[str], Any]:
-    """Their names, and the inverse of their own and mutual impedances."""
+    """The coupled lines' names, and the inverse of their self and mutual impedance matrix."""
     mutual_pu = {frozenset(coupling[:2]): coupling.z_pu for coupling in data.couplings}
     graph = nx.Graph(coupling[:2] for coupling in data.couplings)
-    # Each right of way is inverted alone, since one dense inverse would grow as the square.
+    # Each right of way is inverted separately, as one dense inverse would grow quadratically.
     groups = [sorted(group) for group in nx.connected_components(graph)]
     blocks = [
         [
@@ -136,7 +131,7 @@ def _coupled_lines(data: SequenceData) -> tuple[list[str], Any]:
         inverses = [np.linalg.inv(np.array(block, dtype=complex)) for block in blocks]
     except np.linalg.LinAlgError:
         raise ComputationError(
-            "a mutual impedance equals its lines' own, which cannot be"
+            "a mutual impedance equals the self-impedance of its lines, which is impossible"
         ) from None
     admittances_pu = sparse.block_diag(inverses or [np.zeros((0, 0), dtype=complex)])
     return [name for group in groups for name in group], sparse.csr_array(admittances_pu)

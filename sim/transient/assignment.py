@@ -34,13 +34,13 @@ _ACTS_ON = {
 
 
 class LoadResponse(NamedTuple):
-    """The shares of load that are not constant impedance, and the voltage where they become so."""
+    """The shares of load that are constant current and constant power. The rest is impedance."""
 
     p_current: float = 0.0
     p_power: float = 0.0
     q_current: float = 0.0
     q_power: float = 0.0
-    impedance_below_pu: float = 0.0  # 0 leaves them to follow PSS/E's curves at low voltage
+    impedance_below_pu: float = 0.0  # below this all load is impedance; 0 keeps PSS/E's curves
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,14 @@ class Fleet:
 @dataclass(frozen=True)
 class Assignment:
     fleets: tuple[Fleet, ...]  # in the order of initialisation
-    # A unit is one of the case's machines, then a spare, then a bus's voltage-dependent load.
+    # The bus of each unit. The units are the machines, one spare, then voltage-dependent loads.
     unit_buses: Array
     treatments: dict[tuple[str, str], list[ModelRecord]]  # by (model, what it is treated as)
     netted: tuple[int, ...]  # machines with no model, which become negative loads
     notes: tuple[Note, ...]
 
     def stored_energy_mj(self, case: Case) -> Array:
-        """H times MBASE, by machine. An infinite bus has most, and a unit with no rotor has 0."""
+        """H times MBASE, by machine. It is huge for an infinite bus, and 0 with no rotor."""
         energy_mj = np.zeros(len(case.machines))
         for fleet in self.fleets:
             if fleet.model.kind is Kind.MACHINE:
@@ -73,17 +73,16 @@ class Assignment:
         return energy_mj
 
 
-def assign_models(case: Case, loads: LoadResponse, own: Mapping[str, Model]) -> Assignment:
+def assign_models(case: Case, loads: LoadResponse, user_models: Mapping[str, Model]) -> Assignment:
     if not case.dynamics:
         raise bad_input(f"{case.file} needs dynamic data for this study: give a DYR file (--dyr)")
     problems: list[Problem] = []
     treatments = defaultdict(list)
-    models = {r.model: own.get(r.model) or find_model(r.model) for r in case.dynamics}
+    models = {r.model: user_models.get(r.model) or find_model(r.model) for r in case.dynamics}
     chosen = _by_unit(case, models, problems)
     for record in case.dynamics:
-        treatments[record.model, _treatment(case, record, models[record.model], chosen)].append(
-            record
-        )
+        treated_as = _treatment(case, record, models[record.model], chosen)
+        treatments[record.model, treated_as].append(record)
     notes = _left_out_notes(treatments)
     fleets = [
         _fleet(case, model, records, problems, notes)
@@ -120,11 +119,11 @@ def _by_unit(
     chosen: dict[str, dict[Kind, ModelRecord]] = defaultdict(dict)
     for record in case.dynamics:
         if record.machine in case.machine_index and (model := models[record.model]):
-            own = chosen[record.machine]
+            assigned = chosen[record.machine]
             rivals = _SOURCES if model.kind in _SOURCES else (model.kind,)
-            first = next((own[kind] for kind in rivals if kind in own), None)
+            first = next((assigned[kind] for kind in rivals if kind in assigned), None)
             if first is None:
-                own[model.kind] = record
+                assigned[model.kind] = record
             else:
                 cause = (
                     f"machine {record.machine} already has a model of this kind, "
@@ -141,18 +140,20 @@ def _treatment(
         return IDLE
     if record.machine not in case.machine_index:
         return ABSENT if model else UNKNOWN
-    own = chosen[record.machine]
+    assigned = chosen[record.machine]
     if model is None:
-        return UNKNOWN if own.keys() & _SOURCES else UNKNOWN_SOURCE
-    return model.name if _is_attached(model.kind, own) else UNATTACHED
+        return UNKNOWN if assigned.keys() & _SOURCES else UNKNOWN_SOURCE
+    return model.name if _is_attached(model.kind, assigned) else UNATTACHED
 
 
-def _is_attached(kind: Kind, own: dict[Kind, ModelRecord]) -> bool:
+def _is_attached(kind: Kind, assigned: dict[Kind, ModelRecord]) -> bool:
     if kind in _SOURCES:
         return True
-    if _ACTS_ON[kind] not in own or (kind is Kind.EXCITER and own[Kind.MACHINE].model == "GENCLS"):
+    if _ACTS_ON[kind] not in assigned or (
+        kind is Kind.EXCITER and assigned[Kind.MACHINE].model == "GENCLS"
+    ):
         return False
-    return _is_attached(_ACTS_ON[kind], own)
+    return _is_attached(_ACTS_ON[kind], assigned)
 
 
 def _fleet(
@@ -181,7 +182,7 @@ def _left_out_notes(treatments: dict[tuple[str, str], list[ModelRecord]]) -> lis
 def _check_belongs_to_case(
     case: Case, treatments: dict[tuple[str, str], list[ModelRecord]], netted: list[int]
 ) -> None:
-    """A few strays are ordinary. When they are the rule, the two files do not go together."""
+    """Refuses a DYR file in which so many units are unknown that it must be another case's."""
     strays = [r for (_, how), records in treatments.items() if how == ABSENT for r in records]
     stray_units = list(dict.fromkeys(record.machine for record in strays))
     modelled = len(case.machines) - len(netted)

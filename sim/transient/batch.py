@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from cases.faults import Outcome
 from sim import kernels
 from sim.admittance import Array
 from sim.kernels.loop import run_scenarios
-from sim.kernels.tables import STEP_GROWTH, Results, Schedule, System, new_pack
+from sim.kernels.tables import STEP_GROWTH, Results, Schedule, SharedTables, new_pack
 from sim.transient import scenario as steps
 from sim.transient.network import build_grid, build_loads, shunt_admittances
 from sim.transient.program import Memory, build_followers, build_program, build_rotors
@@ -22,12 +22,12 @@ from sim.transient.step_size import first_step_s
 from sim.transient.wiring import Wiring
 
 _Action = tuple[int, int, complex]  # action, target, amount
-# A scenario's switchings and its outcome, as Python objects, with room to spare.
+# A generous size for one scenario's switchings and outcome, as Python objects.
 _SCENARIO_BYTES = 2000
 
 
 class Batcher:
-    """Holds nothing that a run changes, so threads can share it."""
+    """Runs batches at one load level. A run changes nothing here, so threads can share it."""
 
     def __init__(
         self,
@@ -48,11 +48,15 @@ class Batcher:
         loads, self._load_feeders = build_loads(start, wiring, memory, self.units)
         buses = wiring.buses[np.argsort(position)]
         tested = np.array([not bus.internal for bus in case.buses])[buses]
-        self._system = System(
+        self._system = SharedTables(
             program._replace(memory=memory.values()),
             wiring.elimination.pattern(bool(traced or relays), bool(wiring.symmetric)),
-            build_grid(start, wiring), rotors, followers, loads, relay_table(relays, tested),
-        )  # fmt: skip
+            build_grid(start, wiring),
+            rotors,
+            followers,
+            loads,
+            relay_table(relays, tested),
+        )
         self._surveyor = RelayReader(case, relays, loads, buses, self.units) if relays else None
         self.traced_rows: dict[str, Array] = {}
         if traced:
@@ -110,7 +114,7 @@ class Batcher:
         )
 
     def working_bytes(self, scenarios: int) -> int:
-        """What one call of `run` takes, if nothing is traced."""
+        """The memory that one call of `run` needs for this many scenarios, if nothing is traced."""
         numbers = len(self.units) + (len(self._load_feeders) if self._surveyor else 0)
         return self._pack_bytes + scenarios * (_SCENARIO_BYTES + 8 * numbers)
 
@@ -119,17 +123,13 @@ class Batcher:
         return sum(table.nbytes for table in new_pack(self._system))
 
     def _schedule(
-        self,
-        scenarios: Sequence[steps.Scenario],
-        end_s: float,
-        limit_deg: float,
-        ends_at_loss: bool,
+        self, batch: Sequence[steps.Scenario], end_s: float, limit_deg: float, ends_at_loss: bool
     ) -> Schedule:
         lists = [
             [(s.at_s, *a) for s in sorted(scenario, key=lambda s: s.at_s) for a in self._actions(s)]
-            for scenario in scenarios
+            for scenario in batch
         ]
-        actions = [action for own in lists for action in own]
+        actions = list(chain(*lists))
         return Schedule(
             first=np.cumsum([0, *map(len, lists)], dtype=np.int64),
             at_s=np.array([a[0] for a in actions], dtype=float),

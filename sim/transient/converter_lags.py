@@ -1,4 +1,4 @@
-"""Keeps a converter's loop through the network within what the step can follow.
+"""Keeps the feedback loop of a converter through the network stable at the run's time step.
 
 A converter's controls act one step after the voltage that they see. A short lag with a high gain
 would then oscillate from step to step, so that lag is lengthened. The loop still closes in about a
@@ -14,7 +14,7 @@ from sim.admittance import bus_admittance
 from sim.models.declaration import Kind
 from sim.transient.start import Start
 
-# Gain times step over lag must stay under 1. The rest is room for a weaker grid after switching.
+# Gain times step over lag must stay under 1. The margin allows for a weaker grid after switching.
 _MARGIN = 2.5
 
 
@@ -25,7 +25,7 @@ def lengthen_converter_lags(start: Start, step_s: float) -> list[Note]:
     wires = start.wires
     # Within a step, a transducer passes only part of a change.
     gain = wires["iq_per_volt"] * step_s / np.maximum(wires["transducer_s"], step_s)
-    # Neighbours answer one voltage together, so all are excited at once.
+    # Nearby converters respond to the same voltage, so all of them inject their currents at once.
     currents_pu = np.zeros(len(start.case.buses), dtype=complex)
     for group in groups:
         np.add.at(currents_pu, group.buses, gain[group.fleet.units] * group.p.mva_pu)
@@ -35,10 +35,9 @@ def lengthen_converter_lags(start: Start, step_s: float) -> list[Note]:
     lengthened = []
     for group in groups:
         units, p = group.fleet.units, group.p
-        loop = (
-            response[group.buses] + gain[units] * np.abs(p.z_step_up) + wires["iq_per_var"][units]
-        )
-        least_s = _MARGIN * step_s * loop * (gain[units] + wires["iq_per_var"][units] > 0)
+        var_gain = wires["iq_per_var"][units]
+        loop = response[group.buses] + gain[units] * np.abs(p.z_step_up) + var_gain
+        least_s = _MARGIN * step_s * loop * (gain[units] + var_gain > 0)
         lengthened += [
             f"{group.fleet.records[k].machine} ({1000 * least_s[k]:.0f} ms)"
             for k in np.flatnonzero(least_s > p.tg_s).tolist()

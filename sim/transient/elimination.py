@@ -6,12 +6,12 @@ import numpy as np
 from scipy.sparse.linalg import splu
 
 from sim.admittance import Array, assemble
-from sim.kernels.tables import Pattern
+from sim.kernels.tables import LuPattern
 
 
 class Elimination:
     def __init__(self, bus_count: int, ends: Array, needed: Array) -> None:
-        """Solutions inject at, and are read at, only the `needed` buses of the case."""
+        """Orders the buses. Solutions inject current and read voltage only at those `needed`."""
         order = _minimum_degree_order(bus_count, ends)
         visited = _with_ancestors(order[needed], _filled_columns(bus_count, order[ends]))
         # The buses that a solution visits go last. That adds no fill, and keeps them together.
@@ -33,18 +33,18 @@ class Elimination:
         return len(self._slots)
 
     def branch_slots(self, ends: Array) -> Array:
-        """Of Yff, Yft, Ytf and Ytt, for branches between these buses of the case."""
+        """The slots of Yff, Yft, Ytf and Ytt, for branches between these buses of the case."""
         pairs = self.position[ends].tolist()
         slots = [[self._slots[pair] for pair in product(pair, pair)] for pair in pairs]
         return np.array(slots, dtype=np.int64).reshape(-1, 4)
 
     def slot(self, row: int, column: int) -> int:
-        """Of the entry between these buses of the case."""
+        """The slot of the matrix entry between these two buses of the case."""
         return self._slots[self.position[row], self.position[column]]
 
-    def pattern(self, every_bus: bool, symmetric: bool) -> Pattern:
+    def pattern(self, every_bus: bool, symmetric: bool) -> LuPattern:
         first_solved = 0 if every_bus else self._first_solved
-        return Pattern(self._first, self._partner, self._updated, first_solved, symmetric)
+        return LuPattern(self._first, self._partner, self._updated, first_solved, symmetric)
 
 
 def _with_ancestors(buses: Array, later: list[list[int]]) -> Array:
@@ -66,7 +66,7 @@ def _minimum_degree_order(bus_count: int, ends: Array) -> Array:
 
 
 def _filled_columns(bus_count: int, ends: Array) -> list[list[int]]:
-    """For each bus, the later buses that it is tied to when its turn comes."""
+    """For each bus, the later buses that it is connected to when it is eliminated."""
     later: list[set[int]] = [set() for _ in range(bus_count)]
     for a, b in ends.tolist():
         later[min(a, b)].add(max(a, b))

@@ -19,7 +19,7 @@ import numpy as np
 from sim.admittance import Array
 from sim.models.declaration import Value
 
-Vector = Mapping[str, Value]  # by the name of a state
+Vector = Mapping[str, Value]  # keyed by state name
 
 
 class FastFluxes(NamedTuple):
@@ -27,7 +27,7 @@ class FastFluxes(NamedTuple):
     jacobian: Array  # [unit, rate, state], per second
 
     def rate_change(self, change: Vector) -> dict[str, Value]:
-        """How the rates answer this change of the fluxes, with the terminal voltage held."""
+        """The change in the rates that this change of the fluxes causes, at a fixed voltage."""
         return {
             rate: sum(self.jacobian[:, i, k] * change[name] for k, name in enumerate(self.names))
             for i, rate in enumerate(self.names)

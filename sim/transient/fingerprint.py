@@ -28,7 +28,7 @@ def fingerprint(case: Case, assignment: Assignment, *settings: object) -> str:
 
 
 def network_fingerprint(case: Case) -> str:
-    """For steady-state studies, in which ratings and areas count, and dynamic data do not."""
+    """A hash for steady-state studies, which depend on ratings and areas but not on dynamics."""
     elements = (case.buses, case.loads, case.shunts, case.machines, case.branches)
     content = (
         case.base_mva,
@@ -41,7 +41,7 @@ def network_fingerprint(case: Case) -> str:
 
 
 def is_current(fingerprint: str) -> bool:
-    """One from a newer solver counts too, as another installation may share the knowledge base."""
+    """Whether results are from this solver version, or a newer one that shares the store."""
     version = fingerprint.partition("-")[0]
     return not version.isdecimal() or int(version) >= SOLVER_VERSION
 

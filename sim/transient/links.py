@@ -11,14 +11,14 @@ from sim.admittance import Array, branch_stamps
 from sim.models.declaration import Model
 from sim.transient.parameters import record_problem
 
-# For a wire of the model's: the wire that it really is, and the buses or units that own it.
+# Maps a wire that a model names to the wire that it is linked to, and that wire's buses or units.
 Links = dict[str, tuple[str, Array]]
 
 
 @dataclass
 class Linker:
     case: Case
-    spare_unit: int  # owns the wires that lead nowhere
+    spare_unit: int  # the unit that takes the links to machines that are absent
     problems: list[Problem]
     notes: list[Note]
     links: Links = field(default_factory=dict)
@@ -26,7 +26,7 @@ class Linker:
     def link(
         self, model: Model, records: Sequence[ModelRecord], columns: dict[str, Array]
     ) -> Links:
-        """Also adds to `columns` what the model needs to know of each branch or machine."""
+        """Returns the links, and adds the data of each linked branch or machine to `columns`."""
         table = np.nan_to_num(np.abs([columns[spec.name] for spec in model.parameters])).astype(int)
         for k, spec in enumerate(model.parameters):
             if spec.refers_to == "bus":
@@ -39,9 +39,8 @@ class Linker:
                     self.links[f"{spec.name}_pm"] = ("pm", units)
                     columns[spec.name] = np.where(units == self.spare_unit, 0, units + 1)
                 else:
-                    stamps = np.array(
-                        list(map(self._branch, records, table[k - 2], table[k - 1], names))
-                    )
+                    near, far = table[k - 2], table[k - 1]
+                    stamps = np.array(list(map(self._branch, records, near, far, names)))
                     columns[f"{spec.name}_own"], columns[f"{spec.name}_across"] = stamps.T
         return self.links
 
@@ -64,9 +63,8 @@ class Linker:
             try:
                 name = self.case.find_branch(f"{near}-{far}:{circuit or 1}")
             except InputError:
-                self._replace(
-                    record, f"branch {near}-{far} is not in service, so its own flow is used"
-                )
+                cause = f"branch {near}-{far} is not in service, so its own flow is used"
+                self._replace(record, cause)
             else:
                 branch = self.case.branches[self.case.legs[name][0]]
                 return branch_stamps([branch])[0, [0, 1] if branch.from_bus == near else [3, 2]]

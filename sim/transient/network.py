@@ -37,7 +37,7 @@ def shunt_admittances(start: Start) -> list[complex]:
 def build_loads(
     start: Start, wiring: Wiring, memory: Memory, rotor_units: Array
 ) -> tuple[Loads, list[str]]:
-    """The table, and the feeder of each entry."""
+    """The kernels' table of loads, and the feeder name of each entry."""
     case, count = start.case, len(start.case.machines)
     rotorless = np.setdiff1d(np.arange(count), rotor_units)
     elements: list[Load | Machine] = [*case.loads, *(case.machines[unit] for unit in rotorless)]

@@ -71,7 +71,7 @@ def record_problem(record: ModelRecord, cause: str) -> Problem:
 def implausible(
     model: Model, records: Sequence[ModelRecord], columns: dict[str, Array]
 ) -> list[Problem]:
-    """Values that can be run, but lie outside what real plant has."""
+    """Finds the parameter values that can be simulated, but lie outside their usual range."""
     found = []
     for spec in model.parameters:
         low, high = spec.usual

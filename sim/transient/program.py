@@ -29,7 +29,7 @@ _BUS_WIRES = {
     "inject_re": tables.I_RE,
     "inject_im": tables.I_IM,
 }
-# As signals flow.
+# Controls are called in the order in which their signals flow.
 _CONTROLS_IN_ORDER = (
     Kind.STABILISER, Kind.EXCITER, Kind.GOVERNOR,
     Kind.PLANT_CONTROL, Kind.ELECTRICAL_CONTROL, Kind.CONVERTER,
@@ -38,7 +38,7 @@ _FOLLOWERS = (Kind.CONVERTER, Kind.LOAD)
 
 
 class Memory:
-    """Gives out the rows of a lane's memory, and keeps their starting values."""
+    """Allocates the rows of a lane's memory, and keeps their starting values."""
 
     def __init__(self, start: Start, wiring: Wiring) -> None:
         position = self._position = wiring.elimination.position
@@ -53,7 +53,7 @@ class Memory:
         return tables.BUS_ROWS + tables.ROWS_PER_BUS * self._position[buses] + _BUS_WIRES[name]
 
     def wire_rows(self, name: str) -> Array:
-        """One row for each unit."""
+        """The rows that hold this wire, one for each unit."""
         return self._block("", Place("wire", name), self._start.wires[name])
 
     def rows(self, group: Group, place: Place) -> Array:
@@ -64,8 +64,8 @@ class Memory:
             name, owners = group.source_of(place.name)
             if name not in _BUS_WIRES:
                 return self.wire_rows(name)[owners]
-            is_own = place.name not in group.fleet.links
-            return self.bus_rows(name, self.unit_nodes[units] if is_own else owners)
+            is_local = place.name not in group.fleet.links
+            return self.bus_rows(name, self.unit_nodes[units] if is_local else owners)
         values = np.zeros(len(units))
         if place.area == "state":
             values = group.states.get(place.name, values)
@@ -79,9 +79,9 @@ class Memory:
         return self._values[0]
 
     def arrange(self, used: Array) -> Array:
-        """Puts the rows in the order of their first use, so that a step reads straight through.
+        """Sorts the rows by their first use, so that a step reads the memory in sequence.
 
-        Gives `used` as it now is. Any row that was given out before no longer holds.
+        Returns `used` with the new row numbers. Row numbers given out earlier become invalid.
         """
         values, fixed = self.values(), tables.BUS_ROWS + tables.ROWS_PER_BUS * len(self._position)
         listed = np.concatenate([np.arange(fixed), used, np.arange(len(values))])
@@ -105,7 +105,7 @@ class _Calls(NamedTuple):
 
 
 def build_program(start: Start, memory: Memory, step_s: float, traced: Collection[str]) -> Program:
-    """`traced` names the wires that must be kept up even if no model reads them."""
+    """Builds the calls of a step. The `traced` wires are updated even if no model reads them."""
 
     def of(*kinds: Kind) -> list[Group]:
         return [group for kind in kinds for group in start.groups if group.model.kind is kind]
@@ -127,7 +127,7 @@ def build_program(start: Start, memory: Memory, step_s: float, traced: Collectio
 
 
 def _machine_calls(group: Group, stage: Callable[..., Updates], step_s: float) -> list[_Calls]:
-    """The machines with fast fluxes have a kernel of their own, because it takes longer."""
+    """Machines with fast fluxes get a separate kernel, because their method is slower."""
     is_fast, fluxes = fast_fluxes(group, step_s)
     ways = ((~is_fast, stage), (is_fast, partial(stage, fast=fluxes)))
     return [_calls(group, way, units.astype(int)) for units, way in ways if units.any()]
@@ -154,12 +154,12 @@ def _link(stages: list[_Calls], before_network: int, memory: Memory) -> Program:
     constants: list[float] = []
     rows: list[int] = []
     for group, kernel, repeats in stages:
-        its_rows = [memory.rows(group, place) for place in kernel.places]
+        kernel_rows = [memory.rows(group, place) for place in kernel.places]
         for unit, count in enumerate(repeats):
             entry = (kernel.address, len(constants), len(rows))
             calls += [(*entry, 1 / left, 1 / count) for left in range(count, 0, -1)]
             constants += [column[unit] for column in kernel.constants]
-            rows += [column[unit] for column in its_rows]
+            rows += [column[unit] for column in kernel_rows]
     address, first_constant, first_row, catch_up, share = map(np.array, zip(*calls, strict=True))
     return Program(
         address.astype(np.uint64),
@@ -175,7 +175,7 @@ def _link(stages: list[_Calls], before_network: int, memory: Memory) -> Program:
 
 
 def build_rotors(start: Start, memory: Memory, position: Array) -> tuple[Rotors, Array]:
-    """The rotors' table, and which of the case's machines each one is."""
+    """The table of rotors, and each rotor's index among the case's machines."""
     groups = start.machines
     units = np.concatenate([group.fleet.units for group in groups])
     order = np.argsort(units)
@@ -196,7 +196,7 @@ def build_rotors(start: Start, memory: Memory, position: Array) -> tuple[Rotors,
 
 
 def _most_mw(start: Start) -> Array:
-    """By machine. One that the power flow runs above its Pmax can go on so."""
+    """Each machine's greatest output: its Pmax, or its power-flow output if that is higher."""
     limits_mw = [m.p_mw if m.pumps else m.p_max_mw for m in start.case.machines]
     is_infinite = start.assignment.stored_energy_mj(start.case) == INFINITE_BUS_MJ
     return np.where(is_infinite, np.inf, np.maximum(limits_mw, start.flow.output_mva.real))

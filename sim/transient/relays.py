@@ -1,4 +1,4 @@
-"""The settings of a run's relays, and what the run leaves behind."""
+"""The settings of a run's relays, and the post-fault state that such a run reports."""
 
 from typing import NamedTuple
 
@@ -10,13 +10,13 @@ from cases.network import Case
 from sim.admittance import Array
 from sim.kernels.tables import Loads, Relays, Results
 
-# About a cycle. They also look just after each switching.
+# The relays check their inputs about once a cycle, and also just after each switching.
 _LOOK_EVERY_S = 0.016
 
 
 @keyed("Stage", "by_voltage below_pu after_s share")
 class SheddingStage(NamedTuple):
-    by_voltage: bool  # or else by frequency
+    by_voltage: bool  # True for UVLS, False for UFLS
     below_pu: float
     after_s: float
     share: float  # of each load as it was before the fault
@@ -34,22 +34,28 @@ class RelaySettings(NamedTuple):
 
 def relay_table(settings: RelaySettings | None, tested: Array) -> Relays:
     given = settings or RelaySettings()
-    by_voltage, *stages = np.array(given.stages, dtype=float).reshape(-1, 4).T.copy()
-    below_pu, after_s, share = stages
+    by_voltage, below_pu, after_s, share = np.array(given.stages, float).reshape(-1, 4).T.copy()
     return Relays(
-        _LOOK_EVERY_S if settings else 0.0, tested, float(given.low_vm_pu),
-        by_voltage > 0, below_pu, after_s, share,
-        float(given.trip_below_pu), float(given.trip_above_pu), float(given.trip_after_s),
-    )  # fmt: skip
+        period_s=_LOOK_EVERY_S if settings else 0.0,
+        tested=tested,
+        low_vm_pu=float(given.low_vm_pu),
+        by_voltage=by_voltage > 0,
+        below_pu=below_pu,
+        after_s=after_s,
+        share=share,
+        trip_below_pu=float(given.trip_below_pu),
+        trip_above_pu=float(given.trip_above_pu),
+        trip_after_s=float(given.trip_after_s),
+    )
 
 
 class RelayReader:
-    """Turns the kernels' nodes and load records back into the case's buses."""
+    """Builds a run's post-fault state, mapping the kernels' nodes and loads back to buses."""
 
     def __init__(
         self, case: Case, settings: RelaySettings, loads: Loads, buses: Array, units: Array
     ) -> None:
-        """`buses` has the index in the case of each node, and `units` of each rotor."""
+        """`buses` gives each node's bus index, and `units` each rotor's machine index."""
         self._rotors = [case.machines[unit].name for unit in units]
         self._settings, self._buses = settings, buses
         self._numbers = np.array([bus.number for bus in case.buses])

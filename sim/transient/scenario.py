@@ -17,8 +17,8 @@ class AddShunt(NamedTuple):
 class AddAdmittance(NamedTuple):
     at_s: float
     buses: tuple[int, ...]
-    y_pu: Array  # a matrix among them
-    line: str = ""  # if it is of a line: at that line's own nodes, where a bus has several
+    y_pu: Array  # an admittance matrix among those buses
+    line: str = ""  # if given, the matrix goes on this line's nodes at buses that may split
 
 
 class CloseBranch(NamedTuple):
@@ -28,7 +28,7 @@ class CloseBranch(NamedTuple):
 
 class Disconnect(NamedTuple):
     at_s: float
-    feeder: str  # any but a branch
+    feeder: str  # a machine, load or shunt
 
 
 class SplitBus(NamedTuple):
@@ -57,12 +57,12 @@ class SetWire(NamedTuple):
 
 @keyed("UnitTrip", "machine buses types after_s")
 class GenerationRejection(NamedTuple):
-    """An emergency control."""
+    """An emergency control that trips a machine during certain faults."""
 
     machine: str
     buses: tuple[int, ...]
     types: tuple[str, ...]
-    after_s: float  # it acts this long into the fault, if that still lasts
+    after_s: float  # it acts this long after the fault starts, if the fault still lasts
 
     def acts_in(self, run: Run) -> bool:
         fault = run.disturbance

@@ -36,11 +36,11 @@ from sim.transient.wiring import PLAIN, Plan, Wiring
 if TYPE_CHECKING:
     from sim.transient.batch import Batcher
 
-# Roughly what a run takes, to size the chunks.
+# The rough time of one run for each bus, which sets the size of the chunks.
 _RUN_S_PER_BUS = 5e-6
-_MOST_PLANS = 8  # whose tables are kept, besides those of the plain network
+_MOST_PLANS = 8  # the wiring plans whose tables are cached, besides the plain network's
 
-_Chunk = tuple[Plan, Sequence[Scenario], float]  # and the time at which they end
+_Chunk = tuple[Plan, Sequence[Scenario], float]  # the last item is the scenarios' end time
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class OperatingPoint:
 
 @dataclass(frozen=True)
 class Trajectory:
-    """A switching's instant appears twice: just before it, and just after."""
+    """The traces of a run. A switching's instant appears twice: just before and just after."""
 
     outcome: Outcome
     time_s: Array
@@ -113,7 +113,7 @@ class Simulator:
         self._building = Lock()
 
     def varied(self, settings: SolverSettings) -> "Simulator":
-        """For the same case with other settings, on the same pool and from the same power flows."""
+        """A simulator of the same case with other settings, sharing this pool and power flows."""
         other = Simulator(self.case, settings, announce=self._announce, pool=self._pool)
         other.flows = self.flows
         return other
@@ -123,15 +123,14 @@ class Simulator:
         return self.fingerprint_with(self.settings.trips)
 
     def fingerprint_with(self, trips: Sequence[GenerationRejection]) -> str:
-        given = self.settings  # its load response is among the models
+        given = self.settings  # the load response is left out, as it is hashed with the models
         settings = [given.angle_limit_deg, given.horizon_s, given.q_limits, given.torque_by_speed]
         settings = [float(value) for value in (*settings, given.step_s or 0, given.ends_at_loss)]
-        return fingerprint(
-            self.case, self.assignment, *settings, *trips, *filter(None, [given.relays])
-        )
+        relays = [given.relays] if given.relays else []
+        return fingerprint(self.case, self.assignment, *settings, *trips, *relays)
 
     def point(self, load: float) -> OperatingPoint:
-        """Raises ComputationError if the level has no power flow, or no start at rest."""
+        """The start at a load level. Raises ComputationError if it has no power flow or rest."""
         if load not in self._points:
             flow = cached_power_flow(self.flows, self.case, load, self.settings.q_limits)
             self._points[load] = self._new_point(flow)
@@ -140,7 +139,7 @@ class Simulator:
     def run(
         self, runs: Sequence[Run], advance: Callable[[int], None] = lambda count: None
     ) -> list[Outcome]:
-        """`advance` is told how many more runs have ended."""
+        """The outcome of each run. `advance` is called with the number of runs that just ended."""
         if not runs:
             return []
         outcomes: dict[Run, Outcome] = {}
@@ -155,7 +154,7 @@ class Simulator:
     def run_scenarios(
         self, scenarios: Sequence[Scenario], load: float, end_s: float
     ) -> list[Outcome]:
-        """Any switchings that split no bus."""
+        """The outcome of each scenario. A scenario may hold any switching but a bus split."""
         level = self._shared_level(load)
         size = self._chunk_size(len(scenarios), end_s / self.settings.horizon_s)
         firsts = range(0, len(scenarios), size)
@@ -192,9 +191,9 @@ class Simulator:
         return [*fault_scenario(self.case, self.point(run.load).networks, run, at_s), *trips]
 
     def _with_trips(self, run: Run, outcome: Outcome) -> Outcome:
-        """A unit that is tripped on purpose is lost as surely as one that is out of step.
+        """Counts machines that generation rejection trips as lost, like those out of step.
 
-        With relays, what counts is the load that this costs.
+        This is not done with relays, because the consequence is then the load that is lost.
         """
         tripped = {trip.machine for trip in self.settings.trips if trip.acts_in(run)}
         if not tripped or outcome.status == "failed" or self.settings.relays:
@@ -203,7 +202,7 @@ class Simulator:
         return outcome._replace(status="unstable", lost=tuple(lost))
 
     def _chunks(self, runs: Sequence[Run]) -> Iterator[list[Run]]:
-        """Lanes share their parameters and pattern, so a chunk keeps to one level and wiring."""
+        """Groups runs by load level and wiring, which all the lanes of a chunk must share."""
         alike = defaultdict(list)
         for run in dict.fromkeys(runs):
             alike[wiring_plan(self.case, run.disturbance), run.load].append(run)
@@ -218,14 +217,12 @@ class Simulator:
         return LANES * max(1, int(wanted / LANES))
 
     def _jobs(self, chunks: list[list[Run]]) -> Iterator[tuple[Shared[_Level], _Chunk]]:
-        """Power flows and switchings are worked out here, so every worker has the same."""
+        """Builds the jobs. Flows and switchings are found here, so that all workers agree."""
         level_at = cache(self._shared_level)
         for chunk in chunks:
-            plan, scenarios = (
-                wiring_plan(self.case, chunk[0].disturbance),
-                map(self.scenario, chunk),
-            )
-            yield level_at(chunk[0].load), (plan, list(scenarios), self.settings.horizon_s)
+            plan = wiring_plan(self.case, chunk[0].disturbance)
+            scenarios = [self.scenario(run) for run in chunk]
+            yield level_at(chunk[0].load), (plan, scenarios, self.settings.horizon_s)
 
     def _shared_level(self, load: float) -> Shared[_Level]:
         flow = self.point(load).flow
@@ -234,13 +231,13 @@ class Simulator:
 
     def _shared(self) -> Shared["Simulator"]:
         named = {record.model for record in self.case.dynamics}
-        own = {name: model for name, model in self.settings.own_models.items() if name in named}
-        parts = (self.case, replace(self.settings, own_models=own), self.fingerprint)
+        used = {name: model for name, model in self.settings.own_models.items() if name in named}
+        parts = (self.case, replace(self.settings, own_models=used), self.fingerprint)
         return Shared(self.fingerprint, _rebuilt, parts, built=self)
 
     def _level(self, flow: PowerFlow) -> _Level:
         if flow.load not in self._points or self._points[flow.load].flow is not flow:
-            # On a worker, which starts from its client's power flow.
+            # This is a worker, which must start from its client's power flow.
             self._points[flow.load] = self._new_point(flow)
             for _, batchers in self._wirings.values():
                 batchers.pop(flow.load, None)
@@ -250,7 +247,7 @@ class Simulator:
     def _batcher(self, load: float, plan: Plan) -> "Batcher":
         with self._building:
             if plan not in self._wirings:
-                for old in [its for its in self._wirings if its != PLAIN][:-_MOST_PLANS]:
+                for old in [kept for kept in self._wirings if kept != PLAIN][:-_MOST_PLANS]:
                     del self._wirings[old]
                 self._wirings[plan] = Wiring(self.point(load).start, plan), {}
             wiring, batchers = self._wirings[plan]
@@ -291,7 +288,7 @@ class Simulator:
 
 
 def _rebuilt(case: Case, settings: SolverSettings, expected: str) -> Simulator:
-    """A worker's own simulator, since compiled models have addresses in one process only."""
+    """Builds a worker's simulator, since compiled models are valid in one process only."""
     simulator = Simulator(case, settings)
     if simulator.fingerprint != expected:
         raise PoolError(

@@ -20,14 +20,14 @@ _NUDGE = 1e-6
 
 @dataclass(frozen=True)
 class Group:
-    """A fleet at its starting point."""
+    """The units of one model, with their parameters and states at the start."""
 
     fleet: Fleet
     buses: Array
     p: Parameters
     states: dict[str, Array]  # only those that these units use
-    # [side, unit, rate, state], with the inputs held. The states are nudged up for one side and
-    # down for the other, because a limit may hide a loop from one of them.
+    # Indexed by [side, unit, rate, state], with the inputs held. States are perturbed up on one
+    # side and down on the other, because a limit may hide a feedback loop in one direction.
     jacobians: Array
 
     @property
@@ -35,7 +35,7 @@ class Group:
         return self.fleet.model
 
     def jacobian(self, names: Sequence[str]) -> Array:
-        """The part of `jacobians` that is among these states."""
+        """The rows and columns of `jacobians` that belong to these states."""
         picked = [list(self.states).index(name) for name in names]
         return self.jacobians[..., picked, :][..., picked]
 
@@ -51,7 +51,7 @@ class Group:
 
 
 def _source_of(fleet: Fleet, buses: Array, wire: str) -> tuple[str, Array]:
-    """The wire that a model's name stands for, and the buses or units that it belongs to."""
+    """The wire behind a name that the model uses, and the buses or units that own that wire."""
     if wire in fleet.links:
         return fleet.links[wire]
     return wire, buses if wire in ("v_re", "v_im", "inject_re", "inject_im") else fleet.units
@@ -64,20 +64,16 @@ class Start:
         self.case, self.assignment, self.flow = case, assignment, flow
         self.unit_buses = assignment.unit_buses
         voltage = flow.voltage_pu[self.unit_buses]
-        # By name, over all units. A wire that no model drives keeps its starting value.
+        # Each wire's value for every unit. A wire that no model drives keeps its starting value.
         self.wires: dict[str, Array] = defaultdict(lambda: np.zeros(len(voltage)))
-        self.wires |= {
-            "on": np.ones(len(voltage)),
-            "guess_re": voltage.real,
-            "guess_im": voltage.imag,
-        }
+        self.wires.update(on=np.ones(len(voltage)), guess_re=voltage.real, guess_im=voltage.imag)
         self.notes: list[Note] = []
         self._restless: list[str] = []
         self._injected_pu = np.zeros(len(case.buses), dtype=complex)
         with np.errstate(all="ignore"):
             self.groups = [self._initialise(fleet, by_speed) for fleet in assignment.fleets]
         self.machines = [group for group in self.groups if group.model.kind is Kind.MACHINE]
-        # The admittance that stands for each machine in a run, and the sum of all at each bus.
+        # Each machine's Norton admittance, and the total of machines and loads at each bus.
         self.sources_pu = self._source_admittances()
         self.shunts_pu = flow.demand_mva.conj() / case.base_mva / np.abs(flow.voltage_pu) ** 2
         np.add.at(self.shunts_pu, self.unit_buses[: len(case.machines)], self.sources_pu)
@@ -88,7 +84,7 @@ class Start:
             )
 
     def watched_buses(self) -> Array:
-        """Those at which some model injects a current or reads the voltage."""
+        """The buses at which some model injects a current or reads the voltage."""
         links = (link for group in self.groups for link in group.fleet.links.values())
         return np.concatenate([self.unit_buses, *(at for name, at in links if name == "v_re")])
 
@@ -100,10 +96,9 @@ class Start:
         self._publish(fleet, u.written())
         outputs = self._evaluate(fleet, p, x).written()
         if model.source:
-            np.add.at(
-                self._injected_pu, buses, outputs.pop("inject_re") + 1j * outputs.pop("inject_im")
-            )
-        elif model.kind is not Kind.STABILISER:  # whose exciter has yet to start
+            current_pu = outputs.pop("inject_re") + 1j * outputs.pop("inject_im")
+            np.add.at(self._injected_pu, buses, current_pu)
+        elif model.kind is not Kind.STABILISER:  # its exciter is not initialised yet
             for name, value in outputs.items():
                 self._expect_zero(fleet, name, value - getattr(self._wires_of(fleet), name))
         self._publish(fleet, outputs)
@@ -156,7 +151,7 @@ class Start:
     def _jacobians(self, fleet: Fleet, p: Parameters, states: dict[str, Array]) -> Array:
         zeros = np.zeros(len(fleet.units))
         if fleet.model.kind is Kind.MACHINE:
-            # Saturation makes fluxes faster, so they are taken as high as forcing could drive them.
+            # Saturation speeds up the fluxes, so they are raised to their field-forcing level.
             states = {
                 name: value * (1 if name in MOTION_STATES else p.flux_forcing)
                 for name, value in states.items()
@@ -192,11 +187,8 @@ class Start:
                 self.notes.append(Note(text, warns=warns))
 
     def _source_admittances(self) -> Array:
-        """A converter has none, and a machine with no model is a negative load."""
-        sources_pu, netted = (
-            np.zeros(len(self.case.machines), complex),
-            list(self.assignment.netted),
-        )
+        """Each unit's admittance: 0 for a converter, and a negative load's if it has no model."""
+        sources_pu, netted = np.zeros(len(self.case.machines), complex), [*self.assignment.netted]
         vm_pu = np.abs(self.flow.voltage_pu[self.unit_buses[netted]])
         sources_pu[netted] = -self.flow.output_mva[netted].conj() / self.case.base_mva / vm_pu**2
         for group in self.machines:
@@ -213,7 +205,7 @@ class Start:
 
 
 def _free_rate(state: State) -> Array:
-    """The rate, but 0 where it only pushes the state against its limit."""
+    """The state's rate, or 0 where that rate only pushes the state against its limit."""
     value, rate = state.value, state.rate
     if state.low is not None:
         rate = np.where((value <= state.low + 1e-9) & (rate < 0), 0.0, rate)

@@ -1,4 +1,4 @@
-"""Chooses the step of a run, and how each unit is to follow its own fast modes within it.
+"""Chooses the time step of a run, and how each unit integrates its fast modes within that step.
 
 Each limit below is an eigenvalue times a step. The eigenvalues are found with the terminal voltage
 held, as a fault or a large unit on the same bus would hold it.
@@ -19,9 +19,9 @@ _STEPS_PER_CYCLE = 4
 _EXPLICIT_REACH = 0.45
 # The Verlet method of the rotor's swing is stable up to 2, but has lost its accuracy long before.
 _SWING_REACH = 0.8
-# One fast flux is stable at any step. Two can drive each other through a resistive load, from 8 on.
+# One fast flux is stable at any step. Two can excite each other through a resistive load above 8.
 _BOTH_AXES_REACH = 4.0
-# Heun's method is stable up to 2. The rest is room for saturation.
+# Heun's method is stable up to 2. This limit is lower to leave room for saturation.
 _SUBSTEP_REACH = 1.0
 _MOST_SUBSTEPS = 1000
 _MOST_STEP_DIVISIONS = 64
@@ -44,13 +44,13 @@ def step_for(start: Start, largest_s: float | None) -> tuple[float, list[Note]]:
 
 
 def first_step_s(start: Start, step_s: float) -> float:
-    """The step just after a switching, which is short enough to trace a fast flux's answer."""
+    """The step just after a switching, which is short enough to follow the fastest flux."""
     fastest_per_s = max(group.fastest_per_s(_flux_names(group)).max() for group in start.machines)
     return step_s / max(1.0, float(fastest_per_s) * step_s / _EXPLICIT_REACH)
 
 
 def fast_fluxes(machines: Group, step_s: float) -> tuple[Array, FastFluxes]:
-    """Which of the machines have fluxes that an explicit step cannot follow, and those fluxes."""
+    """A mask of the machines whose fluxes are too fast for an explicit step, and those fluxes."""
     names = _flux_names(machines)
     is_fast = machines.fastest_per_s(names) * step_s > _EXPLICIT_REACH
     return is_fast, FastFluxes(names, machines.jacobian(names).mean(axis=0))
@@ -75,7 +75,7 @@ def _flux_names(machines: Group) -> tuple[str, ...]:
 
 
 def _steps_per_s(machines: Group) -> Array:
-    """The fewest steps a second with which each machine can be followed."""
+    """The least number of steps per second that integrates each machine accurately."""
     needs = [
         machines.fastest_per_s(MOTION_STATES) / _SWING_REACH,
         machines.fastest_per_s(["speed"]) / _EXPLICIT_REACH,

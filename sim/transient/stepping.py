@@ -25,7 +25,7 @@ from sim.transient.fast_fluxes import NO_FAST_FLUXES, FastFluxes
 
 
 class Place(NamedTuple):
-    """Somewhere in a lane's memory."""
+    """Names a value in a lane's memory."""
 
     area: str  # "wire", or one of a unit's own: "state", "rate", "slope", "guess", "seen"
     name: str
@@ -34,7 +34,7 @@ class Place(NamedTuple):
 Updates = dict[Place, Value]
 Stage = Callable[[Model, Parameters], Updates]
 
-# Given with each call: 1 / (sub-steps left in this step), and 1 / (sub-steps in all).
+# Each call is given 1 / (sub-steps left in this step) and 1 / (sub-steps in the whole step).
 CATCH_UP, SHARE = Signal("argument", 0), Signal("argument", 1)
 
 
@@ -47,7 +47,7 @@ def _wires() -> Wires:
 
 
 def _injecting(u: Wires) -> Updates:
-    """Other sources may be on the same bus, so the current is added to theirs."""
+    """The outputs, with the injected current added to that of other sources on the same bus."""
     added = {Place("wire", n): getattr(u, n) + _load("wire", n) for n in ("inject_re", "inject_im")}
     return _outputs(u) | added
 
@@ -80,7 +80,7 @@ def predict(model: Model, p: Parameters, fast: FastFluxes = NO_FAST_FLUXES) -> U
 
 
 def follow(model: Model, p: Parameters) -> Updates:
-    """The source is shown its states and rates as they were at the start of the step."""
+    """The current of a converter or load, from its states and rates at the start of the step."""
     x, u = model.new_states(lambda name: _load("state", name)), _wires()
     for name, state in x.items():
         state.rate = _load("rate", name)
@@ -114,11 +114,15 @@ def correct(model: Model, p: Parameters, fast: FastFluxes = NO_FAST_FLUXES) -> U
 
 
 def _correct_fast(fast: FastFluxes, at_guess: States) -> Updates:
-    """The slope that is kept is that of the drive, without the fluxes' answer to themselves."""
+    """Corrects the fast fluxes. The slope that it stores is that of the drive n, without J x."""
     states, rates, updates = _loads("state", fast.names), _loads("rate", fast.names), Updates()
     guessed = {name: getattr(at_guess, name) for name in fast.names}
-    own = fast.rate_change({name: guessed[name].value - states[name] for name in fast.names})
-    drive_change = {name: guessed[name].rate - own[name] - rates[name] for name in fast.names}
+    from_fluxes = fast.rate_change(
+        {name: guessed[name].value - states[name] for name in fast.names}
+    )
+    drive_change = {
+        name: guessed[name].rate - from_fluxes[name] - rates[name] for name in fast.names
+    }
     change = fast.change(_load("wire", "step_s"), rates, drive_change)
     for name, answer in fast.rate_change(change).items():
         updates[Place("state", name)] = states[name] + change[name]
@@ -128,14 +132,13 @@ def _correct_fast(fast: FastFluxes, at_guess: States) -> Updates:
 
 
 def advance(model: Model, p: Parameters) -> Updates:
-    """One sub-step, with the inputs on a straight line from the last step's to this one's."""
+    """One sub-step of a control. Its inputs are interpolated linearly across the step."""
     h, updates = _load("wire", "step_s") * SHARE, Updates()
 
     def read(name: str) -> Value:
         seen = _load("seen", name)
-        return updates.setdefault(
-            Place("seen", name), seen + CATCH_UP * (_load("wire", name) - seen)
-        )
+        interpolated = seen + CATCH_UP * (_load("wire", name) - seen)
+        return updates.setdefault(Place("seen", name), interpolated)
 
     def evaluate(rate_of: Callable[[str], Value]) -> tuple[States, Wires]:
         assert model.equations

@@ -61,7 +61,7 @@ def wiring_plan(case: Case, fault: Disturbance) -> Plan:
 
 
 def _spots(fault: Disturbance) -> list[FaultPoint]:
-    """None for a fault that one shunt can stand for."""
+    """The fault's points, or an empty list if a single shunt can represent the fault."""
     if fault.bus is None or not (fault.along or fault.second):
         return []
     return [
@@ -97,7 +97,7 @@ def _while_open(
     assert fault.line
     line = case.branches[case.legs[fault.line][0]]
     scenario: Scenario = []
-    if conductors == 3:  # which may part islands, though each end still charges its half
+    if conductors == 3:  # this may part islands, but each end still charges half of the line
         scenario += [OpenBranch(from_s, line.name), CloseBranch(to_s, line.name)]
         y_pu = np.diag([line.y_from_pu, line.y_to_pu]) + 0.5j * line.charging_pu * np.eye(2)
     else:

@@ -18,7 +18,7 @@ _TIE_PU = 1 / 1e-5j
 
 
 class Plan(NamedTuple):
-    split: tuple[int, ...] = ()  # buses
+    split: tuple[int, ...] = ()  # the buses that may split
     coupled: tuple[int, ...] = ()  # buses among which a fault adds a full matrix
 
 
@@ -26,7 +26,7 @@ PLAIN = Plan()
 
 
 class Wiring:
-    """It is the same at every load level."""
+    """The nodes and branches of the simulated network, which every load level shares."""
 
     def __init__(self, start: Start, plan: Plan) -> None:
         case = self._case = start.case
@@ -52,7 +52,7 @@ class Wiring:
         return self._nodes.get((bus, feeder), self._case.bus_index[bus])
 
     def ties_cut_by(self, split: Split) -> list[int]:
-        """As indices in `ends`."""
+        """The ties that this split opens, as indices into `ends`."""
         return [
             len(self._case.branches) + k
             for k, (bus, one, other) in enumerate(self._ties)
@@ -60,11 +60,11 @@ class Wiring:
         ]
 
     def _unit_nodes(self, start: Start) -> Array:
-        """What a bus's loads draw beyond a constant impedance goes with the largest of them."""
+        """The node of each unit. A bus's voltage-dependent load is at its largest load's node."""
         case, nodes = self._case, start.unit_buses.copy()
         nodes[: len(case.machines)] = [self.node(m.bus, m.feeder) for m in case.machines]
         for load in sorted(case.loads, key=lambda d: d.nominal_mva.real) if self._nodes else ():
-            its = start.unit_buses == case.bus_index[load.bus]
-            its[: len(case.machines)] = False
-            nodes[its] = self.node(load.bus, load.feeder)
+            at_bus = start.unit_buses == case.bus_index[load.bus]
+            at_bus[: len(case.machines)] = False
+            nodes[at_bus] = self.node(load.bus, load.feeder)
         return nodes

@@ -68,7 +68,7 @@ def test_one_file_was_solved_without_reactive_limits(grids):
 def test_some_stored_voltages_are_no_solution(grids, name):
     """They send over 100 MW out of a bus that has no machine or device to supply it."""
     case = open_case(str(grids / name)).case
-    voltage = stored_start(case, 1.0)
+    voltage = stored_start(case)
     sent_mw = (voltage * (bus_admittance(case) @ voltage).conj()).real * case.base_mva
     sent_mw += per_bus(case, ((load.bus, load.nominal_mva) for load in case.loads)).real
     sources = {m.bus for m in case.machines} | {d.bus for d in case.loads if d.device}

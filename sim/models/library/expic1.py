@@ -50,7 +50,7 @@ def equations(p: Parameters, x: States, u: Wires) -> None:
     def regulator(feedback: Value) -> Value:
         gains = p.ka * p.ta1_s, p.ka
         va = halting_proportional_integral(x.integral, error - feedback, *gains, p.va_min, p.va_max)
-        # The lead goes with whichever lag there is.
+        # The lead is paired with the longer lag, as the other may be 0.
         shaped = lead_lag(x.shaping, va, p.ta3_s, np.maximum(p.ta2_s, p.ta4_s))
         return limited(lag(x.vr, shaped, np.minimum(p.ta2_s, p.ta4_s)), p.vr_min, p.vr_max)
 

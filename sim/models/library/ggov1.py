@@ -1,4 +1,4 @@
-"""The least of a PID governor, an acceleration limiter and a load limiter sets the fuel.
+"""The lowest of a PID governor, an acceleration limiter and a load limiter sets the fuel.
 
 Values are on the turbine's rating, Trate, if that is above 0. A controller that is not in charge
 tracks the one that is. The load reference never changes, so Rup and Rdown have no effect.

@@ -14,7 +14,7 @@ from sim.models.declaration import (
     limits,
 )
 
-# As the gate shuts, the water column responds without bound. Past this, its lag of 5 ms stays.
+# As the gate shuts, the water column's response rate grows without bound. This caps it (5 ms).
 _FASTEST_FLOW_PER_S = 200.0
 
 

@@ -20,16 +20,15 @@ from sim.models.declaration import (
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:
-    # The numerator needs a second-order section, so two of first order are made one.
+    # The numerator needs a second-order section, so two first-order sections are merged.
     merge, swap = (p.a2 == 0) & (p.a4 == 0), (p.a2 == 0) & (p.a4 != 0)
     p.main1 = np.where(merge, p.a1 + p.a3, np.where(swap, p.a3, p.a1))
     p.main2 = np.where(merge, p.a1 * p.a3, np.where(swap, p.a4, p.a2))
     p.other1 = np.where(merge, 0.0, np.where(swap, p.a1, p.a3))
     p.other2 = np.where(merge | swap, 0.0, p.a4)
     improper = (p.main2 == 0) & ((p.a6 != 0) | ((p.main1 == 0) & (p.a5 != 0)))
-    p.remarks.append(
-        (improper, "has more zeros than poles in its filter, so the excess is dropped")
-    )
+    remark = "has more zeros than poles in its filter, so the excess is dropped"
+    p.remarks.append((improper, remark))
     p.widen("vs", 0.0)
 
 

@@ -21,7 +21,7 @@ def start(p: Parameters, x: States, u: Wires) -> None:
 
 
 def equations(p: Parameters, x: States, u: Wires) -> None:
-    # The lead goes with whichever lag there is.
+    # The lead is paired with the longer lag, as the other may be 0.
     shaped = lead_lag(x.controller, p.k1 * u.speed, p.t2_s, np.maximum(p.t1_s, p.t3_s))
     order = u.pref - lag(x.servo, shaped, np.minimum(p.t1_s, p.t3_s))
     high = lag(x.chest, limited(order, p.power_min, p.power_max), p.t4_s)

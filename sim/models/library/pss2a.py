@@ -1,4 +1,4 @@
-"""Speed and power make the integral of accelerating power, which passes two lead-lags."""
+"""Speed and power give the integral of accelerating power, which goes through two lead-lags."""
 
 from sim.models import stabiliser
 from sim.models.blocks import limited

@@ -1,4 +1,4 @@
-"""As REECB1, but reactive current is injected only in a dip, and limits go with the voltage.
+"""As REECB1, but reactive current is injected only in a dip, and limits depend on the voltage.
 
 After a dip, the injection is Iqfrz for Thld, or goes on for -Thld; the limit on active current
 keeps its value for Thld2. A table of zeros sets no limit. With no drive train, PFLAG has no effect.
@@ -18,7 +18,7 @@ _LONG_AGO_S = 1000.0
 
 
 def table_limit(p: Parameters, kind: str, voltage: Value) -> Value:
-    """Straight lines between the points, up to the first whose voltage does not rise."""
+    """Interpolates a current limit table, up to the first point whose voltage does not rise."""
     points = [(getattr(p, f"v{kind}{k}"), getattr(p, f"i{kind}{k}")) for k in _POINTS]
     limit, rising = points[0][1], True
     for (v0, i0), (v1, i1) in pairwise(points):
@@ -34,9 +34,8 @@ def start(p: Parameters, x: States, u: Wires) -> None:
     voltage = inverter_control.controlled_voltage(p, u)
     p.ip_extra = np.maximum(u.ipcmd - table_limit(p, "p", voltage), 0)
     p.iq_extra = np.maximum(np.abs(u.iqcmd) - table_limit(p, "q", voltage), 0)
-    p.remarks.append(
-        (p.ip_extra + p.iq_extra > 1e-6, "starts beyond a current table, which is raised")
-    )
+    beyond = p.ip_extra + p.iq_extra > 1e-6
+    p.remarks.append((beyond, "starts beyond a current table, which is raised"))
     x.since_dip.value = np.where(inverter_control.in_dip(p, u), 0.0, _LONG_AGO_S)
 
 
@@ -54,7 +53,7 @@ def equations(p: Parameters, x: States, u: Wires) -> None:
     )
     ceilings = held, table_limit(p, "q", voltage) + p.iq_extra
     ip_max = inverter_control.command_currents(p, x, u, voltage, injection, ceilings, p.v_bias)
-    # Closing both limits on it makes the state remember the value that it last had in a dip.
+    # In a dip, both limits pin this state to the active current limit, which it then remembers.
     x.ip_held.low, x.ip_held.high = np.where(dip, ip_max, 0.0), np.where(dip, ip_max, np.inf)
 
 

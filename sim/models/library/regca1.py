@@ -3,7 +3,7 @@
 The current's angle follows the voltage's with a lag of 0.4 ms at 1 pu. In a weak grid or a deep
 fault, there may be no such angle that the network agrees with. For that step alone, the lag is then
 half a step, or a few steps below 0.7 pu.
-A rate limit of 0 is none. The RAW file's source impedance and Accel are not used.
+A rate limit of 0 means no limit. The RAW file's source impedance and Accel are not used.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ from sim.models.declaration import (
 )
 
 _ANGLE_LAG_S = 0.0004
-_LEAST_LAG_STEPS = 0.1  # which also serves at a switching, where the step is 0
+_LEAST_LAG_STEPS = 0.1  # this also applies at a switching, where the step is 0
 _STRAINED_LAG_STEPS = 0.5
 _TRACKS_ABOVE_PU = 0.7
 _NO_LIMIT = 1e6
@@ -64,7 +64,7 @@ def terminal_voltage(p: Parameters, u: Wires, v_re: Value, v_im: Value) -> tuple
 
 
 def angle_lag_steps(u: Wires, voltage: Value) -> Value:
-    """The lag is a time, and not a count of steps, so that a CCT does not depend on the step."""
+    """The angle lag in steps. It is a fixed time, so that a CCT does not depend on the step."""
     strained = _STRAINED_LAG_STEPS + 3 * np.maximum(_TRACKS_ABOVE_PU - voltage, 0.0)
     return np.maximum(
         np.maximum(_ANGLE_LAG_S * u.per_step, _LEAST_LAG_STEPS), u.strained * strained

@@ -31,19 +31,10 @@ from sim.models.declaration import (
 
 def monitored(p: Parameters, u: Wires) -> tuple[Value, Value, Value]:
     """The active and reactive flow, and the compensated voltage."""
-    own, across = p.branch_own / p.mva_pu, p.branch_across / p.mva_pu
-    i_re = (
-        own.real * u.near_re
-        - own.imag * u.near_im
-        + across.real * u.far_re
-        - across.imag * u.far_im
-    )
-    i_im = (
-        own.real * u.near_im
-        + own.imag * u.near_re
-        + across.real * u.far_im
-        + across.imag * u.far_re
-    )
+    y_near, across = p.branch_own / p.mva_pu, p.branch_across / p.mva_pu
+    i_re = y_near.real * u.near_re - y_near.imag * u.near_im + across.real * u.far_re
+    i_im = y_near.real * u.near_im + y_near.imag * u.near_re + across.real * u.far_im
+    i_re, i_im = i_re - across.imag * u.far_im, i_im + across.imag * u.far_re
     i_re, i_im = np.where(across != 0, i_re, u.i_re), np.where(across != 0, i_im, u.i_im)
     power = np.where(across != 0, u.near_re * i_re + u.near_im * i_im, u.pe)
     reactive = np.where(across != 0, u.near_im * i_re - u.near_re * i_im, u.qe)

@@ -24,9 +24,8 @@ def start(p: Parameters, x: States, u: Wires) -> None:
     p.v_low = np.where(p.vcl == 0, -np.inf, u.vt + p.vcl)
     p.v_high = np.where(p.vcu == 0, np.inf, u.vt + p.vcu)
     outside = (p.vcl > 0) | (p.vcu < 0)
-    p.remarks.append(
-        (outside, "starts cut off, as {vcu} and {vcl} count from the starting voltage")
-    )
+    remark = "starts cut off, as {vcu} and {vcl} count from the starting voltage"
+    p.remarks.append((outside, remark))
 
 
 def equations(p: Parameters, x: States, u: Wires) -> None:
