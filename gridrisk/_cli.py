@@ -34,11 +34,11 @@ def main() -> None:
             sys.exit(_FAILED)
         _exit(_FAILED, f"failed: {error}")
     finally:
-        gc.freeze()  # or it would scan them all once more, on the way out
+        gc.freeze()  # otherwise the collector scans every object once more at exit
 
 
 def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
-    """Python drops a Ctrl-C that lands in a callback from C, as the compiler makes many of."""
+    """Repeats a Ctrl-C that Python dropped in a callback from C. The compiler makes many such."""
     if lost.exc_type is KeyboardInterrupt:
         threading.Timer(_AGAIN_AFTER_S, _thread.interrupt_main).start()
     else:
@@ -63,7 +63,7 @@ def _run() -> None:
 
 
 def _exit(status: int, message: str) -> None:
-    from gridrisk._report import parts
+    from gridrisk._report.terminal import new_console, plain
 
-    parts.new_console(stderr=True).print(parts.plain(message), soft_wrap=True)
+    new_console(stderr=True).print(plain(message), soft_wrap=True)
     sys.exit(status)

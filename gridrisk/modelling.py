@@ -1,4 +1,4 @@
-"""What a model in a user's own Python file is written with."""
+"""The classes and blocks with which users write their own models."""
 
 from sim.models.blocks import integrator, lag, lead_lag, limited, washout
 from sim.models.declaration import Kind, Model, Parameter

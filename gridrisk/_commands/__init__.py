@@ -1,1 +1,1 @@
-"""The commands. Each module adds its own to the `app` of `common`."""
+"""The command line. `root` puts it together."""

@@ -1,5 +1,4 @@
-"""The whole command, in the order that --help lists."""
-# ruff: noqa: F401, I001
+"""The `gridrisk` command, with all its subcommands."""
 
 from typing import Annotated
 
@@ -7,9 +6,21 @@ import typer
 from typer import Option
 
 import gridrisk
-from gridrisk._commands import init, studies, advice, consult, security, static, adequacy, cascade
 from gridrisk._commands import kb, rules
-from gridrisk._commands.common import app
+from gridrisk._commands.study import add_study
+from gridrisk._studies import load_study
+
+app = typer.Typer(
+    help="Find the faults that put a power grid at most risk.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for name in gridrisk._STUDIES:
+    add_study(app, name, load_study(name))
+app.add_typer(kb.app, name="kb")
+app.add_typer(rules.app, name="rules")
 
 
 def _version(wanted: bool) -> None:

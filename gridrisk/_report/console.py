@@ -1,125 +1,78 @@
-"""The smaller studies' results, on the console."""
+"""Writes a document to the console."""
+
+from collections.abc import Iterable
 
 from rich.console import Console
+from rich.table import Column, Table
+from rich.tree import Tree
 
-from cases.problems import counted, listing
-from engine.setup.shell import command_line
-from engine.studies.cct.result import CctResult, CriticalTime
-from engine.studies.check.result import CaseCheck
-from engine.studies.init.result import StudyWritten
-from engine.studies.powerflow.result import PowerFlowResult
-from engine.studies.simulate.result import Simulation
-from gridrisk._report.parts import add_row, cct_in_words, new_table, plain, print_list
-
-_MOST_PROBLEMS = 40
+from cases.problems import counted
+from engine.results import Result
+from gridrisk._report.console_table import print_table
+from gridrisk._report.document import Block, Document, ItemList, Outline, Paragraph, shown_on
+from gridrisk._report.table import DataTable
+from gridrisk._report.terminal import plain, print_paragraph, styled
 
 
-def print_cct(console: Console, result: CctResult) -> None:
-    estimated = result.method == "omib"
-    headings = (
-        (">Estimated CCT", "Critical machines")
-        if estimated
-        else (">CCT", ">Unstable at", "Machines lost")
-    )
-    cuts_off = any(row.cut_off for row in result.results)
-    table = new_table(">Bus", "Type", "Opens", ">Load", *headings, *["Cut off"] * cuts_off)
-    for row in result.results:
-        times = [cct_in_words(row.status, row.stable_s)]
-        if not estimated:
-            times.append("" if row.unstable_s is None else f"{1000 * row.unstable_s:g} ms")
-        fault = (row.bus, row.type, listing(row.opens), f"{row.load:g}")
-        add_row(
-            table, *fault, *times, listing(row.machines, 4), *[listing(row.cut_off, 4)] * cuts_off
-        )
-    console.print(table)
-    if len(result.results) > 1 and result.shortest:
-        console.print(plain(clearing_to_meet(result, result.shortest)))
+def print_report(console: Console, document: Document, rows: int | None) -> None:
+    """`rows` limits the tables that are marked as `cut`."""
+    result = document.result
+    assumptions = [text for text in result.assumptions if text not in result.warnings]
+    blocks = [ItemList("Assumptions", assumptions, "quiet"), *answer_blocks(document)]
+    if result.work.simulations or result.work.reused:
+        blocks.append(work_paragraph(result))
+    print_blocks(console, blocks, rows)
 
 
-def clearing_to_meet(result: CctResult, row: CriticalTime) -> str:
-    about = "an estimated " if result.method == "omib" else ""
-    opening = f", opening {listing(row.opens)}" if row.opens else ""
-    text = (
-        f"The clearing time that all must meet is {about}{cct_in_words(row.status, row.stable_s)}, "
-        f"set by the fault at bus {row.bus}{opening}, at load {row.load:g}."
-    )
-    for status, words in (("always_unstable", "unstable at any speed"), ("failed", "that failed")):
-        if count := sum(its.status == status for its in result.results):
-            text += f" That leaves out {count} {words}."
-    return text + " An estimate can be far off, and name the wrong fault: simulate it." * bool(
-        about
-    )
+def answer_blocks(document: Document) -> list[Block]:
+    """The report without its assumptions and work, in the console's order."""
+    return [*document.blocks, *document.finding, warning_list(document.warnings)]
 
 
-def print_simulation(console: Console, result: Simulation) -> None:
-    table = new_table(
-        "Machine", ">First angle, deg", ">Last angle, deg", ">Least speed", ">Most speed"
-    )
-    for name, trace in result.machines.items():
-        if trace.angle_deg:
-            angles = (f"{trace.angle_deg[k]:.1f}" for k in (0, -1))
-            add_row(
-                table, name, *angles, f"{min(trace.speed_pu):.5f}", f"{max(trace.speed_pu):.5f}"
-            )
-    console.print(table)
-    console.print(plain(verdict_in_words(result), "bold"))
+def warning_list(warnings: list[str]) -> ItemList:
+    return ItemList("Warnings", warnings, "warning")
 
 
-def verdict_in_words(result: Simulation) -> str:
-    end_s = result.time_s[-1] if result.time_s else 0
-    verdicts = {
-        "stable": f"Stable up to {end_s:g} s.",
-        "unstable": f"Unstable: {listing(result.out_of_step)} out of step, "
-        f"{result.lost_mw:,.1f} MW lost.",
-        "failed": f"Failed: the numerics broke down after {end_s:g} s, so there is no verdict.",
-    }
-    if result.status == "unstable" and not result.out_of_step:
-        verdicts["unstable"] = f"Unstable: a voltage stayed too low for {result.low_voltage_s:g} s."
-    if result.lost_load_mw is None:
-        return verdicts[result.status]
-    return f"{verdicts[result.status]} Load lost: {result.lost_load_mw:,.1f} MW."
+def work_paragraph(result: Result) -> Paragraph:
+    work = result.work
+    text = f"{counted(work.simulations, 'simulation')} run, {work.reused:,} reused from the "
+    return Paragraph(f"{text}knowledge base, in {work.seconds:.1f} s.", "quiet")
 
 
-def print_power_flow(console: Console, result: PowerFlowResult) -> None:
-    if not result.converged:
-        console.print(f"The power flow does not converge at load {result.load:g}.", style="bold")
-        return
-    buses = new_table(">Bus", "Name", ">kV", ">V, pu", ">Angle, deg")
-    for bus in result.buses:
-        add_row(
-            buses, bus.bus, bus.name, f"{bus.base_kv:g}", f"{bus.vm_pu:.4f}", f"{bus.va_deg:.2f}"
-        )
-    machines = new_table("Machine", ">MW", ">Mvar", "")
-    for unit in result.machines:
-        limit = "at a Mvar limit" if unit.at_q_limit else ""
-        add_row(machines, unit.machine, f"{unit.p_mw:.1f}", f"{unit.q_mvar:.1f}", limit)
-    console.print(buses, "", machines)
+def print_blocks(console: Console, blocks: Iterable[Block], rows: int | None = None) -> None:
+    previous = None
+    for block in shown_on("console", blocks):
+        if previous and not (isinstance(previous, Paragraph) and _continues_text(block)):
+            console.print()
+        if isinstance(block, Paragraph):
+            print_paragraph(console, block)
+        elif isinstance(block, ItemList):
+            _print_list(console, block)
+        elif isinstance(block, Outline):
+            console.print(_tree(block))
+        else:
+            print_table(console, block, rows)
+        previous = block
 
 
-def size_in_words(result: CaseCheck) -> str:
-    return (
-        f"{result.case}: {counted(result.buses, 'bus', 'buses')}, with "
-        f"{counted(result.branches, 'branch', 'branches')} and "
-        f"{counted(result.machines, 'machine')} in service."
-    )
+def _continues_text(block: Block) -> bool:
+    """Whether the block follows a paragraph with no blank line between them."""
+    if isinstance(block, Paragraph):
+        return block.style not in ("title", "heading")
+    return isinstance(block, DataTable) and not block.title
 
 
-def print_check(console: Console, result: CaseCheck) -> None:
-    console.print(plain(size_in_words(result), "bold"), "", sep="\n")
-    if result.models:
-        table = new_table("Model", ">Records", "Treated as", "At buses")
-        for use in result.models:
-            buses = "" if use.treated_as == use.name else listing(use.buses, 5)
-            add_row(table, use.name, use.records, use.treated_as, buses)
-        console.print(table, "")
-    shown = result.problems[:_MOST_PROBLEMS]
-    if more := len(result.problems) - len(shown):
-        shown.append(f"and {more:,} more, which --json lists")
-    print_list(console, "Problems", shown, "yellow")
-    if not shown:
-        console.print("No problems found.")
+def _print_list(console: Console, block: ItemList) -> None:
+    items = list(block.items[: block.most_on_console])
+    if more := len(block.items) - len(items):
+        items.append(f"and {more:,} more, which --json lists")
+    bullets = Table.grid(Column(), Column(overflow="fold"), padding=(0, 1))
+    for item in items:
+        bullets.add_row("-", plain(item, block.style))
+    console.print(plain(block.title, "heading"), bullets)
 
 
-def print_study_written(console: Console, result: StudyWritten) -> None:
-    console.print(plain(f"Wrote {result.file}. Give it your own figures, and then:"))
-    console.print(plain(f"  {command_line(['assess', result.file])}", "cyan"), soft_wrap=True)
+def _tree(node: Outline) -> Tree:
+    tree = Tree(styled(node.label))
+    tree.children = [_tree(child) for child in node.items]
+    return tree

@@ -11,12 +11,12 @@ from cases.problems import InputError, Origin, bad_input
 
 
 def check_destination(path: Path, in_use: Iterable[Path | None] = ()) -> None:
-    """Before the work, so that none is done for a file that cannot be written."""
+    """Refuses an output file that cannot be written, before any work is done for it."""
     if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
         raise _unwritable(path, "it is a folder")
     if not os.path.isdir(path.parent):  # noqa: PTH112
         raise _unwritable(path, "its folder does not exist")
-    if not _is_stream(path) and any(its and its.resolve() == path.resolve() for its in in_use):
+    if not _is_stream(path) and any(x and x.resolve() == path.resolve() for x in in_use):
         raise _unwritable(path, "the command uses it for something else")
     if os.path.isfile(path):  # noqa: PTH113
         try:
@@ -27,7 +27,7 @@ def check_destination(path: Path, in_use: Iterable[Path | None] = ()) -> None:
 
 @contextmanager
 def written_whole(path: Path) -> Iterator[TextIO]:
-    """A link is written through. A pipe or a device can only be written as it goes."""
+    """Writes a draft, and renames it over the file or a link's target. A pipe gets no draft."""
     target = path if _is_stream(path) else path.resolve()
     draft = path if _is_stream(path) else target.with_name(f".gridrisk-{os.getpid()}.part")
     try:

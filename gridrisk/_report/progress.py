@@ -8,7 +8,8 @@ from rich import progress as bars
 from rich.console import Console
 
 from engine.setup.progress import Progress
-from gridrisk._report.parts import figure, new_console, plain, printable
+from gridrisk._report.terminal import new_console, plain
+from gridrisk._report.words import figure, printable
 
 _LOG_EVERY_S = 10
 # A long search shows its ranking after this, and again whenever its time has tripled.
@@ -19,7 +20,7 @@ _FIRST_RANKING_S, _RANKING_SPACING = 20, 3
 def progress_display(wanted: bool) -> Iterator[Progress]:
     console = new_console(stderr=True)
     if not (wanted and console.is_terminal):
-        yield _Log(console) if wanted else Progress()
+        yield _ProgressLog(console) if wanted else Progress()
         return
     with bars.Progress(
         bars.SpinnerColumn(),
@@ -32,10 +33,10 @@ def progress_display(wanted: bool) -> Iterator[Progress]:
         transient=True,
         redirect_stdout=False,
     ) as display:
-        yield _Bar(display)
+        yield _ProgressBar(display)
 
 
-class _Shown(Progress):
+class _ShownProgress(Progress):
     def __init__(self, console: Console) -> None:
         self._console, self._began_s = console, time.monotonic()
         self._ranking_due_s: float = _FIRST_RANKING_S
@@ -52,7 +53,7 @@ class _Shown(Progress):
         self._console.print(plain("\n".join([title, *rows])), soft_wrap=True)
 
 
-class _Log(_Shown):
+class _ProgressLog(_ShownProgress):
     def __init__(self, console: Console) -> None:
         super().__init__(console)
         self._last_s, self._done = self._began_s, 0.0
@@ -60,7 +61,7 @@ class _Log(_Shown):
 
     def show(self, stage: str, done: float, detail: str = "") -> None:
         now_s = time.monotonic()
-        if stage != self._stage or done < self._done / 2:  # it has begun again
+        if stage != self._stage or done < self._done / 2:  # the stage has begun again
             self._stage, self._first = stage, (now_s, done)
         self._done = done
         if now_s - self._last_s > _LOG_EVERY_S:
@@ -76,7 +77,7 @@ def _time_left(spent_s: float, gained: float, left: float) -> str:
     return f", about {left_s:.0f} s left" if left_s < 100 else f", about {left_s / 60:.0f} min left"
 
 
-class _Bar(_Shown):
+class _ProgressBar(_ShownProgress):
     def __init__(self, display: bars.Progress) -> None:
         super().__init__(display.console)
         self._display, self._stage = display, "Reading the case"

@@ -56,7 +56,7 @@ def test_simulate_gives_trajectories(command):
     [
         (
             "assess wscc9 --top 3",
-            ["MWh/yr", "2:1", "500 ms", "ms at 0.7", "multi-phase", "Unassessed"],
+            ["MWh/yr", "2:1", "500 ms", "ms at 0.7", "multi-phase", "Every event was assessed."],
         ),
         ("assess wscc9 --budget 60", ["ranking so far"]),
         ("cct smib --fault-bus 2 --open 2-3:2", ["86 ms", "87 ms", "1:1"]),
@@ -143,7 +143,7 @@ def test_ctrl_c_prints_the_ranking_so_far():
         process.send_signal(signal.SIGINT)
         out = process.communicate()[0]
     assert "Interrupted: this is the ranking so far." in out
-    assert "Unassessed: at most" in out and "Traceback" not in out
+    assert "Unassessed events could add at most" in out and "Traceback" not in out
 
 
 def test_help_waits_for_no_large_library():

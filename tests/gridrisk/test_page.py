@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from cases.opening import open_case
-from gridrisk._page.layout import positions
+from gridrisk._report.plots.layout import positions
 from tests.support import ONE_FAULT, WSCC9_DYR, WSCC9_RAW, write
 
 HOSTILE = "<script>window.ran=1</script>$x^$[bold]"
@@ -88,7 +88,7 @@ PAGES = {
     "cct smib --fault-bus 2 --load 0.8,1": ("all must meet", "CCT against load", "CCT, ms"),
     "simulate smib --fault-bus 2 --clear 0.3": ("Unstable", "Swings; Voltages", "Voltage, pu"),
     "powerflow rts96": ("converges", "The network", "230 kV"),
-    "check wscc9": ("0 problems", "Models", ""),
+    "check wscc9": ("No problems", "Models", ""),
 }  # fmt: skip
 
 

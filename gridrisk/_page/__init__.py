@@ -1,1 +1,0 @@
-"""`--html`: a result as one self-contained page."""
