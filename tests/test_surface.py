@@ -33,7 +33,7 @@ def commands(group, prefix=""):
         else:
             yield (
                 f"{prefix}{name}",
-                [x for its in command.params for x in its.opts + its.secondary_opts],
+                [x for item in command.params for x in item.opts + item.secondary_opts],
             )
 
 
@@ -43,16 +43,16 @@ def options():
     yield f"options of every study: {' '.join(common)}"
     for name, given in by_command.items():
         is_study = set(common) <= set(given)
-        own = [option for option in given if not (is_study and option in common)]
-        yield f"{'study' if is_study else 'command'} {name}: {' '.join(own)}".rstrip()
+        extra = [option for option in given if not (is_study and option in common)]
+        yield f"{'study' if is_study else 'command'} {name}: {' '.join(extra)}".rstrip()
 
 
 def signatures(module):
     for name in module.__all__:
-        if not inspect.isfunction(its := getattr(module, name)):
+        if not inspect.isfunction(item := getattr(module, name)):
             yield f"{module.__name__}.{name}"
             continue
-        signature = inspect.signature(its)
+        signature = inspect.signature(item)
         bare = [x.replace(annotation=x.empty) for x in signature.parameters.values()]
         yield f"{module.__name__}.{name}{inspect.Signature(bare)}"
         if common := signature.parameters.get("common"):
@@ -66,7 +66,7 @@ def keys(kind, path):
     if dataclasses.is_dataclass(kind):
         fields = {field.name: field.type for field in dataclasses.fields(kind)}
     elif isinstance(kind, type) and issubclass(kind, BaseModel):
-        fields = {its.alias or name: its.annotation for name, its in kind.model_fields.items()}
+        fields = {item.alias or name: item.annotation for name, item in kind.model_fields.items()}
     else:
         yield from (line for inner in typing.get_args(kind) for line in keys(inner, path))
         return
@@ -84,7 +84,7 @@ def surface():
     for kind in [*public, StudyWritten, KnowledgeBase, RuleList, RuleCheck, RuleTests]:
         yield from keys(kind, f"json {kind.__name__}")
     yield from keys(Study, "study")
-    yield from (f"fact {name}: {' '.join(its.fields)}" for name, its in FACT_TYPES.items())
+    yield from (f"fact {name}: {' '.join(item.fields)}" for name, item in FACT_TYPES.items())
     yield from (f"rule {rule.id}" for rule in load_rules())
     with closing(Database(None)) as kb:
         for (table,) in kb.execute(

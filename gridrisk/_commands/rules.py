@@ -9,7 +9,6 @@ import typer
 from typer import Argument, Option
 
 from cases.problems import Origin, Problem, counted, raise_any
-from engine.inference.authoring.result import FactEntry, FieldEntry, RuleList, RuleProblem
 from engine.results import CommandResult
 from gridrisk._commands.kb import JsonFlag
 from gridrisk._report import console, data
@@ -17,7 +16,8 @@ from gridrisk._report.document import Block, ItemList, Paragraph
 from gridrisk._report.table import DataTable, columns
 from gridrisk._report.terminal import new_console
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # `engine.inference` imports experta, which would slow --help down
+    from engine.inference.authoring.result import FactEntry, FieldEntry, RuleList, RuleProblem
     from engine.inference.authoring.workbench import Workbench
 
 app = typer.Typer(help="List, check and test rules.", no_args_is_help=True, rich_markup_mode=None)
@@ -105,11 +105,11 @@ def _print(result: CommandResult, as_json: bool, blocks: Iterable[Block]) -> Non
         console.print_blocks(new_console(), [assumptions, *blocks])
 
 
-def _problem(found: RuleProblem) -> Problem:
+def _problem(found: "RuleProblem") -> Problem:
     return Problem(found.cause, Origin(found.file, found.line))
 
 
-def _listing(result: RuleList) -> Iterator[Block]:
+def _listing(result: "RuleList") -> Iterator[Block]:
     yield Paragraph("Rules", "title")
     for rule in sorted(result.rules, key=lambda rule: not rule.builtin):
         file = f"built-in {Path(rule.file).name}" if rule.builtin else rule.file
@@ -122,14 +122,14 @@ def _listing(result: RuleList) -> Iterator[Block]:
                 yield from _fact_blocks(fact)
 
 
-def _fact_blocks(fact: FactEntry) -> Iterator[Block]:
+def _fact_blocks(fact: "FactEntry") -> Iterator[Block]:
     yield Paragraph(f"{fact.name}  ({_bases(fact.bases)})", "heading")
     yield Paragraph(fact.meaning, indent=2)
     cells = columns("name:<15 type:<10", type=lambda x: _TYPE_WORDS[x.type], meaning=_meaning)
     yield DataTable("", fact.fields, cells)
 
 
-def _meaning(field: FieldEntry) -> str:
+def _meaning(field: "FieldEntry") -> str:
     choices = f": {', '.join(field.choices)}" if field.choices else ""
     return field.meaning + choices + (" (required)" if field.required else "")
 

@@ -11,7 +11,10 @@ from gridrisk._running import run_study
 
 @study
 def check(case: CaseName, **common: Unpack[CommonOptions]) -> CaseCheck:
-    """Check a case's data, and say how each model would be run."""
+    """Check a case's data, and say how each model would be run.
+
+    The result lists what would be left out or replaced, and parameters outside their usual range.
+    """
     from engine.studies.check.study import check as check_case
 
     return run_study(case, common, check_case, reads_all=True)

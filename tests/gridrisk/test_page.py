@@ -74,7 +74,7 @@ def shown(command, line):
 
 PAGES = {
     "assess wscc9 --top 2": (
-        "expected to lose", "The network; CCT against load; Risk against load; "
+        "expected to be lost", "The network; CCT against load; Risk against load; "
         "Risk against clearing time; Swings of; Event tree of", "CCT, ms",
     ),
     "why one.yaml 1": ("times a year", "Event tree of; Swings of; Rules", "Clearing time, ms"),

@@ -48,7 +48,7 @@ def test_a_new_study_gets_its_command_and_every_view():
         document.table("Models", result.models, "name records:.1f treated_as@page", cut=True)
         return document
 
-    app = typer.Typer()
+    app = typer.Typer(add_completion=False)
     add_study(app, "toy", SimpleNamespace(toy=toy, report=report, TOP=2))
     done = CliRunner().invoke(app, "wscc9 --lost 3 --csv toy.csv --html toy.html")
     assert (done.exit_code, hours) == (0, [3])
