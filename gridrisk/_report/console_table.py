@@ -6,9 +6,7 @@ from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
-from rich.constrain import Constrain
 from rich.padding import Padding
-from rich.rule import Rule
 from rich.table import Column, Table
 from rich.text import Text
 
@@ -25,7 +23,8 @@ def print_table(console: Console, table: DataTable, most_rows: int | None) -> No
     if table.keep:
         rows |= {rank: item for rank, item in enumerate(table.items, 1) if table.keep(item)}
     filled, indent = table.filled(rows, "console"), 0 if table.title else _UNTITLED_INDENT
-    grid = _TableGrid([x for x in filled if x.column.under is None], console.width - indent)
+    dash = "-" if console.options.ascii_only else "─"
+    grid = _TableGrid([x for x in filled if x.column.under is None], console.width - indent, dash)
     if table.title:
         cut = f": {len(rows):,} of {len(table.items):,} (--top)"
         title = table.title + (cut if len(rows) < len(table.items) else "")
@@ -42,14 +41,14 @@ def print_table(console: Console, table: DataTable, most_rows: int | None) -> No
 class _TableGrid:
     """Lays out any of a table's rows at the same widths, so that other lines can go between."""
 
-    def __init__(self, columns: list[FilledColumn], width: int) -> None:
+    def __init__(self, columns: list[FilledColumn], width: int, dash: str) -> None:
         gaps = _GAP * (len(columns) - 1)
         if sum(map(_unwrapped_width, columns)) + gaps > width:
             columns = [_with_errors_stacked(x) for x in columns]
         self.widths = _fitted_widths(columns, width - gaps)
         self.headings = [Cell(x.heading, styles=["heading"]) for x in columns]
         self.rows = list(zip(*(x.cells for x in columns), strict=True))
-        self.rule = Constrain(Rule(style="dim"), sum(self.widths) + gaps)
+        self.rule = plain(dash * (sum(self.widths) + gaps), "quiet")
         self._sides: list[Any] = ["right" if x.is_numeric else "left" for x in columns]
 
     def of_rows(self, rows: Iterable[Sequence[Cell]], vertical: Any = "top") -> Table:
