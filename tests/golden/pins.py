@@ -23,7 +23,7 @@ INPUTS, EXPECTED = (Path(__file__).with_name(name) for name in ("inputs", "expec
 COMMANDS = yaml.safe_load((INPUTS / "commands.yaml").read_text("utf-8"))
 # Sentences may be reworded, and the others differ from one machine or day to the next.
 PROSE = {"assumptions", "answer", "reason", "reasons", "summary", "risk_is", "origin"}
-CHANGEABLE = {"seconds", "size_bytes", "used_on", "file"}
+CHANGEABLE = {"seconds", "size_bytes", "used_on", "file", "case_file"}
 COUNTED = {"warnings", "problems", "steps"}
 MOST_NUMBERS = 12  # of a trajectory
 
