@@ -65,13 +65,10 @@ def key_text(value: Any) -> str:
         return "{" + ", ".join(f"{key_text(k)}: {key_text(v)}" for k, v in value.items()) + "}"
     if kind not in _LAYOUTS:
         raise TypeError(f"{kind.__name__} needs the `keyed` decorator to be a part of a key")
-    layout = _LAYOUTS[kind]
-    parts = [
-        key_text(item) if not layout.label and name in layout.attributes else
-        f"{name}={key_text(item)}"
-        for name, item in labelled_fields(value).items()
-    ]  # fmt: skip
-    return f"{layout.label}({', '.join(parts)})" if layout.label else f"[{', '.join(parts)}]"
+    label, attributes, _ = _LAYOUTS[kind]
+    bare, fields = () if label else attributes, labelled_fields(value).items()
+    text = ", ".join(key_text(v) if k in bare else f"{k}={key_text(v)}" for k, v in fields)
+    return f"{label}({text})" if label else f"[{text}]"
 
 
 def key_digest(value: object) -> str:

@@ -52,26 +52,19 @@ class TreeReader:
     problems: list[Problem]
     form: type[Leaf | SecurityLeaf] = Leaf
 
-    def leaves(
-        self, node: Any, states: States = (), probability: float = 1.0
-    ) -> Iterator[TreeLeaf]:
+    def leaves(self, node: Any, states: States = (), share: float = 1.0) -> Iterator[TreeLeaf]:
         if not isinstance(node, dict) or not node:
-            self._complain(states, f"expected a protection system, or {self._leaf_keys}")
+            keys = (key for key, field in self.form.model_fields.items() if field.is_required())
+            self._complain(states, f"expected a protection system, or {' and '.join(keys)}")
         elif node.keys() & self.form.model_fields.keys() - self.probabilities.keys():
-            yield from self._leaf(node, states, probability)
+            yield from self._leaf(node, states, share)
         elif len(node) > 1:
             self._complain(states, f"a fork has one protection system, not {listing(node)}")
         else:
             ((system, branches),) = node.items()
             for state in self._states(system, branches, states):
-                share = self.probabilities[system][state]
-                yield from self.leaves(
-                    branches[state], (*states, (system, state)), probability * share
-                )
-
-    @property
-    def _leaf_keys(self) -> str:
-        return " and ".join(k for k, field in self.form.model_fields.items() if field.is_required())
+                probability = share * self.probabilities[system][state]
+                yield from self.leaves(branches[state], (*states, (system, state)), probability)
 
     def _leaf(self, node: dict[str, Any], states: States, probability: float) -> Iterator[TreeLeaf]:
         try:

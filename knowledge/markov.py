@@ -6,19 +6,19 @@ import networkx as nx
 import numpy as np
 
 from cases.problems import listing
+from cases.schema.sections import normalised
 from cases.schema.study import Transition
 
 
 def state_probabilities(transitions: Sequence[Transition] | dict[str, float]) -> dict[str, float]:
     """Raises ValueError if the answer would depend on the state that the system starts in."""
     if isinstance(transitions, dict):
-        return {state: p / sum(transitions.values()) for state, p in transitions.items()}
+        return normalised(transitions)
     chain: nx.DiGraph = nx.DiGraph()
     for step in transitions:
         if step.source == step.to or chain.has_edge(step.source, step.to):
-            raise ValueError(
-                f"the transition from {step.source} to {step.to} is a loop or a repeat"
-            )
+            cause = f"the transition from {step.source} to {step.to} is a loop or a repeat"
+            raise ValueError(cause)
         chain.add_nodes_from((step.source, step.to))
         if step.per_year > 0:
             chain.add_edge(step.source, step.to, per_year=step.per_year)

@@ -34,10 +34,8 @@ def defaults_as_written() -> dict[str, Any]:
 
 
 def sources_of(section: str) -> list[tuple[str, str]]:
-    sources = _defaults().sources.items()
-    return [
-        pair for pair in sources if pair[0].split(".")[0] == section and ".history." not in pair[0]
-    ]
+    sources = (pair for pair in _defaults().sources.items() if ".history." not in pair[0])
+    return [(key, source) for key, source in sources if key.split(".")[0] == section]
 
 
 def study_guide() -> dict[str, str]:
@@ -64,16 +62,16 @@ class _View:
         self._read, self._sections, self._prefix = read, sections, prefix
 
     def __getattr__(self, name: str) -> Any:
-        key = self._prefix + name
         if name.startswith("_"):
             raise AttributeError(name)
-        return (
-            _View(self._read, self._sections, f"{key}.")
-            if key in self._sections
-            else self._read(key)
-        )
+        if (key := self._prefix + name) in self._sections:
+            return _View(self._read, self._sections, f"{key}.")
+        return self._read(key)
 
     __getitem__ = __getattr__
+
+    def __str__(self) -> str:
+        return self._prefix.rstrip(".")
 
 
 class SettingLayers:
@@ -101,9 +99,9 @@ class SettingLayers:
         sources = _defaults().sources
         return [f"Default {k}: {self._assumed[k]} ({sources[k]})." for k in self.defaults_used]
 
-    def count_as_read(self, *sections: object) -> None:
-        """Marks sections that a study honours, even if this grid gives no cause to read them."""
-        self._keys_read.update(cast(_View, part)._prefix.rstrip(".") for part in sections)
+    def count_as_read(self, *keys: object) -> None:
+        """Marks dotted keys or sections that a study honours, even if it need not read them."""
+        self._keys_read.update(map(str, keys))
 
     def describe_default(self, key: str, value: object) -> None:
         """Records that a default was used, in a better form than its whole value."""

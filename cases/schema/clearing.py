@@ -1,10 +1,11 @@
 """The `clearing` part of a study file, which gives every study its clearing times."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, Strict, model_validator
+from pydantic import Field, Strict
 
 from cases.schema.quantities import NonNegative, Seconds, Whole
+from cases.schema.sections import Checked
 from cases.yaml_file import Schema
 
 # The times at which the breakers at the faulted end can open. An event tree's leaf names one.
@@ -23,11 +24,11 @@ class ProtectionSettings(Schema):
     single_phase: Annotated[bool, Strict()] | None = None  # reclosing, for an lg fault
 
 
-class ClearingEntry(ProtectionSettings):
+class ClearingEntry(ProtectionSettings, Checked):
     """Settings for a voltage class, for stations or for branches, or else a table of such entries.
 
     An entry with both `branches` and `buses` is for the ends of those branches at those buses.
-    An entry that names no place holds everywhere.
+    An entry that names no voltage, bus or branch holds everywhere.
     """
 
     far_s: Seconds | None = None  # when the far end of a faulted line opens
@@ -41,8 +42,7 @@ class ClearingEntry(ProtectionSettings):
     def settings(self) -> dict[str, float]:
         return self.model_dump(exclude_none=True, include=set(SETTING_NAMES))
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if self.table or self.sheet:
             if not self.table or self.model_dump(exclude_none=True, exclude={"table", "sheet"}):
                 raise ValueError("a `table` stands alone in its entry, apart from its `sheet`")
@@ -53,7 +53,6 @@ class ClearingEntry(ProtectionSettings):
         for timer in LATER_TIMERS:
             if self.settings.get(timer, float("inf")) < (self.main_s or 0):
                 raise ValueError(f"{timer} is {getattr(self, timer):g}, which is before main_s")
-        return self
 
 
 SETTING_NAMES = (*ProtectionSettings.model_fields, "far_s")

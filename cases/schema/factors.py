@@ -1,12 +1,13 @@
 """Design factors, as a study file gives them."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Strict, Tag, model_validator
+from pydantic import Discriminator, Field, Strict, Tag
 
 from cases.faults import FAULT_TYPES, FaultType
 from cases.schema.clearing import ClearingEntry
 from cases.schema.quantities import NonNegative, Positive, Share, Whole
+from cases.schema.sections import Checked
 from cases.schema.substations import Substation
 from cases.yaml_file import Schema
 
@@ -24,17 +25,15 @@ class BranchData(Schema):
     rating_mva: Positive | None = None
 
 
-class NewBranch(BranchData):
+class NewBranch(BranchData, Checked):
     """A copy of the branch `like`, or one `between` two buses."""
 
     like: str | None = None
     between: tuple[Whole, Whole] | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if (self.like is None) == (self.between is None) or (self.between and not self.x_pu):
             raise ValueError("give either `like`, or `between` with x_pu")
-        return self
 
 
 class ChangedBranch(BranchData):
@@ -74,7 +73,7 @@ class Trip(Schema):
     after_s: NonNegative = 0  # the machine is tripped only if the fault lasts this long
 
 
-class Change(Schema):
+class Change(Checked):
     add_branch: NewBranch | None = None
     remove_branch: str | None = None
     change_branch: ChangedBranch | None = None
@@ -95,11 +94,9 @@ class Change(Schema):
     security: dict[str, Any] | None = None
     cascade: dict[str, Any] | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if len(self._given()) != 1:
             raise ValueError("each entry of `changes` holds exactly one change")
-        return self
 
     @property
     def kind(self) -> str:

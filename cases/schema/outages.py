@@ -1,10 +1,11 @@
 """The `outages` part of a study file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from cases.schema.quantities import UNSET, Defaulted, NonNegative, Positive, Share, check_sum
+from cases.schema.quantities import UNSET, Defaulted, NonNegative, Positive, Share
+from cases.schema.sections import Checked, check_sum
 from cases.yaml_file import Schema
 
 
@@ -21,17 +22,15 @@ class Capacity(Schema):
     probability: Share
 
 
-class ElementOutages(Failures):
+class ElementOutages(Failures, Checked):
     element: str
     states: Annotated[list[Capacity], Field(min_length=1)] | None = None  # of a machine
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if self.states:
             check_sum("states' probabilities", sum(state.probability for state in self.states))
             if self.unavailability is not None:
                 raise ValueError("give either states or an unavailability")
-        return self
 
 
 class Outages(Schema):

@@ -1,18 +1,12 @@
 """The `security` part of a study file."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, Strict, model_validator
+from pydantic import Field
 
-from cases.schema.quantities import (
-    UNSET,
-    Defaulted,
-    NonNegative,
-    Positive,
-    Seconds,
-    Share,
-    check_sum,
-)
+from cases.schema.clearing import ProtectionSettings
+from cases.schema.quantities import UNSET, Defaulted, NonNegative, Positive, Seconds, Share
+from cases.schema.sections import Checked, FromVoltage, check_sum
 from cases.schema.substations import Arrangement
 from cases.yaml_file import Schema
 
@@ -36,36 +30,29 @@ Source = Literal[LineSource, "bus", "transformer", "generator"]  # each has an e
 Element = Literal["line", "transformer", "bus", "generator"]
 
 
-class SecurityCriterion(Schema):
+class Criterion(Schema):
     angle_limit_deg: Defaulted[Annotated[Positive, Field(le=3600)]] = UNSET
     horizon_s: Defaulted[Annotated[Positive, Field(le=600)]] = UNSET
+
+
+class SecurityCriterion(Criterion):
     low_vm_pu: Defaulted[Share] = UNSET
     low_for_s: Defaulted[Seconds] = UNSET
 
 
-class Times(Schema):
+class Times(ProtectionSettings, FromVoltage):
     """Overrides `clearing` in `security`, for one voltage class."""
 
-    from_kv: NonNegative
-    main_s: Seconds | None = None
-    breaker_failure_s: Seconds | None = None
-    backup_s: Seconds | None = None
-    open_conductor_s: Seconds | None = None
-    dead_s: Annotated[Seconds, Field(gt=0)] | None = None
-    single_phase: Annotated[bool, Strict()] | None = None  # reclosing, for an lg fault
 
-
-class SecurityLeaf(Schema):
+class SecurityLeaf(Checked):
     mode: Mode
     clear: Literal["main", "breaker_failure", "backup", "open_conductor"]
     opens: Literal["nothing", "zone", "stuck", "backup", "parallel"]
     reclosing: Literal["succeeds", "fails"] | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if self.reclosing and self.opens != "zone":
             raise ValueError("reclosing goes only with `opens: zone`")
-        return self
 
 
 class SheddingStageSettings(Schema):
@@ -87,7 +74,7 @@ class TypicalGovernor(Schema):
     prompt_share: Share
 
 
-class Security(Schema):
+class Security(Checked):
     criterion: SecurityCriterion = SecurityCriterion()
     arrangement: Defaulted[Arrangement] = UNSET
     times: Annotated[list[Times], Field(min_length=1)] | None = None
@@ -103,8 +90,7 @@ class Security(Schema):
     typical_governor: Defaulted[TypicalGovernor] = UNSET
     typical_damping_pu: Defaulted[NonNegative] = UNSET
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         for key in ("line_shares", "conductor_shares"):
             if (shares := getattr(self, key)) is not None:
                 check_sum(key, sum(shares.values()))
@@ -113,4 +99,3 @@ class Security(Schema):
                 raise ValueError(f"the stages of {key} shed {total:g} times the load")
         if len({times.from_kv for times in self.times or ()}) < len(self.times or ()):
             raise ValueError("two classes of times have the same from_kv")
-        return self

@@ -1,23 +1,22 @@
 """The `static` part of a study file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from cases.schema.quantities import UNSET, Defaulted, Positive, Share
+from cases.schema.sections import Checked
 from cases.yaml_file import Schema
 
 
-class SeverityLimits(Schema):
+class SeverityLimits(Checked):
     low_vm_pu: Annotated[Positive, Field(le=1.5)] = 0.95
     near_vm_pu: Annotated[Positive, Field(le=1.5)] = 1.0
     near_loading: Annotated[Share, Field(lt=1)] = 0.9
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if self.near_vm_pu <= self.low_vm_pu:
             raise ValueError("near_vm_pu must be above low_vm_pu")
-        return self
 
 
 class Static(Schema):

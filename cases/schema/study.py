@@ -1,6 +1,6 @@
 """The study file. Any key left out takes its value from the defaults."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Strict, Tag, model_validator
 
@@ -11,17 +11,9 @@ from cases.schema.cascade import Cascade
 from cases.schema.clearing import ClearingEntry, Timer
 from cases.schema.factors import Factor
 from cases.schema.outages import Outages
-from cases.schema.quantities import (
-    UNSET,
-    Defaulted,
-    NonNegative,
-    Positive,
-    Seconds,
-    Share,
-    Whole,
-    check_sum,
-)
-from cases.schema.security import Security
+from cases.schema.quantities import UNSET, Defaulted, NonNegative, Positive, Seconds, Share, Whole
+from cases.schema.sections import Checked, FromVoltage, check_sum
+from cases.schema.security import Criterion, Security
 from cases.schema.static import Static
 from cases.schema.substations import Substation
 from cases.yaml_file import Schema
@@ -29,27 +21,20 @@ from cases.yaml_file import Schema
 _FEW = Field(max_length=limits.LISTED)
 
 
-class Criterion(Schema):
-    angle_limit_deg: Defaulted[Annotated[Positive, Field(le=3600)]] = UNSET
-    horizon_s: Defaulted[Annotated[Positive, Field(le=600)]] = UNSET
-
-
 class Level(Schema):
     scale: Annotated[Positive, Field(le=10)]
     probability: Share
 
 
-class Composition(Schema):
+class Composition(Checked):
     """The shares of a load that are constant impedance, current and power during a run."""
 
     impedance: Share = 0
     current: Share = 0
     power: Share = 0
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         check_sum("shares", self.impedance + self.current + self.power)
-        return self
 
 
 class TypicalMachine(Schema):
@@ -98,7 +83,7 @@ class Snapshot(Schema):
     probability: Share
 
 
-class LoadModel(Schema):
+class LoadModel(Checked):
     composition: Defaulted[Composition] = UNSET
     reactive_composition: Composition | None = None  # as `composition`, if not given
     impedance_below_pu: Annotated[Share, Field(ge=0.1)] | None = None
@@ -107,8 +92,7 @@ class LoadModel(Schema):
     snapshots: Annotated[list[Snapshot], _FEW] | None = None
     plausible_vm_pu: Defaulted[tuple[NonNegative, Positive]] = UNSET
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if sum(map(bool, (self.levels, self.history and self.history.file, self.snapshots))) > 1:
             raise ValueError("give only one of levels, history and snapshots")
         if self.snapshots is not None:
@@ -119,16 +103,14 @@ class LoadModel(Schema):
             check_sum("levels' probabilities", sum(level.probability for level in self.levels))
             if len({level.scale for level in self.levels}) < len(self.levels):
                 raise ValueError("two levels have the same scale")
-        return self
 
 
-class VoltageClass(Schema):
-    from_kv: NonNegative
+class VoltageClass(FromVoltage):
     per_year: NonNegative = 0
     per_100_km: NonNegative = 0
 
 
-class Rate(Schema):
+class Rate(Checked):
     """Faults a year on each element: one figure, or one for each voltage class."""
 
     per_year: NonNegative | None = None
@@ -136,11 +118,9 @@ class Rate(Schema):
     by_kv: Annotated[list[VoltageClass], Field(min_length=1)] | None = None
     at: list[Whole | str] | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if self.by_kv and (self.per_year is not None or self.per_100_km is not None):
             raise ValueError("give either by_kv, or per_year and per_100_km, not both")
-        return self
 
     @property
     def classes(self) -> list[VoltageClass] | None:
@@ -150,12 +130,11 @@ class Rate(Schema):
         return [VoltageClass(from_kv=0, per_year=per_year, per_100_km=per_100_km)]
 
 
-class Reactance(Schema):
-    from_kv: NonNegative
+class Reactance(FromVoltage):
     ohm_per_km: Positive
 
 
-class Faults(Schema):
+class Faults(Checked):
     shares: Defaulted[dict[FaultType, Share]] = UNSET
     bus: Rate = Rate()
     line: Rate = Rate()
@@ -164,14 +143,12 @@ class Faults(Schema):
     length_unit: Literal["km", "mi"] | None = None
     line_reactance: Defaulted[Annotated[list[Reactance], Field(min_length=1)]] = UNSET
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if self.shares is not None:
             check_sum("shares", sum(self.shares.values()))
         for rate in (self.bus, self.transformer):
             if any(kv_class.per_100_km for kv_class in rate.classes or ()):
                 raise ValueError("only lines have a rate per_100_km")
-        return self
 
 
 class Transition(Schema):
@@ -198,15 +175,13 @@ class Normal(Schema):
     sd_s: Annotated[Seconds, Field(gt=0)]
 
 
-class Uniform(Schema):
+class Uniform(Checked):
     from_s: Seconds
     to_s: Annotated[Seconds, Field(ge=1e-6)]
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if self.to_s <= self.from_s:
             raise ValueError("to_s must be later than from_s")
-        return self
 
 
 class ListedTime(Schema):
@@ -214,20 +189,18 @@ class ListedTime(Schema):
     probability: Share
 
 
-class ClearingTime(Schema):
+class ClearingTime(Checked):
     """The distribution of a clearing time."""
 
     normal: Normal | None = None
     uniform: Uniform | None = None
     values: Annotated[list[ListedTime], _FEW] | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if sum(law is not None for law in (self.normal, self.uniform, self.values)) != 1:
             raise ValueError("give one of normal, uniform and values")
         if self.values is not None:
             check_sum("probabilities", sum(value.probability for value in self.values))
-        return self
 
 
 def _form_of_time(given: Any) -> str:

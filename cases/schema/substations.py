@@ -1,11 +1,11 @@
 """The `substations` part of a study file."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from cases.schema.quantities import NonNegative, Whole
-from cases.yaml_file import Schema
+from cases.schema.sections import Checked
 
 Arrangement = Literal[
     "single", "sectionalised", "double", "double-breaker", "ring", "breaker-and-a-half"
@@ -20,7 +20,7 @@ def _two_nodes(given: Any) -> Any:
     return given
 
 
-class Substation(Schema):
+class Substation(Checked):
     """An arrangement for some `buses` or `from_kv` up, or the nodes and breakers of one `bus`."""
 
     bus: Whole | None = None
@@ -40,8 +40,7 @@ class Substation(Schema):
             return given | {"feeders": lists}
         return given
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self) -> None:
         if [self.bus, self.buses, self.from_kv].count(None) != 2:
             raise ValueError("give one of bus, buses and from_kv")
         drawn = [self.breakers, self.feeders]
@@ -51,4 +50,3 @@ class Substation(Schema):
             raise ValueError("feeders can be named only for one `bus`")
         if (self.order and not self.arrangement) or (self.busbars and self.arrangement):
             raise ValueError("order goes with an arrangement, and busbars with breakers")
-        return self
