@@ -4,22 +4,13 @@ Each rule base reasons in a small working memory of its own, since experta's joi
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, NamedTuple, get_args
 
 Scalar = str | float | bool
-Base = Literal[
-    "faults",
-    "covering",
-    "load",
-    "proposal",
-    "preference",
-    "category",
-    "advice",
-    "pairs",
-    "class",
-    "adequacy",
-    "cascade",
-]
+_SearchBase = Literal["faults", "covering", "load"]
+_FactorBase = Literal["proposal", "preference", "category"]
+Base = Literal[_SearchBase, _FactorBase, "advice", "pairs", "class", "adequacy", "cascade"]
 BASES: tuple[Base, ...] = get_args(Base)
 
 
@@ -56,4 +47,18 @@ class FactType:
     role: Literal["given", "step", "decision"] = "given"  # a step matters only to other rules
 
 
-POINTS = {"points": FieldType(float, "may be negative", required=True)}
+class RuleBases:
+    """Declares the facts that belong to these rule bases."""
+
+    def __init__(self, *bases: Base) -> None:
+        self._bases = bases
+
+    def given(self, meaning: str, /, **fields: FieldType) -> FactType:
+        return FactType(meaning, self._bases, fields)
+
+    def decision(self, meaning: str, /, **fields: FieldType) -> FactType:
+        return FactType(meaning, self._bases, fields, "decision")
+
+
+number, text, flag = partial(FieldType, float), partial(FieldType, str), partial(FieldType, bool)
+POINTS = number("added to those of other rules; may be negative", required=True)

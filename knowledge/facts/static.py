@@ -1,40 +1,32 @@
 """The facts of the rule bases of `static`: `pairs` and `class`."""
 
-from knowledge.facts.model import FactType, FieldType
+from knowledge.facts.model import RuleBases, flag, number, text
 
 RISK_CLASSES = ("low", "medium", "high")
+_PAIRS = RuleBases("pairs")
+_CLASS = RuleBases("class")
 
 FACT_TYPES = {
-    "pair": FactType(
+    "pair": _PAIRS.given(
         "Two elements that might be out together. Each is a branch or a machine.",
-        ("pairs",),
-        {
-            "machines": FieldType(float, "how many of the two are machines"),
-            "parallel": FieldType(bool, "they are branches between the same buses"),
-            "shares_bus": FieldType(bool, "they meet at a bus"),
-            "loading": FieldType(
-                float, "of one with the other out, if among the three highest; or 0"
-            ),
-            "rank": FieldType(float, "by single risk, from 1: that of the one with less"),
-        },
+        machines=number("how many of the two are machines"),
+        parallel=flag("they are branches between the same buses"),
+        shares_bus=flag("they meet at a bus"),
+        loading=number("one's loading with the other out, if among the three highest; or else 0"),
+        rank=number("the rank, from 1, of the less risky one among single outages"),
     ),
-    "solve": FactType("The double outage gets a power flow.", ("pairs",), {}, "decision"),
-    "operating_point": FactType(
+    "solve": _PAIRS.decision("The double outage gets a power flow."),
+    "operating_point": _CLASS.given(
         "The load that is studied, by one limit. The range ends where the intact grid breaks it.",
-        ("class",),
-        {
-            "limit": FieldType(str, "which one", ("voltage", "overload")),
-            "secure": FieldType(bool, "the intact grid keeps to it"),
-            "margin": FieldType(float, "the largest permissible load less this one; 0 if insecure"),
-            "risk": FieldType(float, "at this load"),
-            "first_cut_risk": FieldType(float, "a third of the way through the range"),
-            "second_cut_risk": FieldType(float, "two thirds of the way"),
-        },
+        limit=text("which one", ("voltage", "overload")),
+        secure=flag("the intact grid keeps to the limit"),
+        margin=number("the largest permissible load less this one; 0 if insecure"),
+        risk=number("the risk at this load"),
+        first_cut_risk=number("the risk a third of the way through the range"),
+        second_cut_risk=number("the risk two thirds of the way through the range"),
     ),
-    "risk_class": FactType(
-        "The highest that any rule concludes stands.",
-        ("class",),
-        {"name": FieldType(str, "the class", RISK_CLASSES, required=True)},
-        "decision",
+    "risk_class": _CLASS.decision(
+        "The class of risk. The highest that any rule concludes is taken.",
+        name=text("the class", RISK_CLASSES, required=True),
     ),
 }

@@ -14,6 +14,7 @@ from knowledge.distributions import Spread
 from knowledge.event_trees import TreeLeaf
 
 _BLANK_FAULT = labelled_fields(Disturbance(None, "3ph"))
+_TUPLES: dict[str, Any] = {"opens": tuple, "reclosing": Reclosing._make, "second": FaultPoint._make}
 
 
 def to_json(value: object) -> str:
@@ -29,12 +30,8 @@ def encode_fault(fault: Disturbance) -> str:
 
 @cache
 def decode_fault(text: str) -> Disturbance:
-    kinds: dict[str, Any] = {
-        "opens": tuple,
-        "reclosing": Reclosing._make,
-        "second": FaultPoint._make,
-    }
-    return Disturbance(**{k: kinds[k](v) if k in kinds else v for k, v in json.loads(text).items()})
+    fields = json.loads(text).items()
+    return Disturbance(**{k: _TUPLES[k](v) if k in _TUPLES else v for k, v in fields})
 
 
 @cache

@@ -83,10 +83,8 @@ class Database:
     def insert(self, table: str, rows: Sequence[tuple[Any, ...]], replace: bool = False) -> None:
         """Must be called within a transaction. An existing row stays, unless `replace` is set."""
         if rows:
-            marks = ", ".join("?" * (len(rows[0]) + 1))
-            statement = (
-                f"INSERT OR {'REPLACE' if replace else 'IGNORE'} INTO {table} VALUES ({marks})"
-            )
+            action, marks = "REPLACE" if replace else "IGNORE", ", ".join("?" * (len(rows[0]) + 1))
+            statement = f"INSERT OR {action} INTO {table} VALUES ({marks})"
             self._db.executemany(statement, ((*row, _checksum(row)) for row in rows))
 
     def vacuum(self) -> None:
@@ -115,7 +113,7 @@ class Database:
             cause = f"this knowledge base has format {version}, from a newer gridrisk: upgrade"
             raise bad_input(cause, self._origin)
         if self.execute("PRAGMA quick_check(1)").fetchall() != [("ok",)]:
-            raise self._damaged("its pages do not hang together")
+            raise self._damaged("it fails SQLite's integrity check")
         for table, column in [("system", "used_on"), *((name, "checksum") for name in TABLES)]:
             self.execute(f"SELECT {column} FROM {table} LIMIT 0")
         return False
@@ -136,18 +134,14 @@ class Database:
             # A missing table, or text that is not UTF-8, has no code of its own.
             code = getattr(error, "sqlite_errorcode", None) or sqlite3.SQLITE_ERROR
             if isinstance(error, sqlite3.OperationalError) and code != sqlite3.SQLITE_ERROR:
-                raise StorageError(
-                    f"{self._origin}: cannot use the knowledge base: {error}. What it held is kept"
-                ) from None
+                cause = f"cannot use the knowledge base: {error}. What it held is kept"
+                raise StorageError(f"{self._origin}: {cause}") from None
             raise self._damaged(str(error)[:100]) from None
 
     def _damaged(self, sign: str) -> InputError:
         self.is_damaged = True
-        return bad_input(
-            f"this is not a knowledge base, or it is damaged ({sign}). It is left as it is: name "
-            "another with --kb FILE",
-            self._origin,
-        )
+        cause = f"this is not a knowledge base, or it is damaged ({sign})"
+        return bad_input(f"{cause}. It is left as it is: name another with --kb FILE", self._origin)
 
 
 def _checksum(row: Sequence[Any]) -> int:

@@ -1,22 +1,13 @@
 """Looking into a knowledge base, copying it out, and clearing it of what is no longer wanted."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 from knowledge.store.database import FORMAT_VERSION, TABLES, Database
 
-_JSON_COLUMNS = {
-    "disturbance",
-    "lost",
-    "aftermath",
-    "mode",
-    "machines",
-    "solution",
-    "answer",
-    "leaves",
-}
+_IN_JSON = {"disturbance", "lost", "aftermath", "mode", "machines", "solution", "answer", "leaves"}
 
 
 @dataclass(frozen=True)
@@ -32,14 +23,10 @@ class StoredSystem:
 
 def systems_in(database: Database) -> list[StoredSystem]:
     with database.transaction("DEFERRED"):
-        counts = {
-            table: dict(database.execute(f"SELECT system, count(*) FROM {table} GROUP BY system"))
-            for table in TABLES
-        }
+        query = "SELECT system, count(*) FROM {} GROUP BY system"
+        counts = {table: dict(database.execute(query.format(table))) for table in TABLES}
         return [
-            StoredSystem(
-                number, key, file, day, {table: counts[table].get(number, 0) for table in TABLES}
-            )
+            StoredSystem(number, key, file, day, {t: counts[t].get(number, 0) for t in TABLES})
             for number, key, file, day in database.execute("SELECT * FROM system ORDER BY id")
         ]
 
@@ -48,8 +35,7 @@ def contents(database: Database) -> dict[str, Any]:
     """Every row, as plain data. All of them are checked on the way."""
     with database.transaction("DEFERRED"):
         systems = [
-            vars(system)
-            | {"rows": {table: list(_rows(database, table, system)) for table in TABLES}}
+            vars(system) | {"rows": {table: _rows(database, table, system) for table in TABLES}}
             for system in systems_in(database)
         ]
     return {"format": FORMAT_VERSION, "systems": systems}
@@ -64,10 +50,8 @@ def remove(database: Database, systems: Collection[int]) -> None:
     database.vacuum()
 
 
-def _rows(database: Database, table: str, system: StoredSystem) -> Iterator[dict[str, Any]]:
+def _rows(database: Database, table: str, system: StoredSystem) -> list[dict[str, Any]]:
     columns = [column[1] for column in database.execute(f"PRAGMA table_info({table})")][1:-1]
-    for row in database.select(table, "system = ?", system.id):
-        yield {
-            name: json.loads(value) if value and name in _JSON_COLUMNS else value
-            for name, value in zip(columns, row, strict=True)
-        }
+    stored = database.select(table, "system = ?", system.id)
+    rows = (zip(columns, row, strict=True) for row in stored)
+    return [{k: json.loads(v) if v and k in _IN_JSON else v for k, v in row} for row in rows]

@@ -24,6 +24,9 @@ class Cct(NamedTuple):
     machines: tuple[str, ...] = ()  # lost at `unstable_s`
 
 
+Ccts = dict[CctQuestion, Cct]
+
+
 class SpotCheck(NamedTuple):
     rule: str
     digest: str

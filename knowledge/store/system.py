@@ -11,21 +11,16 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from cases.faults import (
-    Outcome,
-    Run,
-)
+from cases.faults import Outcome, Run
 from knowledge.event_trees import TreeLeaf
-from knowledge.store.codecs import (
-    decode_fault,
-    decode_names,
-    decode_outcome,
-    encode_fault,
-    encode_tree,
-    to_json,
-)
+from knowledge.store import codecs
+from knowledge.store.codecs import decode_fault, decode_names, encode_fault, to_json
 from knowledge.store.database import Database, StorageError
-from knowledge.store.records import Cct, CctQuestion, SpotCheck
+from knowledge.store.records import Cct, CctQuestion, Ccts, SpotCheck
+
+_FIND_SYSTEM = "SELECT id, used_on FROM system WHERE hash = ?"
+_ADD_SYSTEM = "INSERT INTO system VALUES (NULL, ?, ?, ?)"
+_MARK_USED = "UPDATE system SET used_on = ? WHERE id = ?"
 
 
 class Store:
@@ -33,15 +28,12 @@ class Store:
 
     def __init__(self, path: Path | None, system_hash: str, case_file: str) -> None:
         self._db = Database(path)
-        query = "SELECT id, used_on FROM system WHERE hash = ?"
         try:
             with self._db.transaction():
-                if not self._db.execute(query, system_hash).fetchall():
-                    label, today = case_file.encode(errors="replace").decode(), str(date.today())
-                    self._db.execute(
-                        "INSERT INTO system VALUES (NULL, ?, ?, ?)", system_hash, label, today
-                    )
-                ((self._system, self._used_on),) = self._db.execute(query, system_hash)
+                if not self._db.execute(_FIND_SYSTEM, system_hash).fetchall():
+                    label = case_file.encode(errors="replace").decode()
+                    self._db.execute(_ADD_SYSTEM, system_hash, label, str(date.today()))
+                ((self._system, self._used_on),) = self._db.execute(_FIND_SYSTEM, system_hash)
         except BaseException:
             self._db.close()
             raise
@@ -51,25 +43,21 @@ class Store:
         with closing(self._db), suppress(StorageError):
             if self._used_on != (today := str(date.today())) and not self._db.is_damaged:
                 with self._db.transaction():
-                    self._db.execute(
-                        "UPDATE system SET used_on = ? WHERE id = ?", today, self._system
-                    )
+                    self._db.execute(_MARK_USED, today, self._system)
 
     def runs(self) -> Iterator[tuple[Run, Outcome, bool]]:
         """Each run, and whether it was made for an event rather than in a CCT search."""
         for what, clear_s, load, status, lost, peak, swing, after, of_event in self._select("run"):
-            outcome = decode_outcome(
-                (status, decode_names(lost), peak, swing, after and json.loads(after))
-            )
-            yield Run(decode_fault(what), clear_s, load), outcome, bool(of_event)
+            measured = (status, decode_names(lost), peak, swing, after and json.loads(after))
+            run = Run(decode_fault(what), clear_s, load)
+            yield run, codecs.decode_outcome(measured), bool(of_event)
 
-    def ccts(self) -> dict[CctQuestion, Cct]:
-        return {
-            CctQuestion(decode_fault(what), load, decode_names(mode), tol_s): Cct(
-                status, stable_s, unstable_s, decode_names(lost)
-            )
-            for what, load, mode, tol_s, status, stable_s, unstable_s, lost in self._select("cct")
-        }
+    def ccts(self) -> Ccts:
+        found = {}
+        for what, load, mode, tol_s, *bracket, lost in self._select("cct"):
+            question = CctQuestion(decode_fault(what), load, decode_names(mode), tol_s)
+            found[question] = Cct._make([*bracket, decode_names(lost)])
+        return found
 
     def spot_checks(self) -> list[SpotCheck]:
         return [
@@ -81,8 +69,7 @@ class Store:
         return [json.loads(solution) for _, solution in self._select("power_flow")]
 
     def add_power_flow(self, load: float, solution: dict[str, Any]) -> None:
-        with self._db.transaction():
-            self._db.insert("power_flow", [(self._system, load, json.dumps(solution))])
+        self._insert("power_flow", [(load, json.dumps(solution))])
 
     def finding(self, kind: str, question: str) -> Any:
         """The stored answer to a question, as plain data, or None if there is none."""
@@ -93,55 +80,40 @@ class Store:
         return self._answers(kind, "GLOB ?", f"{prefix}*")
 
     def add_finding(self, kind: str, question: str, answer: object) -> None:
-        with self._db.transaction():
-            self._db.insert("finding", [(self._system, kind, question, to_json(answer))], True)
+        self._insert("finding", [(kind, question, to_json(answer))], replace=True)
 
     def extend_finding(self, kind: str, question: str, items: list[Any]) -> None:
         """Stores one more part of a list. A digest keeps it apart from the other parts."""
         text = to_json(items)
-        name = f"{question}/{_digest(text)}"
-        with self._db.transaction():
-            self._db.insert("finding", [(self._system, kind, name, text)], True)
+        self._insert("finding", [(kind, f"{question}/{_digest(text)}", text)], replace=True)
 
     def add_runs(
         self, outcomes: Mapping[Run, Outcome], of_event: bool, checks: Sequence[SpotCheck] = ()
     ) -> None:
         """Stores all of a batch or none of it, so that a killed search resumes cleanly."""
         rows = [
-            (
-                *self._key(run),
-                status,
-                to_json(lost),
-                peak,
-                swing,
-                after and to_json(after),
-                of_event,
-            )
+            (*_key(run), status, to_json(lost), peak, swing, after and to_json(after), of_event)
             for run, (status, lost, peak, swing, after) in outcomes.items()
         ]
         with self._db.transaction():
-            self._db.insert("run", rows, replace=of_event)
-            self._db.insert(
-                "spot_check", [(*self._key(c.run), c.rule, c.digest, c.held) for c in checks]
-            )
+            self._insert("run", rows, replace=of_event)
+            self._insert("spot_check", [(*_key(c.run), c.rule, c.digest, c.held) for c in checks])
 
     def add_ccts(self, ccts: Mapping[CctQuestion, Cct]) -> None:
-        rows = []
-        for (fault, load, mode, tol_s), (*bracket, machines) in ccts.items():
-            key = (self._system, encode_fault(fault), load, to_json(mode), tol_s)
-            rows.append((*key, *bracket, to_json(machines)))
-        with self._db.transaction():
-            self._db.insert("cct", rows)
+        rows = [
+            (encode_fault(fault), load, to_json(mode), tol_s, *bracket, to_json(machines))
+            for (fault, load, mode, tol_s), (*bracket, machines) in ccts.items()
+        ]
+        self._insert("cct", rows)
 
     def add_event_trees(self, trees: Iterable[tuple[str, Iterable[TreeLeaf]]]) -> None:
         """Keeps each tree, with the kind of element that it is for, under a hash of its content."""
-        texts = ((kind, encode_tree(leaves)) for kind, leaves in trees)
-        rows = [(self._system, kind, _digest(text), text) for kind, text in texts]
-        with self._db.transaction():
-            self._db.insert("event_tree", rows)
+        texts = ((kind, codecs.encode_tree(leaves)) for kind, leaves in trees)
+        self._insert("event_tree", [(kind, _digest(text), text) for kind, text in texts])
 
-    def _key(self, run: Run) -> tuple[int, str, float, float]:
-        return self._system, encode_fault(run.disturbance), run.clear_s, run.load
+    def _insert(self, table: str, rows: Sequence[tuple[Any, ...]], replace: bool = False) -> None:
+        with self._db.transaction():
+            self._db.insert(table, [(self._system, *row) for row in rows], replace)
 
     def _select(self, table: str) -> list[tuple[Any, ...]]:
         return self._db.select(table, "system = ?", self._system)
@@ -150,6 +122,10 @@ class Store:
         condition = f"system = ? AND kind = ? AND question {test}"
         rows = self._db.select("finding", condition, self._system, kind, question)
         return [json.loads(answer) for *_, answer in rows]
+
+
+def _key(run: Run) -> tuple[str, float, float]:
+    return encode_fault(run.disturbance), run.clear_s, run.load
 
 
 def _digest(text: str) -> str:
