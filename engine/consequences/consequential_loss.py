@@ -1,7 +1,8 @@
 """The generation and load that switching separates from the grid, whatever the fault does."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -37,9 +38,7 @@ class Separation(NamedTuple):
         """The words are empty if nothing is cut off."""
         machines = f"machine {listing(self.machines, 5)} ({self.generation_mw:,.4g} MW)"
         loads = f"{listing(self.loads, 5)} ({self.load_mw:,.4g} MW)"
-        return " and ".join(
-            text for text, names in ((machines, self.machines), (loads, self.loads)) if names
-        )
+        return " and ".join(compress((machines, loads), (self.machines, self.loads)))
 
 
 class ConsequentialLoss:
@@ -47,11 +46,12 @@ class ConsequentialLoss:
         """The figures in MW are averages over these load levels."""
         case, weights = simulator.case, [level.probability for level in levels]
         self._case, self._topology = case, topology_of(simulator)
-        self._output_mw = np.average([x.flow.output_mva.real.clip(0) for x in levels], 0, weights)
+        outputs_mw = [level.flow.output_mva.real.clip(0) for level in levels]
+        self._output_mw = np.average(outputs_mw, 0, weights)
         demands_mw = [load_demands_mva(case, level.flow).real.clip(0) for level in levels]
         self._load_mw = np.array(weights) @ np.array(demands_mw) / sum(weights)
         self._real = np.array([not bus.internal for bus in case.buses])
-        self._known: dict[tuple[str, ...], Separation] = {}
+        self._effect = cache(self._cut)
 
     def splits(self, opens: tuple[str, ...]) -> bool:
         return self._effect(opens).splits
@@ -69,11 +69,6 @@ class ConsequentialLoss:
     def _bridges(self) -> set[frozenset[int]]:
         return {frozenset(ends) for ends in nx.bridges(graph(self._case))}
 
-    def _effect(self, opens: tuple[str, ...]) -> Separation:
-        if opens not in self._known:
-            self._known[opens] = Separation() if self._is_meshed(opens) else self._cut(opens)
-        return self._known[opens]
-
     def _is_meshed(self, opens: tuple[str, ...]) -> bool:
         """Whether one branch of a mesh opens, which needs no search for islands."""
         legs = self._case.legs.get(opens[0], ()) if len(opens) == 1 else ()
@@ -82,6 +77,8 @@ class ConsequentialLoss:
 
     def _cut(self, opens: tuple[str, ...]) -> Separation:
         """The grid is the part with an infinite bus, or else the live part with most load."""
+        if self._is_meshed(opens):
+            return Separation()
         after, before = self._topology.islands(opens), self._topology.before.buses
         load_mw = np.bincount(after.loads, self._load_mw, len(after.energy_mj))
         is_live, is_infinite = after.energy_mj > 0, after.energy_mj >= INFINITE_BUS_MJ

@@ -29,11 +29,8 @@ def security_criteria(context: Context) -> RunCriteria:
     horizon_s = given.security.criterion.horizon_s or given.criterion.horizon_s
     stages = [
         SheddingStage(by_voltage, float(stage.below_pu), float(stage.after_s), float(stage.share))
-        for by_voltage, listed in (
-            (False, settings.under_frequency),
-            (True, settings.under_voltage),
-        )
-        for stage in listed
+        for by_voltage in (False, True)
+        for stage in (settings.under_voltage if by_voltage else settings.under_frequency)
     ]
     relays = RelaySettings(
         low_vm_pu=float(criterion.low_vm_pu),

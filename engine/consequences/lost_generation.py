@@ -35,14 +35,10 @@ class LostGeneration(ConsequenceModel):
         return self._outage_h
 
     def weight(self, level: int, consequence: Consequence | None) -> float:
-        return (
-            self.levels.solved[level].probability
-            * self._outage_h
-            * self._lost_mw(level, consequence)
-        )
+        probability = self.levels.solved[level].probability
+        return probability * self._outage_h * self._lost_mw(level, consequence)
 
     def _sum_mw(self, level: int, consequence: Consequence | None) -> float:
         output_mw, index = self._output_mw[level], self._case.machine_index
-        return sum(
-            output_mw[index[name]] for name in (consequence.out_of_step if consequence else index)
-        )
+        names = consequence.out_of_step if consequence else index
+        return sum(output_mw[index[name]] for name in names)

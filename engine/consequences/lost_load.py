@@ -1,6 +1,7 @@
 """The consequence of He et al.'s method: the stability, load and stations that a fault loses."""
 
 from collections.abc import Iterable
+from functools import cache
 from math import fsum
 
 import numpy as np
@@ -40,38 +41,33 @@ class LostLoad(ConsequenceModel):
         self._load_buses = np.array([case.bus_index[load.bus] for load in case.loads], dtype=int)
         demands_mw = load_demands_mva(case, levels.solved[-1].flow).real
         self._mw = np.where([load.is_consumer for load in case.loads], demands_mw, 0.0)
-        self._by_opening: dict[tuple[str, ...], Consequence] = {}
+        self._of_opening = cache(self._islanded)
 
     def judge(self, fault: Disturbance, outcome: Outcome) -> Verdict:
-        if outcome.status == "failed" or _is_same(
-            found := self.of_run(outcome), self.of_switching(fault)
-        ):
+        found = None if outcome.status == "failed" else self.of_run(outcome)
+        if found is None or _is_same(found, self.of_switching(fault)):
             return Verdict(outcome.status, None, outcome)
         return Verdict("unstable", found, outcome)
 
     def of_run(self, outcome: Outcome) -> Consequence:
         after = outcome.post_fault
         assert after
-        return Consequence(
-            outcome.lost, after.too_low, after.shed, self._among_stations(after.de_energised)
-        )
+        stations = self._among_stations(after.de_energised)
+        return Consequence(outcome.lost, after.too_low, after.shed, stations)
 
     def of_switching(self, fault: Disturbance) -> Consequence:
         """Even if all machines ride through, whatever is left with no machine is lost."""
-        opens = () if fault.switching_sequence == "transient" else fault.opens
-        if opens not in self._by_opening:
-            after, count = self._topology.islands(opens), len(self._numbers)
-            dead = after.energy_mj == 0
-            lost_mw = np.bincount(self._load_buses, self._mw * dead[after.loads], count)
-            all_mw, at = np.bincount(self._load_buses, self._mw, count), np.flatnonzero(lost_mw)
-            shed = zip(self._numbers[at].tolist(), (lost_mw[at] / all_mw[at]).tolist(), strict=True)
-            stations = self._among_stations(
-                int(self._numbers[bus])
-                for bus in np.flatnonzero(dead[after.buses]).tolist()
-                if dead[after.split_off.get(bus, [])].all()
-            )
-            self._by_opening[opens] = Consequence(shed=tuple(shed), de_energised=stations)
-        return self._by_opening[opens]
+        return self._of_opening(() if fault.switching_sequence == "transient" else fault.opens)
+
+    def _islanded(self, opens: tuple[str, ...]) -> Consequence:
+        after, count = self._topology.islands(opens), len(self._numbers)
+        dead = after.energy_mj == 0
+        lost_mw = np.bincount(self._load_buses, self._mw * dead[after.loads], count)
+        all_mw, at = np.bincount(self._load_buses, self._mw, count), np.flatnonzero(lost_mw)
+        shed = zip(self._numbers[at].tolist(), (lost_mw[at] / all_mw[at]).tolist(), strict=True)
+        buses = np.flatnonzero(dead[after.buses]).tolist()
+        whole = (int(self._numbers[k]) for k in buses if dead[after.split_off.get(k, [])].all())
+        return Consequence(shed=tuple(shed), de_energised=self._among_stations(whole))
 
     def lost_mw(self, level: int, consequence: Consequence | None) -> float:
         flow = self.levels.solved[level].flow

@@ -28,11 +28,7 @@ def methods_of_id(context: Context, name: str) -> list[SearchMethod]:
     That word is a fault mode or a protection state. It is both only if a study names a state so.
     """
     word = name.split("/", 3)[-1].split("+")[0]
-    states = {
-        "always",
-        *(state for found in protection_states(context).values() for state in found),
-    }
+    states = {"always"}.union(*protection_states(context).values())
     (word,) = get_close_matches(word, [*MODES, *states], 1) or ["always"]
-    return [
-        method for method, words in ((FAULT_MODES, MODES), (OUT_OF_STEP, states)) if word in words
-    ]
+    endings = {FAULT_MODES: MODES, OUT_OF_STEP: states}
+    return [method for method, words in endings.items() if word in words]

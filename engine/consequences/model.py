@@ -1,6 +1,7 @@
 """What the search needs to know about a consequence, whichever one a study counts."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 from cases.faults import Disturbance, Outcome
@@ -34,6 +35,9 @@ class Verdict(NamedTuple):
     measured: Outcome = Outcome("stable")  # its run, if it had one
     rules: tuple[str, ...] = ()  # that spared it a run
     simulated: bool = True  # by the contingency's own runs or its CCT function
+
+
+Verdicts = Sequence[Verdict | None]  # by load level, with None where it is undecided
 
 
 class ConsequenceModel(ABC):

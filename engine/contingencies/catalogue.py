@@ -1,13 +1,12 @@
 """The contingencies of a grid: each fault location, fault type and leaf of its event tree."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import chain
 from typing import NamedTuple, cast
 
 from cases import limits
 from cases.faults import Disturbance, FaultType, Location
-from cases.network import Station
 from cases.problems import Origin, Problem, bad_input, did_you_mean, listing, raise_any
 from cases.schema.security import Source
 from cases.topology import twin_circuits
@@ -31,6 +30,9 @@ class FaultCause(NamedTuple):
     share: float  # of the location's faults
     partner: str = ""  # the other line of a double fault
     conductors: int = 0  # that are open, in place of a short circuit
+
+    def feeders(self, location: FaultLocation) -> tuple[str, ...]:
+        return (*location.feeders, self.partner) if self.partner else location.feeders
 
 
 class Contingency(NamedTuple):
@@ -66,18 +68,20 @@ class Catalogue:
     """Short circuits that are cleared once, by the study's `event_trees`, as in Miki's method."""
 
     horizon_key = "criterion.horizon_s"
+    _protection_model = Protection
+    _assumes_stations = False  # at the buses that have no layout of their own
 
     def __init__(self, context: Context, topology: Topology, horizon_s: float) -> None:
         self._context, self._case, self._topology = context, context.case, topology
         self._horizon_s, self._shares = horizon_s, fault_shares(context)
-        self._protection, self._twins = Protection(context), twin_circuits(context.case)
+        self._protection, self._twins = self._protection_model(context), twin_circuits(context.case)
         self._duplicates = [c.duplicate for c in context.changes_of("duplicate") if c.duplicate]
         self.tree = cache(self._read_tree)
         self.cleared_trees: set[tuple[str, tuple[TreeLeaf, ...]]] = set()  # with their sources
         note_fault_types(context, list(self._shares))
         self.locations = fault_locations(context, self._generator_per_year())
         self._check_trees()
-        self._zones = ProtectionZones(self._case, self._stations())
+        self._zones = ProtectionZones(self._case, stations_of(context, self._assumes_stations))
 
     def contingencies(self, location: FaultLocation) -> Iterator[Contingency]:
         leaves: dict[tuple[Source, str], list[TreeLeaf]] = {}
@@ -85,22 +89,19 @@ class Catalogue:
             if (key := (cause.source, cause.partner)) not in leaves:
                 leaves[key] = list(self._leaves(location, cause))
             for leaf in leaves[key]:
-                yield self._contingency(location, cause, leaf)
+                yield self._build(location, cause, leaf)
 
     def find(self, name: str) -> Contingency:
         """The contingency with this id. Raises InputError if there is none."""
         locations = {location.name: location for location in self.locations}
-        location = next((x for start, x in locations.items() if name.startswith(f"{start}/")), None)
-        found = {x.id: x for x in self.contingencies(location)} if location else {}
+        location = next((locations[key] for key in locations if name.startswith(f"{key}/")), None)
+        found = {event.id: event for event in self.contingencies(location)} if location else {}
         if name not in found:
             raise bad_input(f"there is no event '{name}'{did_you_mean(name, found or locations)}")
         return found[name]
 
     def _generator_per_year(self) -> float:
         return 0.0
-
-    def _stations(self) -> Mapping[int, Station]:
-        return stations_of(self._context)
 
     def _read_tree(self, source: Source) -> list[TreeLeaf]:
         leaves = event_tree(self._context, cast(Location, source))
@@ -119,10 +120,8 @@ class Catalogue:
         context.layers.count_as_read(context.settings.event_trees, context.settings.protection)
         self._check_count()
         used = systems_in(chain(*map(self.tree, {location.kind for location in self.locations})))
-        if unused := [name for name in context.inputs.study.protection if name not in used]:
-            context.warn(
-                f"No event tree of this study uses the protection system {listing(unused)}."
-            )
+        if unused := listing(name for name in context.inputs.study.protection if name not in used):
+            context.warn(f"No event tree of this study uses the protection system {unused}.")
 
     def _check_count(self) -> None:
         count = len(self._shares) * sum(len(self.tree(x.kind)) for x in self.locations)
@@ -144,13 +143,12 @@ class Catalogue:
                 tree = with_duplicate(tree, change.system)
         tree = [leaf._replace(**self._clearing(location, leaf)._asdict()) for leaf in tree]
         self.cleared_trees.add((cause.source, tuple(tree)))
-        raise_any([problem for leaf in tree for problem in self._overruns(location, cause, leaf)])
+        self._check_horizon(location, cause.source, tree)
         for leaf in tree:
             for at, share, opens in self._trip_sets(location, cause, leaf.opens):
                 far_s = leaf.far_s if location.element in opens else None
-                yield leaf._replace(
-                    probability=leaf.probability * share, far_s=far_s, at=at, removes=opens
-                )
+                probability = leaf.probability * share
+                yield leaf._replace(probability=probability, far_s=far_s, at=at, removes=opens)
 
     def _tree_at(self, location: FaultLocation, source: Source) -> list[TreeLeaf]:
         return self.tree(source)
@@ -161,41 +159,46 @@ class Catalogue:
         return Clearing(self._protection.scaled_s(leaf.clear_s, location.bus))
 
     def _last_switching_s(self, location: FaultLocation, leaf: TreeLeaf) -> float:
-        return max(*leaf.times_s, leaf.far_s or 0.0)
+        opened_s = max(*leaf.times_s, leaf.far_s or 0.0)
+        if not leaf.reclosing:
+            return opened_s
+        return opened_s + self._setting("dead_s", location) + leaf.clear_s
 
-    def _overruns(
-        self, location: FaultLocation, cause: FaultCause, leaf: TreeLeaf
-    ) -> Iterator[Problem]:
-        if (last_s := self._last_switching_s(location, leaf)) >= self._horizon_s:
-            clears = "may clear" if leaf.spread else "clears"
-            problem = (
-                f"a {leaf.mode or cause.source} fault {clears} after {last_s:g} s, but runs end at "
-                f"{self._horizon_s:g} s: lengthen {self.horizon_key}"
-            )
-            yield Problem(problem, self._origin_of_time(cause, leaf))
+    def _setting(self, name: str, location: FaultLocation) -> float:
+        return self._protection.setting(name, location.bus, location.branch)
 
-    def _origin_of_time(self, cause: FaultCause, leaf: TreeLeaf) -> Origin:
+    def _check_horizon(self, location: FaultLocation, source: Source, tree: list[TreeLeaf]) -> None:
+        problems = []
+        for leaf in tree:
+            if (last_s := self._last_switching_s(location, leaf)) >= self._horizon_s:
+                clears = "may clear" if leaf.spread else "clears"
+                cause = (
+                    f"a {leaf.mode or source} fault {clears} after {last_s:g} s, but runs end at "
+                    f"{self._horizon_s:g} s: lengthen {self.horizon_key}"
+                )
+                problems.append(Problem(cause, self._origin_of_time(source, leaf)))
+        raise_any(problems)
+
+    def _origin_of_time(self, source: Source, leaf: TreeLeaf) -> Origin:
+        inputs = self._context.inputs
         if not leaf.timer:
-            return self._context.inputs.origin("event_trees", cause.source, *chain(*leaf.states))
-        keys = ["clearing"] if self._context.inputs.study.clearing else self.horizon_key.split(".")
-        return self._context.inputs.origin(*keys)
+            return inputs.origin("event_trees", source, *chain(*leaf.states))
+        key = "clearing" if inputs.study.clearing else self.horizon_key
+        return inputs.origin(*key.split("."))
 
     def _trip_sets(self, location: FaultLocation, cause: FaultCause, word: str) -> list[TripSet]:
         case, is_bus = self._case, location.kind == "bus"
         if word == "faulted":
             word = "bus" if is_bus and location.bus not in self._zones.stations else "zone"
         if word in ("zone", "stuck", "backup"):
-            feeders = [*location.feeders, *filter(None, [cause.partner])]
-            return self._zones.trip_sets(location.bus, feeders, word)
+            return self._zones.trip_sets(location.bus, cause.feeders(location), word)
         buses = set() if word == "nothing" else {location.bus}
         if word == "neighbours" and not is_bus:
             buses = {bus for leg in case.legs[location.element] for bus in case.branches[leg].ends}
         names = (branch.name for bus in buses for branch in case.branches_at[bus])
         return [TripSet("", 1.0, case.switched_together(names))]
 
-    def _contingency(
-        self, location: FaultLocation, cause: FaultCause, leaf: TreeLeaf
-    ) -> Contingency:
+    def _build(self, location: FaultLocation, cause: FaultCause, leaf: TreeLeaf) -> Contingency:
         fault = Disturbance(location.bus, cause.type, leaf.removes)
         if leaf.far_s is not None:
             fault = fault._replace(line=location.element, far_s=leaf.far_s)
@@ -205,9 +208,7 @@ class Catalogue:
 
     def _on_twin(self, fault: Disturbance) -> Disturbance:
         """Losing any one of several identical circuits is the same, so the first stands for all."""
-        if len(fault.opens) != 1 or (twin := self._twins.get(fault.opens[0], "")) in (
-            "",
-            *fault.opens,
-        ):
+        twin = self._twins.get(fault.opens[0]) if len(fault.opens) == 1 else None
+        if twin is None or twin in fault.opens:
             return fault
         return fault._replace(opens=(twin,), line=fault.line and twin)

@@ -55,9 +55,8 @@ def _check(context: Context, change: Change) -> None:
     elif isinstance(change.clearing, list):
         Protection(context)
     elif change.duplicate and (name := change.duplicate.system) not in (known := _systems(context)):
-        raise bad_input(
-            f"no event tree has '{name}' to duplicate{did_you_mean(name, sorted(known))}"
-        )
+        hint = did_you_mean(name, sorted(known))
+        raise bad_input(f"no event tree has '{name}' to duplicate{hint}")
 
 
 def _systems(context: Context) -> set[str]:

@@ -7,7 +7,7 @@ import networkx as nx
 
 from cases.faults import LOCATIONS, Location
 from cases.network import Case
-from cases.problems import Origin, Problem, bad_input, collect, raise_any
+from cases.problems import Problem, bad_input, collect, raise_any
 from cases.schema.security import Element
 from cases.topology import graph
 from engine.contingencies.rates import Rates
@@ -36,20 +36,16 @@ class FaultLocation:
         return f"{self.kind}/{self.element}" + (f"@{self.bus}" if self.branch else "")
 
     def as_fact(self, bus_features: Mapping[str, Scalar]) -> Fact:
-        rate = self.rate_per_year
-        return fact(
-            "place", location=self.kind, element=self.element, per_year=rate, **bus_features
-        )
+        kind, rate = self.kind, self.rate_per_year
+        return fact("place", location=kind, element=self.element, per_year=rate, **bus_features)
 
 
-def fault_locations(context: Context, generator_per_year: float) -> list[FaultLocation]:
+def fault_locations(context: Context, generator_rate: float) -> list[FaultLocation]:
     case, faults, rates = context.case, context.settings.faults, Rates(context)
     context.layers.count_as_read(faults.bus, faults.line, faults.transformer)
     found = [location for kind in LOCATIONS for location in _locations_of(context, rates, kind)]
-    found += [
-        FaultLocation("generator", m.name, m.bus, generator_per_year, (m.feeder,))
-        for m in case.machines
-    ]
+    for unit in case.machines:
+        found += [FaultLocation("generator", unit.name, unit.bus, generator_rate, (unit.feeder,))]
     if least_kv := faults.min_kv:
         context.assume(f"Faults at buses below {least_kv:g} kV are not assessed or counted.")
     found = [x for x in found if x.rate_per_year > 0 and case.bus(x.bus).base_kv >= least_kv]
@@ -63,9 +59,8 @@ def _locations_of(context: Context, rates: Rates, kind: Location) -> Iterator[Fa
     """The faults of a branch are shared equally among its ends."""
     case, names = context.case, _chosen_elements(context, kind)
     if kind == "bus":
-        yield from (
-            FaultLocation(kind, x, int(x), rates.bus_faults_per_year(int(x)), ()) for x in names
-        )
+        for bus in map(int, names):
+            yield FaultLocation(kind, str(bus), bus, rates.bus_faults_per_year(bus), ())
         return
     for name, per_year in rates.branch_faults_per_year(kind, names).items():
         buses = (bus for leg in case.legs[name] for bus in case.branches[leg].ends)
@@ -82,7 +77,8 @@ def _chosen_elements(context: Context, kind: Location) -> list[str]:
     if listed is None:
         return every
 
-    def find(text: str, origin: Origin) -> str:
+    def find(text: str, position: int) -> str:
+        origin = context.inputs.origin("faults", kind, "at", position)
         if kind != "bus":
             name = case.find_branch(text, origin)
         else:
@@ -92,10 +88,7 @@ def _chosen_elements(context: Context, kind: Location) -> list[str]:
         return name
 
     problems: list[Problem] = []
-    origins = (context.inputs.origin("faults", kind, "at", k) for k in range(len(listed)))
-    chosen = {
-        collect(problems, find, *pair) for pair in zip(map(str, listed), origins, strict=True)
-    }
+    chosen = {collect(problems, find, str(text), k) for k, text in enumerate(listed)}
     raise_any(problems)
     return [name for name in every if name in chosen]
 
@@ -103,11 +96,8 @@ def _chosen_elements(context: Context, kind: Location) -> list[str]:
 def bus_features(case: Case, energy_mj: Array) -> dict[int, dict[str, Scalar]]:
     """The fields of the `place` fact that follow from the network, by bus."""
     rotating = [machine for machine, mj in zip(case.machines, energy_mj, strict=True) if mj]
-    smallest_mva: dict[int, float] = {}
-    for machine in rotating:
-        smallest_mva[machine.bus] = min(
-            machine.base_mva, smallest_mva.get(machine.bus, machine.base_mva)
-        )
+    rotating.sort(key=lambda machine: -machine.base_mva)
+    smallest_mva = {machine.bus: machine.base_mva for machine in rotating}  # the last one stays
     largest_mva = max(machine.base_mva for machine in rotating)
     network, plants = graph(case), sorted(smallest_mva)
     distances = nx.multi_source_dijkstra_path_length(network, plants, weight="x_pu")

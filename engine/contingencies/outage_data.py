@@ -1,6 +1,7 @@
 """The outage data that a study gives for single elements, in its table and in its own keys."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from cases.feeders import find_feeders
@@ -10,6 +11,9 @@ from cases.readers.outage_table import read_outage_table
 from cases.schema.outages import ElementOutages
 from engine.setup.context import Context
 
+ByFeeder = dict[str, ElementOutages]
+_Entries = Sequence[tuple[ElementOutages, Origin]]
+
 
 def bundled_table(context: Context) -> Path | None:
     """The table that comes with a bundled case, unless the study names another."""
@@ -18,34 +22,24 @@ def bundled_table(context: Context) -> Path | None:
     return path if study.case == path.stem and path.exists() and not study.outages.file else None
 
 
-def outage_data(
-    context: Context, problems: list[Problem], with_bundled: bool
-) -> dict[str, ElementOutages]:
+def outage_data(context: Context, problems: list[Problem], with_bundled: bool) -> ByFeeder:
     """The data by feeder name. Mistakes are added to `problems`."""
-    outages, found = context.inputs.study.outages, dict[str, ElementOutages]()
+    outages, found = context.inputs.study.outages, ByFeeder()
     if name := outages.file:
-        table = collect(
-            problems, lambda: read_outage_table(context.path_of(name, "outages", "file"))
-        )
+        path = collect(problems, context.path_of, name, "outages", "file")
+        table = collect(problems, read_outage_table, path) if path else None
         found = _by_name(context, table or [], problems, once=True)
     elif with_bundled and (path := bundled_table(context)):
         found = _by_name(context, read_outage_table(path), [], once=True)
-    entries = [
-        (entry, context.inputs.origin("outages", "elements", k))
-        for k, entry in enumerate(outages.elements)
-    ]
+    locate = partial(context.inputs.origin, "outages", "elements")
+    entries = [(entry, locate(k)) for k, entry in enumerate(outages.elements)]
     # A design factor may give an element's data again, to replace them.
     once = not any(change.outages for change in context.changes)
     return found | _by_name(context, entries, problems, once)
 
 
-def _by_name(
-    context: Context,
-    entries: Sequence[tuple[ElementOutages, Origin]],
-    problems: list[Problem],
-    once: bool,
-) -> dict[str, ElementOutages]:
-    found: dict[str, ElementOutages] = {}
+def _by_name(context: Context, entries: _Entries, problems: list[Problem], once: bool) -> ByFeeder:
+    found: ByFeeder = {}
     for entry, origin in entries:
         for name in collect(problems, _names, context, entry, origin) or ():
             if once and name in found:
@@ -59,10 +53,8 @@ def _names(context: Context, entry: ElementOutages, origin: Origin) -> list[str]
     case, text = context.case, entry.element.strip()
     text = f"machine {text}" if "-" not in text.partition(":")[0] and text[:1].isdigit() else text
     removed = {_circuit(change.remove_branch) for change in context.changes if change.remove_branch}
-    if (
-        text.upper().removeprefix("MACHINE").strip() in case.idle_machines
-        or _circuit(text) in removed
-    ):
+    is_idle = text.upper().removeprefix("MACHINE").strip() in case.idle_machines
+    if is_idle or _circuit(text) in removed:
         return []
     names = find_feeders(case, text, None, origin)
     if names[0] not in case.legs and names[0] not in case.machine_feeders:

@@ -1,18 +1,21 @@
 """The clearing times of every element, which all studies share."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
-from cases.problems import InputError, Origin, Problem, collect, listing, raise_any
+from cases.problems import InputError, Origin, Problem, bad_input, collect, listing, raise_any
 from cases.readers.clearing_table import read_clearing_table
 from cases.schema.clearing import LATER_TIMERS, ClearingEntry
 from cases.schema.factors import ScaledClearing
+from engine.contingencies.rates import for_voltage
 from engine.contingencies.stations.layouts import was_removed
 from engine.setup.context import Context
 from knowledge.settings import default_settings
 
-_NO_OVERRIDE: Mapping[str, float] = {}
+_Scope = tuple[int | None, str | None]  # a bus, a branch, or the end of a branch at a bus
+_Written = tuple[ClearingEntry, Origin]
 
 
 class Clearing(NamedTuple):
@@ -23,16 +26,15 @@ class Clearing(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    # The later layer wins, then the narrower place, and then the later entry.
+    # The later layer wins, then the narrower scope, and then the later entry.
     precedence: tuple[int, int, int]
     settings: dict[str, float]
 
 
 def has_entries(context: Context) -> bool:
     """Whether the study or a design factor in force has any entry under `clearing`."""
-    return bool(context.inputs.study.clearing) or any(
-        isinstance(x.clearing, list) for x in context.changes
-    )
+    laid_over = any(isinstance(change.clearing, list) for change in context.changes)
+    return laid_over or bool(context.inputs.study.clearing)
 
 
 class Protection:
@@ -43,65 +45,50 @@ class Protection:
         changes = [change.clearing for change in context.changes_of("clearing")]
         self._scalings = [change for change in changes if isinstance(change, ScaledClearing)]
         self._by_kv: list[tuple[float, _Entry]] = []
-        self._by_place: dict[tuple[int | None, str | None], list[_Entry]] = defaultdict(list)
-        self._known: dict[tuple[int, str | None], dict[str, float]] = {}
+        self._by_scope: dict[_Scope, list[_Entry]] = defaultdict(list)
+        self.given = cache(self._given)
         self._assumed: dict[str, float] = {}
         self._unused: list[str] = []
-        self.given_settings: set[str] = set()
-        problems: list[Problem] = []
+        self._given_names: set[str] = set()
+        self._problems: list[Problem] = []
         layers = [context.given.clearing, *(c for c in changes if isinstance(c, list))]
         for layer, entries in enumerate(layers):
-            for order, (entry, origin) in enumerate(self._with_tables(entries, layer, problems)):
-                self._add(entry, origin, layer, order, problems)
-        raise_any(problems)
+            for order, (entry, origin) in enumerate(self._with_tables(entries, layer)):
+                self._add(entry, origin, layer, order)
+        raise_any(self._problems)
         if self._unused:
             context.warn(f"Some `clearing` entries change nothing: {listing(self._unused, 5)}.")
 
-    def given(self, bus: int, branch: str | None) -> dict[str, float]:
+    def _given(self, bus: int, branch: str | None) -> dict[str, float]:
         """The settings that entries give for a fault on this bus, or on a branch at this bus."""
-        if (bus, branch) not in self._known:
-            kv = self._case.bus(bus).base_kv
-            entries = [entry for from_kv, entry in self._by_kv if from_kv <= kv]
-            for place in {(bus, None), (None, branch), (bus, branch)}:
-                entries += self._by_place.get(place, ())
-            entries.sort(key=lambda entry: entry.precedence)
-            self._known[bus, branch] = {
-                k: v for entry in entries for k, v in entry.settings.items()
-            }
-        return self._known[bus, branch]
+        kv = self._case.bus(bus).base_kv
+        entries = [entry for from_kv, entry in self._by_kv if from_kv <= kv]
+        for scope in {(bus, None), (None, branch), (bus, branch)}:
+            entries += self._by_scope.get(scope, ())
+        entries.sort(key=lambda entry: entry.precedence)
+        return {name: value for entry in entries for name, value in entry.settings.items()}
 
-    def setting(
-        self, name: str, bus: int, branch: str | None, override: Mapping[str, float] = _NO_OVERRIDE
-    ) -> float:
-        """`override` holds the settings that one study's own keys give."""
-        value = override.get(name, self.given(bus, branch).get(name))
-        if value is None and (value := self._assumed.get(name)) is None:
+    def setting(self, name: str, bus: int, branch: str | None) -> float:
+        value = self.given(bus, branch).get(name, self._assumed.get(name))
+        if value is None:
             value = self._assumed[name] = default_settings().clearing[0].settings[name]
             self._context.layers.describe_default("clearing", self._assumed)
         return value
 
-    def clearing(
-        self, timer: str, bus: int, branch: str | None, override: Mapping[str, float] = _NO_OVERRIDE
-    ) -> Clearing:
+    def clearing(self, timer: str, bus: int, branch: str | None) -> Clearing:
         """When a fault is cleared, if the breakers at `bus` open at the time that `timer` names."""
-        clear_s = self.setting(timer, bus, branch, override)
-        if timer in LATER_TIMERS and clear_s < (
-            main_s := self.setting("main_s", bus, branch, override)
-        ):
+        clear_s = self.setting(timer, bus, branch)
+        if timer in LATER_TIMERS and clear_s < (main_s := self.setting("main_s", bus, branch)):
             self._context.warn(
                 f"Where main_s is {main_s:g} s, {timer} would be sooner, at {clear_s:g} s. It is "
                 f"taken as {main_s:g} s there, so give a later {timer} in `clearing`."
             )
             clear_s = main_s
-        is_line = branch and self._case.branch(branch).kind == "line"
-        far_s = self.given(bus, branch).get("far_s") if is_line else None
+        far_s = clear_s
+        if branch and self._case.branch(branch).kind == "line" and timer != "open_conductor_s":
+            far_s = self.given(bus, branch).get("far_s", clear_s)
         # A failed relay sends no signal to the far end, which then cannot be the first to open.
-        if (
-            far_s is None
-            or far_s == clear_s
-            or timer == "open_conductor_s"
-            or (timer == "backup_s" and far_s < clear_s)
-        ):
+        if far_s == clear_s or (timer == "backup_s" and far_s < clear_s):
             return Clearing(self.scaled_s(clear_s, bus))
         return Clearing(self.scaled_s(clear_s, bus), self.scaled_s(far_s, bus))
 
@@ -114,14 +101,12 @@ class Protection:
 
     def note_override(self, key: str) -> None:
         """Warns that a key of one study gives times that `clearing` would otherwise set."""
-        if self.given_settings:
+        if self._given_names:
             self._context.audit.doubts.append(
                 f"{key} gives clearing times of its own, which override `clearing` in this study."
             )
 
-    def _with_tables(
-        self, entries: list[ClearingEntry], layer: int, problems: list[Problem]
-    ) -> Iterator[tuple[ClearingEntry, Origin]]:
+    def _with_tables(self, entries: list[ClearingEntry], layer: int) -> Iterator[_Written]:
         for k, entry in enumerate(entries):
             keys: tuple[str | int, ...] = ("factors",) if layer else ("clearing", k)
             try:
@@ -131,34 +116,31 @@ class Protection:
                 else:
                     yield entry, self._context.inputs.origin(*keys)
             except InputError as error:
-                problems += error.problems
+                self._problems += error.problems
 
-    def _add(
-        self, entry: ClearingEntry, origin: Origin, layer: int, order: int, problems: list[Problem]
-    ) -> None:
+    def _add(self, entry: ClearingEntry, origin: Origin, layer: int, order: int) -> None:
         added = _Entry((layer, 2 * bool(entry.branches) + bool(entry.buses), order), entry.settings)
-        self.given_settings.update(entry.settings)
-        if not (entry.buses or entry.branches):
+        self._given_names.update(entry.settings)
+        if entry.buses or entry.branches:
+            for scope in self._scopes(entry, origin):
+                self._by_scope[scope].append(added)
+        else:
             self._add_voltage_class(entry.from_kv or 0.0, added)
-            return
+
+    def _scopes(self, entry: ClearingEntry, origin: Origin) -> Iterator[_Scope]:
         # An element may be missing from some snapshots, so that is no mistake there.
+        problems, texts = self._problems, entry.branches or ()
         missing = [] if self._context.inputs.study.load.snapshots else problems
-        buses = [x for x in entry.buses or () if collect(missing, self._has_bus, x, origin)]
-        lines = [
-            collect(missing, self._sections, text, origin) or () for text in entry.branches or ()
-        ]
+        buses = [bus for bus in entry.buses or () if collect(missing, self._has_bus, bus, origin)]
+        lines = [collect(missing, self._sections, text, origin) or () for text in texts]
         if missing is not problems:
             self._unused += [problem.cause for problem in missing]
-        places: list[tuple[int | None, str | None]] = (
-            [] if entry.branches else [(bus, None) for bus in buses]
-        )
-        for text, names in zip(entry.branches or (), lines, strict=True):
+        yield from ((bus, None) for bus in buses if not texts)
+        for text, names in zip(texts, lines, strict=True):
             ends = [(bus, x) for x in names for bus in buses if x in self._case.feeders_at[bus]]
             if names and buses and not ends:
                 problems.append(Problem(f"{text} does not end at bus {listing(buses)}", origin))
-            places += ends if entry.buses else [(None, name) for name in names]
-        for place in places:
-            self._by_place[place].append(added)
+            yield from ends if entry.buses else ((None, name) for name in names)
 
     def _add_voltage_class(self, from_kv: float, added: _Entry) -> None:
         if all(bus.base_kv < from_kv for bus in self._case.buses):
@@ -186,3 +168,32 @@ class Protection:
             self._unused.append(f"{text} is out of service")
             return ()
         return self._case.switched_together([self._case.find_branch(text, origin)])
+
+
+class SecurityProtection(Protection):
+    """The protection model with `security.times` laid over it."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._override_at = cache(self._read_override)
+
+    def setting(self, name: str, bus: int, branch: str | None) -> float:
+        override = self._override_at(bus)
+        return override[name] if name in override else super().setting(name, bus, branch)
+
+    def _read_override(self, bus: int) -> dict[str, float]:
+        """The settings that `security.times` gives the voltage class of this bus."""
+        classes, kv = self._context.given.security.times, self._case.bus(bus).base_kv
+        if not classes or (kv_class := for_voltage(classes, kv)).from_kv > kv:
+            return {}
+        override = kv_class.model_dump(exclude_none=True, exclude={"from_kv"})
+        if override.keys() & self._given_names:
+            self.note_override("security.times")
+        shared, timers = super().setting, ("main_s", *LATER_TIMERS)
+        times_s = {t: override[t] if t in override else shared(t, bus, None) for t in timers}
+        for timer, time_s in times_s.items():
+            if time_s < times_s["main_s"] and override.keys() & {"main_s", timer}:
+                origin = self._context.inputs.origin("security", "times", classes.index(kv_class))
+                cause = f"{timer} is {time_s:g}, which is before main_s: give a later one"
+                raise bad_input(cause, origin)
+        return override

@@ -8,14 +8,16 @@ from cases.faults import FAULT_TYPES, FaultType, Location
 from cases.network import Branch
 from cases.problems import Problem, counted, listing, raise_any
 from cases.schema.outages import ElementOutages, Failures
-from cases.schema.security import Times
-from cases.schema.study import Rate, Reactance, VoltageClass
-from engine.contingencies.outage_data import bundled_table, outage_data
+from cases.schema.sections import FromVoltage, normalised
+from cases.schema.study import Faults, Rate, VoltageClass
+from engine.contingencies.outage_data import ByFeeder, bundled_table, outage_data
 from engine.setup.context import Context
 
 HOURS_A_YEAR = 8760
 _KM_PER_UNIT = {"km": 1.0, "mi": 1.609344}
-_ByVoltage = TypeVar("_ByVoltage", VoltageClass, Reactance, Times)
+_BUNDLED_UNUSED = "The bundled outage table gives no fault rates, unless the study names it."
+_NO_LENGTH = "Lines with no real base kV count as of zero length in their fault rates."
+_ByVoltage = TypeVar("_ByVoltage", bound=FromVoltage)
 
 
 class Outage(NamedTuple):
@@ -29,8 +31,8 @@ NEVER = Outage(0.0, 0.0)
 
 
 def fault_shares(context: Context) -> dict[FaultType, float]:
-    shares = context.settings.faults.shares
-    return {kind: shares[kind] / sum(shares.values()) for kind in FAULT_TYPES if shares.get(kind)}
+    shares = normalised(context.settings.faults.shares)
+    return {kind: shares[kind] for kind in FAULT_TYPES if shares.get(kind)}
 
 
 def for_voltage(classes: Sequence[_ByVoltage], kv: float) -> _ByVoltage:
@@ -59,47 +61,38 @@ class Rates:
         general = getattr(study.outages, kind)
         rated = [name for name in names if _sets_rate(self._study_data.get(name), general)]
         if rated:
-            # Reading these keys tells the audit that they have been taken into account.
-            _ = context.given.outages.file, context.given.outages.elements
-            _ = getattr(context.given.outages, kind)
+            context.layers.count_as_read("outages.file", "outages.elements", f"outages.{kind}")
         if rated and getattr(study.faults, kind).classes:
             context.audit.doubts.append(
                 f"faults.{kind} overrides the rates that `outages` gives {listing(rated, 5)}, in "
                 f"`assess` and `security`. Leave its rates out to use one rate in every study."
             )
             rated = []
-        found = {
-            name: self._outage(kind, name, self._study_data.get(name)).per_year for name in rated
-        }
-        if found:
-            context.assume(
-                f"The outage rates of {listing(found, 5)} are taken as their fault rates."
-            )
+        rates = dict.fromkeys(names, 0.0)
+        for name in rated:
+            rates[name] = self._outage(kind, name, self._study_data.get(name)).per_year
+        if listed := listing(rated, 5):
+            context.assume(f"The outage rates of {listed} are taken as their fault rates.")
         if names and bundled_table(context):
-            context.assume(
-                "The bundled outage table gives no fault rates, unless the study names it."
-            )
-        return {
-            name: found[name] if name in found else self._class_rate(kind, name) for name in names
-        }
+            context.assume(_BUNDLED_UNUSED)
+        by_data = set(rated)
+        return rates | {name: self._class_rate(kind, name) for name in names if name not in by_data}
 
     def outages(self, machines: bool = True, branches: bool = True) -> dict[str, Outage]:
         """The outages of each element, by feeder name. By default a bus switch never fails."""
         context, problems = self._context, list[Problem]()
-        settings = context.given.outages
-        _ = settings.file, settings.elements, machines and settings.machine
-        _ = branches and (settings.line, settings.transformer)
+        context.layers.count_as_read("outages.file", "outages.elements")
+        wanted = {"machine": machines, "line": branches, "transformer": branches}
+        context.layers.count_as_read(*(f"outages.{kind}" for kind in wanted if wanted[kind]))
         given = outage_data(context, problems, with_bundled=True)
         raise_any(problems)
-        kinds: dict[str, str] = {x.name: x.kind for x in self._case.branches if branches}
+        kinds: dict[str, str] = {b.name: b.kind for b in self._case.branches if branches}
         kinds |= {machine.feeder: "machine" for machine in self._case.machines if machines}
-        never = settings.unlisted == "never"
-        found = {
-            name: self._outage(kind, name, given.get(name))
-            if name in given or not (never or kind == "switch")
-            else NEVER
-            for name, kind in kinds.items()
-        }
+        never = context.given.outages.unlisted == "never"
+        found = dict.fromkeys(kinds, NEVER)
+        for name, kind in kinds.items():
+            if name in given or not (never or kind == "switch"):
+                found[name] = self._outage(kind, name, given.get(name))
         if rest := [name for name, kind in kinds.items() if name not in given and kind != "switch"]:
             how = "never fail" if never else "take the defaults"
             count = counted(len(rest), "element")
@@ -109,7 +102,7 @@ class Rates:
         return found
 
     @cached_property
-    def _study_data(self) -> dict[str, ElementOutages]:
+    def _study_data(self) -> ByFeeder:
         """The studies of faults can do without these data, so a mistake in them only warns."""
         problems: list[Problem] = []
         found = outage_data(self._context, problems, with_bundled=False)
@@ -118,15 +111,13 @@ class Rates:
         return found
 
     def _outage(self, kind: str, name: str, data: ElementOutages | None) -> Outage:
-        known = (data or Failures()).model_dump(
-            include=set(Failures.model_fields), exclude_none=True
-        )
+        figures = set(Failures.model_fields)
+        known = data.model_dump(include=figures, exclude_none=True) if data else {}
         states: tuple[tuple[float, float], ...] = ()
         if data and data.states:
             total = sum(state.probability for state in data.states)
-            states = tuple(
-                sorted(((s.mw, s.probability / total) for s in data.states), reverse=True)
-            )
+            shares = ((state.mw, state.probability / total) for state in data.states)
+            states = tuple(sorted(shares, reverse=True))
             known["unavailability"] = sum(share for mw, share in states if mw < states[0][0])
         if known.get("unavailability") == 0 or (known.get("per_year") == 0 and len(known) == 1):
             return Outage(0.0, 0.0, states)
@@ -144,10 +135,9 @@ class Rates:
         """Takes general figures until two are known, beginning with the repair time."""
         for layer in (self._context.settings, self._context.layers.defaults):
             for field in ("repair_h", "per_year", "unavailability"):
-                if (
-                    len(known) < 2
-                    and (value := getattr(getattr(layer.outages, kind), field)) is not None
-                ):
+                if len(known) >= 2:
+                    return
+                if (value := getattr(getattr(layer.outages, kind), field)) is not None:
                     known.setdefault(field, value)
         if len(known) < 2:
             known["per_year"] = self._class_rate("line" if kind == "line" else "transformer", name)
@@ -161,17 +151,12 @@ class Rates:
 
     def _voltage_class(self, kind: Location, kv: float) -> VoltageClass:
         if kind not in self._classes:
-            layers = (self._context.given, self._context.layers.defaults)
-            rates = (getattr(layer.faults, kind) for layer in layers)
-            found = (
-                Rate(by_kv=x.by_kv, per_year=x.per_year, per_100_km=x.per_100_km) for x in rates
-            )
-            self._classes[kind] = next(filter(None, (rate.classes for rate in found)))
-        if (kv_class := for_voltage(self._classes[kind], kv)).from_kv <= kv:
+            given, defaults = self._context.given.faults, self._context.layers.defaults.faults
+            self._classes[kind] = _classes(given, kind) or _classes(defaults, kind)
+        kv_class = for_voltage(self._classes[kind], kv)
+        if (from_kv := kv_class.from_kv) <= kv:
             return kv_class
-        self._context.assume(
-            f"No {kind} fault rate is given below {kv_class.from_kv:g} kV, so it is 0."
-        )
+        self._context.assume(f"No {kind} fault rate is given below {from_kv:g} kV, so it is 0.")
         return VoltageClass(from_kv=0)
 
     def _km(self, line: Branch, kv: float) -> float:
@@ -179,15 +164,20 @@ class Rates:
         if line.length > 0 and (unit := faults.length_unit):
             return line.length * _KM_PER_UNIT[unit]
         if kv <= 1:
-            self._context.assume(
-                "Lines with no real base kV count as of zero length in their fault rates."
-            )
+            self._context.assume(_NO_LENGTH)
         x_ohm = max(line.route_x_pu or line.z_pu.imag, 0) * kv**2 / self._case.base_mva
         return float(x_ohm / for_voltage(faults.line_reactance, kv).ohm_per_km)
 
 
-def _sets_rate(*data: Failures | None) -> bool:
-    return any(x and (x.per_year is not None or x.unavailability is not None) for x in data)
+def _classes(faults: Faults, kind: Location) -> list[VoltageClass]:
+    """Reads the keys one by one, so that each is recorded as read or assumed."""
+    rate = getattr(faults, kind)
+    return Rate(by_kv=rate.by_kv, per_year=rate.per_year, per_100_km=rate.per_100_km).classes or []
+
+
+def _sets_rate(*entries: Failures | None) -> bool:
+    given = filter(None, entries)
+    return any(data.per_year is not None or data.unavailability is not None for data in given)
 
 
 def _is_partial(data: ElementOutages) -> bool:

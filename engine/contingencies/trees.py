@@ -17,10 +17,9 @@ from knowledge.settings import default_settings
 
 def event_tree(context: Context, kind: Location) -> list[TreeLeaf]:
     """The tree by which `assess` clears the faults on this kind of element."""
+    tree = context.settings.event_trees[kind]
     is_default = kind not in context.inputs.study.event_trees
-    return _read(
-        context, f"event_trees.{kind}", context.settings.event_trees[kind], Leaf, is_default
-    )
+    return _read(context, f"event_trees.{kind}", tree, Leaf, is_default)
 
 
 def fault_mode_tree(context: Context, source: Source) -> list[TreeLeaf]:

@@ -12,15 +12,14 @@ from sim.transient.fingerprint import network_fingerprint
 _Question = TypeVar("_Question", bound=Hashable)
 _Answer = TypeVar("_Answer")
 _LATEST = "latest"
+_Keep = Callable[[dict[Any, Any]], None]  # stores new answers, by their questions
 
 
 class Answers(Generic[_Question, _Answer]):
     """The answers to many questions of one kind, each of which is worked out only once."""
 
     def __init__(
-        self,
-        stored: Iterable[tuple[_Question, _Answer]],
-        keep: Callable[[dict[_Question, _Answer]], None],
+        self, stored: Iterable[tuple[_Question, _Answer]], keep: _Keep = lambda made: None
     ) -> None:
         self.known, self._keep = dict(stored), keep
         self._stored = set(self.known)

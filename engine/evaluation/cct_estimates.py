@@ -11,7 +11,7 @@ from cases.keys import key_text
 from cases.problems import bad_input
 from engine.evaluation.simulator import CachedSimulator
 from engine.setup.context import Context
-from knowledge.store.records import LONGEST_S, Cct, CctQuestion
+from knowledge.store.records import LONGEST_S, Cct, CctQuestion, Ccts
 from sim.admittance import Array
 from sim.omib.classical import ClassicalGrid
 from sim.omib.estimate import estimate_cct
@@ -25,17 +25,19 @@ ASSUMED = (
 )
 _DIGITS = 4
 _LOAD = attrgetter("load")
-_Tell = Callable[[float], None]  # the share that is done
+Tell = Callable[[float], None]  # the share that is done
+_Opened = tuple[Array, Array]  # as ClassicalGrid.opened gives it
 
 
 def first_guesses_s(
-    simulator: CachedSimulator, questions: Iterable[CctQuestion], tell: _Tell = lambda done: None
+    simulator: CachedSimulator, questions: Iterable[CctQuestion], tell: Tell = lambda done: None
 ) -> dict[CctQuestion, float | None]:
     """Estimates that order the search and start bisections. None where equal areas do not apply."""
     guesses: dict[CctQuestion, float | None] = dict.fromkeys(questions)
     estimable = sorted((q for q in guesses if _is_estimable(q.disturbance)), key=_LOAD)
     for load, at_load in groupby(estimable, _LOAD):
-        keys = {question: _key(question.disturbance) for question in at_load}
+        faults = {question: question.disturbance for question in at_load}
+        keys = {q: key_text((f.bus, f.type, f.opens, f.x_pu)) for q, f in faults.items()}
         known = simulator.store.finding("first guesses", key_text(load)) or {}
         if new := {key: question for question, key in keys.items() if key not in known}:
             found = estimate_ccts(simulator.simulator, list(new.values()), tell)
@@ -45,13 +47,7 @@ def first_guesses_s(
     return guesses
 
 
-def _key(fault: Disturbance) -> str:
-    return key_text((fault.bus, fault.type, fault.opens, fault.x_pu))
-
-
-def estimates_for_rules_s(
-    context: Context, simulator: CachedSimulator, load: float
-) -> dict[int, float]:
+def bus_estimates_s(context: Context, simulator: CachedSimulator, load: float) -> dict[int, float]:
     """The estimate for each bus. These take seconds, so none is made unless a rule reads them."""
     patterns = (pattern for rule in context.rules for pattern in rule.when)
     if not any(c.field == "estimated_cct_s" for p in patterns for c in p.constraints):
@@ -63,7 +59,7 @@ def estimates_for_rules_s(
     return {bus: cct_s or 0.0 for bus, cct_s in zip(buses, found.values(), strict=True)}
 
 
-def shown_on(context: Context) -> _Tell:
+def shown_on(context: Context) -> Tell:
     return partial(context.options.progress.show, "Estimating clearing times")
 
 
@@ -82,10 +78,8 @@ def check_estimable(simulator: Simulator, fault: Disturbance) -> None:
         raise bad_input("--method omib cannot follow a unit trip: use --method simulation")
 
 
-def estimate_ccts(
-    simulator: Simulator, questions: Sequence[CctQuestion], tell: _Tell
-) -> dict[CctQuestion, Cct]:
-    found: dict[CctQuestion, Cct] = {}
+def estimate_ccts(simulator: Simulator, questions: Sequence[CctQuestion], tell: Tell) -> Ccts:
+    found: Ccts = {}
     for load, at_load in groupby(sorted(questions, key=_LOAD), _LOAD):
         grid = ClassicalGrid(simulator.point(load).start)
         for opens, alike in groupby(at_load, lambda question: question.disturbance.opens):
@@ -96,14 +90,12 @@ def estimate_ccts(
     return found
 
 
-def _estimate(
-    simulator: Simulator, grid: ClassicalGrid, question: CctQuestion, cleared: tuple[Array, Array]
-) -> Cct:
-    case, fault = simulator.case, question.disturbance
+def _estimate(simulator: Simulator, grid: ClassicalGrid, asked: CctQuestion, after: _Opened) -> Cct:
+    case, fault = simulator.case, asked.disturbance
     assert fault.bus is not None
     bus = case.bus_index[fault.bus]
-    y_pu = simulator.point(question.load).networks.fault_admittance(bus, fault.type, fault.x_pu)
-    cct_s, units = estimate_cct(grid, grid.faulted(bus, y_pu), *cleared)
+    y_pu = simulator.point(asked.load).networks.fault_admittance(bus, fault.type, fault.x_pu)
+    cct_s, units = estimate_cct(grid, grid.faulted(bus, y_pu), *after)
     if cct_s >= LONGEST_S:
         return Cct("always_stable", LONGEST_S)
     machines = tuple(case.machines[unit].name for unit in units)

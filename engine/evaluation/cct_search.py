@@ -1,14 +1,14 @@
 """Finds where instability first appears as the clearing time grows, for many faults at once."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
 from cases.faults import Outcome, Run
-from engine.evaluation.cct_estimates import first_guesses_s
+from engine.evaluation.cct_estimates import Tell, first_guesses_s
 from engine.evaluation.simulator import CachedSimulator
-from knowledge.store.records import LONGEST_S, Cct, CctQuestion
+from knowledge.store.records import LONGEST_S, Cct, CctQuestion, Ccts
 
 # Stable and unstable times can alternate, so a bracket is trusted only once these shares of its
 # stable end are stable too, and "always stable" only once each tenth of the range is.
@@ -27,12 +27,15 @@ class _Guess(NamedTuple):
     simulated: bool = True  # on a similar system, so the search looks below it less closely
 
 
+_Guesses = Mapping[CctQuestion, _Guess | None]
+
+
 def find_ccts(
     simulator: CachedSimulator,
     questions: Iterable[CctQuestion],
-    show: Callable[[float], None] = lambda done: None,
+    show: Tell = lambda done: None,
     keep: bool = True,
-) -> dict[CctQuestion, Cct]:
+) -> Ccts:
     """Each search starts from an estimate if it can. Without `keep`, only the runs are stored."""
     guesses = {
         question: _Guess(time_s, _ESTIMATE_STEP * time_s, simulated=False) if time_s else None
@@ -46,9 +49,9 @@ def find_ccts(
 
 def find_moved_ccts(
     simulator: CachedSimulator, questions: Sequence[CctQuestion], old: Mapping[CctQuestion, Cct]
-) -> dict[CctQuestion, Cct]:
+) -> Ccts:
     """Starts from the CCTs of a similar system, at the highest load and then at the lowest."""
-    found: dict[CctQuestion, Cct] = {}
+    found: Ccts = {}
     loads = sorted({question.load for question in questions})
     for wave in (loads[-1:], loads[:-1][:1], loads[1:-1]):
         guesses = {q: _guess(q, old, found) for q in questions if q.load in wave}
@@ -56,9 +59,7 @@ def find_moved_ccts(
     return found
 
 
-def _guess(
-    question: CctQuestion, old: Mapping[CctQuestion, Cct], found: Mapping[CctQuestion, Cct]
-) -> _Guess | None:
+def _guess(question: CctQuestion, old: Mapping[CctQuestion, Cct], found: Ccts) -> _Guess | None:
     """The old CCT, moved in the ratio that this fault has shown at other loads."""
     if question not in old or not (old_s := old[question].stable_s):
         return None
@@ -73,11 +74,7 @@ def _guess(
     return _Guess(old_s * fmean(ratios), _NARROW_STEP * old_s)
 
 
-def _bisect(
-    simulator: CachedSimulator,
-    guesses: Mapping[CctQuestion, _Guess | None],
-    show: Callable[[float], None],
-) -> dict[CctQuestion, Cct]:
+def _bisect(simulator: CachedSimulator, guesses: _Guesses, show: Tell) -> Ccts:
     longest_s = min(LONGEST_S, simulator.criteria.horizon_s)
     searches = {asked: _Search(asked, longest_s, guess) for asked, guess in guesses.items()}
     going, rounds = list(searches.values()), 0
@@ -137,10 +134,10 @@ class _Search:
         below, across = (_GLANCE_BELOW, _GLANCE_ACROSS) if glances else (_LOOK_BELOW, _LOOK_ACROSS)
         if upper_s is None:
             return self._untried([self._longest_s * share for share in across])
-        if upper_s - (lower_s or 0.0) > self._question.tol_s * (1 + 1e-6):
-            start_s = lower_s or 0.0
-            return self._untried([max((start_s + upper_s) / 2, start_s + self._question.tol_s)])
-        return self._untried([(lower_s or 0.0) * share for share in below])
+        start_s, tol_s = lower_s or 0.0, self._question.tol_s
+        if upper_s - start_s > tol_s * (1 + 1e-6):
+            return self._untried([max((start_s + upper_s) / 2, start_s + tol_s)])
+        return self._untried([start_s * share for share in below])
 
     def _step_from_guess(self, lower_s: float | None, upper_s: float | None) -> list[float]:
         if not self._guess or (lower_s is None) == (upper_s is None):

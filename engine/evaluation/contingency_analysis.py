@@ -14,15 +14,12 @@ from sim.powerflow.cache import cached_power_flow
 
 INTACT = OutageState(())
 _KEPT_TOGETHER = 8192
+_Show = Callable[[], None] | None
 
 
 class ContingencyAnalysis:
     def __init__(
-        self,
-        context: Context,
-        cache: ResultCache,
-        settings: OutageSettings,
-        advance: Callable[[], None] | None = None,
+        self, context: Context, cache: ResultCache, settings: OutageSettings, advance: _Show = None
     ) -> None:
         """`advance` shows the progress, for a study of which the outages are only a part."""
         self._context, self._cache, self._settings = context, cache, settings
@@ -62,9 +59,8 @@ class ContingencyAnalysis:
         return effects.get(outages, solve, _KEPT_TOGETHER)
 
     def _flow(self, load: float) -> PowerFlow:
-        return cached_power_flow(
-            self._context.flows, self._context.case, load, self._settings.q_limits
-        )
+        context = self._context
+        return cached_power_flow(context.flows, context.case, load, self._settings.q_limits)
 
 
 def note_steady_state(context: Context) -> None:
@@ -83,10 +79,10 @@ def note_steady_state(context: Context) -> None:
 
 
 def _decode(item: list[Any]) -> tuple[OutageState, Effect]:
-    (out, shed), (status, stress, *rest, collapsed) = item
-    if stress:
-        voltage, overload, vm_pu, bus, loaded = stress
-        stress = Violations(tuple(voltage), tuple(overload), vm_pu, bus, tuple(map(tuple, loaded)))
-    return OutageState(tuple(out), tuple(map(tuple, shed))), Effect._make(
-        [status, stress, *rest, tuple(collapsed)]
-    )
+    (out, shed), (status, violations, *rest, collapsed) = item
+    if violations:
+        voltage, overload, vm_pu, bus, loaded = violations
+        loadings = tuple(map(tuple, loaded))
+        violations = Violations(tuple(voltage), tuple(overload), vm_pu, bus, loadings)
+    effect = Effect._make([status, violations, *rest, tuple(collapsed)])
+    return OutageState(tuple(out), tuple(map(tuple, shed))), effect

@@ -1,6 +1,7 @@
 """Sets the simulator up for a study, and notes what that assumes."""
 
 from cases.faults import Run
+from cases.schema.factors import Trip
 from engine.consequences.consequential_loss import ConsequentialLoss
 from engine.consequences.criteria import RunCriteria
 from engine.operating.levels import SolvedLevel
@@ -28,13 +29,7 @@ def new_simulator(context: Context, criteria: RunCriteria) -> Simulator:
         q_limits=context.settings.q_limits,
         loads=_load_response(context),
         step_s=options.step_s,
-        trips=tuple(
-            GenerationRejection(
-                trip.machine.upper(), tuple(trip.at), tuple(trip.types), trip.after_s
-            )
-            for change in context.changes_of("trip")
-            if (trip := change.trip)
-        ),
+        trips=tuple(_rejection(c.trip) for c in context.changes_of("trip") if c.trip),
         relays=criteria.relays,
         own_models=context.own_models,
     )
@@ -48,6 +43,11 @@ def new_simulator(context: Context, criteria: RunCriteria) -> Simulator:
     simulator.flows = context.flows
     context.note(simulator.assignment.notes)
     return simulator
+
+
+def _rejection(trip: Trip) -> GenerationRejection:
+    machine = trip.machine.upper()
+    return GenerationRejection(machine, tuple(trip.at), tuple(trip.types), trip.after_s)
 
 
 def _load_response(context: Context) -> LoadResponse:

@@ -65,9 +65,8 @@ def _event_fault(context: Context, method: SearchMethod, name: str) -> TimedFaul
     if criteria.relays:
         context.assume("The run has the criterion, relays and typical controls of `security`.")
     if event.simulated != event.fault:
-        context.assume(
-            f"The run opens {event.simulated.opens[0]}, a circuit just like the event's."
-        )
+        twin = event.simulated.opens[0]
+        context.assume(f"The run opens {twin}, a circuit just like the event's.")
     if event.leaf.far_s is not None:
         context.assume(f"The far end of the line opens after {event.leaf.far_s:g} s.")
     note_fault_types(context, [event.fault.type])
@@ -159,17 +158,13 @@ def _reclosing(
 ) -> Reclosing:
     if given.reclose not in ("succeeds", "fails"):
         raise bad_input(f"--reclose must be succeeds or fails, not '{given.reclose}'")
-    if not opening(opens).branches:
+    if not (branches := opening(opens).branches):
         raise bad_input("--reclose needs a branch to reclose: give --fault-line or --open")
-    case, one_phase = context.case, line if given.single_phase else None
-    reclosed = case.switched_together([one_phase.name]) if one_phase else opening(opens).branches
-    if given.reclose == "succeeds" and (idle := [name for name in opens if name not in reclosed]):
+    one_phase, succeeds = line if given.single_phase else None, given.reclose == "succeeds"
+    reclosed = context.case.switched_together([one_phase.name]) if one_phase else branches
+    if succeeds and (idle := listing(name for name in opens if name not in reclosed)):
         which = "the faulted phase opens" if one_phase else "branches open"
-        raise bad_input(
-            f"with --reclose succeeds only {which}, so {listing(idle)} would never open"
-        )
+        raise bad_input(f"with --reclose succeeds only {which}, so {idle} would never open")
     if given.dead_s is None:
         context.assume(f"No --dead-time was given, so it is {_DEAD_S:g} s.")
-    return Reclosing(
-        float(given.dead_s or _DEAD_S), given.reclose == "succeeds", given.single_phase
-    )
+    return Reclosing(float(given.dead_s or _DEAD_S), succeeds, given.single_phase)

@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+_Batches = Iterable[tuple[int, float | None]]
+_Show = Callable[[int, float], None]
+
 
 class SamplingGoal(NamedTuple):
     variation: float  # the relative standard error at which sampling stops
@@ -11,11 +14,7 @@ class SamplingGoal(NamedTuple):
     least: int = 0
 
 
-def sample_until(
-    goal: SamplingGoal,
-    batches: Iterable[tuple[int, float | None]],
-    show: Callable[[int, float], None] = lambda samples, needed: None,
-) -> bool:
+def sample_until(goal: SamplingGoal, batches: _Batches, show: _Show = lambda *_: None) -> bool:
     """Draws batches until the goal or the cap is reached, and says whether the goal was.
 
     After each batch, `batches` yields the samples so far and their relative standard error, or None

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from types import TracebackType
 from typing import Self
 
 from cases.faults import Outcome, Run
@@ -15,6 +14,8 @@ from engine.setup.context import Context
 from knowledge.store.records import SpotCheck
 from knowledge.store.system import Store
 from sim.powerflow.cache import as_plain_data, flow_key, from_plain_data
+
+_Judge = Callable[[Mapping[Run, Outcome]], Sequence[SpotCheck]]
 
 
 class BudgetSpent(Exception):
@@ -37,9 +38,7 @@ class Budget:
 
 
 class CachedSimulator:
-    def __init__(
-        self, context: Context, criteria: RunCriteria, budget: Budget | None = None
-    ) -> None:
+    def __init__(self, context: Context, criteria: RunCriteria, budget: Budget | None = None):
         self._context, self.simulator = context, new_simulator(context, criteria)
         self.cache = ResultCache(context, self.simulator.fingerprint)
         self.store, self.budget = self.cache.store, budget or Budget()
@@ -47,7 +46,7 @@ class CachedSimulator:
         self.on_advance: Callable[[], None] = lambda: None
         stored = [*self._untripped_runs(context), *self.store.runs()]
         # `outcomes` stores each batch itself, in one transaction with its spot checks.
-        self._runs = Answers(((run, outcome) for run, outcome, _ in stored), lambda made: None)
+        self._runs = Answers((run, outcome) for run, outcome, _ in stored)
         self._of_events = {run: outcome for run, outcome, of_event in stored if of_event}
         self._stored_loads = self._recall_power_flows()
 
@@ -59,7 +58,7 @@ class CachedSimulator:
         return {flow.load for flow in flows}
 
     def _untripped_runs(self, context: Context) -> list[tuple[Run, Outcome, bool]]:
-        """A run in which no emergency control acts ends as it does on the grid without them."""
+        """A run in which no generation rejection acts is the same as on the grid without any."""
         if not (trips := self.simulator.settings.trips):
             return []
         system = self.simulator.fingerprint_with(())
@@ -69,15 +68,12 @@ class CachedSimulator:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: object, trace: TracebackType | None) -> None:
+    def __exit__(self, kind: type | None, *details: object) -> None:
+        """The step checks are not charged to the budget, but none is made once that is spent."""
+        checker = StepChecker(self._context, self.simulator, self.cache, not self.budget.is_spent)
         with closing(self.store):
             if kind is None:
-                self._check_step()
-
-    def _check_step(self) -> None:
-        """The checks are not charged to the budget, but none is made once that is spent."""
-        checker = StepChecker(self._context, self.simulator, self.cache, not self.budget.is_spent)
-        checker.check_runs({run: self._runs.known[run] for run in self._runs.used})
+                checker.check_runs({run: self._runs.known[run] for run in self._runs.used})
 
     @property
     def reused(self) -> int:
@@ -97,10 +93,7 @@ class CachedSimulator:
         self._runs.used.update(runs)
 
     def outcomes(
-        self,
-        runs: Iterable[Run],
-        of_event: bool = False,
-        judge: Callable[[Mapping[Run, Outcome]], Sequence[SpotCheck]] = lambda outcomes: (),
+        self, runs: Iterable[Run], of_event: bool = False, judge: _Judge = lambda outcomes: ()
     ) -> dict[Run, Outcome]:
         """Gives as many outcomes as the budget allows, and stores the spot checks of `judge`."""
         wanted, known = list(dict.fromkeys(runs)), self._runs.known

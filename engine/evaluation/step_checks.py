@@ -54,18 +54,19 @@ class StepChecker:
         longest_first = sorted(unstable, key=lambda run: -run.clear_s)
         shortest = {(run.disturbance, run.load): run for run in longest_first}
         runs = {Suspect(key_text(run), run.clear_s, run.load): run for run in shortest.values()}
-        self.check(
-            runs, lambda finer, asked: finer.run([runs[x]._replace(clear_s=s) for x, s in asked])
-        )
+
+        def rerun(finer: Simulator, asked: Sequence[tuple[Suspect, float]]) -> list[Outcome]:
+            return finer.run([runs[suspect]._replace(clear_s=time_s) for suspect, time_s in asked])
+
+        self.check(runs, rerun)
 
     def check(self, suspects: Iterable[Suspect], rerun: Rerun) -> None:
         """Makes the checks that are due, and puts them in the audit with any that were stored."""
         settings = self.context.varied().settings.search
         ranked = {suspect.name: suspect for suspect in _in_order(suspects, settings.seed)}
         checks = self._answers(_KIND, lambda item: (item[0], item[1] and StepCheck(*item[1])))
-        wanted = max(
-            settings.spot_checks_at_least, math.ceil(settings.spot_check_share * len(ranked))
-        )
+        by_share = math.ceil(settings.spot_check_share * len(ranked))
+        wanted = max(settings.spot_checks_at_least, by_share)
         for count in (wanted, _WIDER_LOOK * wanted):
             names = list(ranked)[:count]
             if self.may_simulate:
@@ -77,7 +78,7 @@ class StepChecker:
         self.context.audit.step_checks |= {(grid, name): check for name, check in made.items()}
 
     def check_rest(self, loads: Collection[float]) -> None:
-        """A start can be in balance and yet unstable, and then no fault is to blame for a loss."""
+        """Warns of any load at which the grid is unstable even with no fault."""
         drifts = self._answers("drifts", tuple)
         if self.may_simulate:
             drifts.get(sorted(loads), self._drift)
@@ -92,34 +93,30 @@ class StepChecker:
             )
 
     def _answers(self, kind: str, decode: Callable[[Any], Any]) -> Answers[Any, Any]:
-        return (
-            self.cache.answers(kind, (), decode) if self.cache else Answers((), lambda made: None)
-        )
+        return self.cache.answers(kind, (), decode) if self.cache else Answers(())
 
     def _drift(self, loads: Sequence[float]) -> list[bool]:
         outcomes = self.simulator.run([Run(_NO_FAULT, 0.0, load) for load in loads])
-        return [x.status != "stable" or x.swing_deg > _MOST_DRIFT_DEG for x in outcomes]
+        return [run.status != "stable" or run.swing_deg > _MOST_DRIFT_DEG for run in outcomes]
 
     def _make(self, due: Sequence[Suspect], rerun: Rerun) -> list[StepCheck | None]:
         """A run that only fails at the finer step proves nothing, and its check is None."""
         self.context.options.progress.show("Checking unstable runs at a finer step", 0, "")
-        step_s = min(self.simulator.point(x.load).step_s for x in due) / _TIMES_FINER
-        finer = self.simulator.varied(
-            replace(self.simulator.settings, step_s=step_s, ends_at_loss=True)
-        )
+        step_s = min(self.simulator.point(suspect.load).step_s for suspect in due) / _TIMES_FINER
+        settings = replace(self.simulator.settings, step_s=step_s, ends_at_loss=True)
+        finer = self.simulator.varied(settings)
         seen: dict[Suspect, set[str]] = {suspect: set() for suspect in due}
         for shifts in _SHIFTS:
             doubted = [suspect for suspect in due if "unstable" not in seen[suspect]]
-            asked = [(x, _shifted_s(x.clear_s, by)) for x in doubted for by in shifts]
+            asked = [(run, _shifted_s(run.clear_s, by)) for run in doubted for by in shifts]
             for (suspect, _), outcome in zip(asked, rerun(finer, asked), strict=True):
                 seen[suspect].add(outcome.status)
-        return [
-            None if x == {"failed"} else StepCheck(step_s, "unstable" in x) for x in seen.values()
-        ]
+        ends = seen.values()
+        return [None if end == {"failed"} else StepCheck(step_s, "unstable" in end) for end in ends]
 
 
 def _in_order(suspects: Iterable[Suspect], seed: int) -> list[Suspect]:
-    """Takes by turns the soonest cleared, where a false instability would show, and any other."""
+    """Alternates the soonest cleared runs, where false instability shows, with random ones."""
     shuffled = sorted(suspects, key=lambda x: hashlib.sha256(f"{seed} {x.name}".encode()).digest())
     soonest = sorted(shuffled, key=lambda suspect: (suspect.clear_s, suspect.load))
     return list(dict.fromkeys(x for pair in zip(soonest, shuffled, strict=True) for x in pair))

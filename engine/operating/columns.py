@@ -75,17 +75,14 @@ def _given(loads: _Loads, table: Table, target: str) -> str:
 
 
 def _from_headings(loads: _Loads, table: Table) -> dict[int, str]:
-    names = {
-        k: table.names[k]
-        for k in table.value_columns
-        if not _NOT_MW.search(f"{table.names[k]} {table.units[k]}")
-    }
+    labels = {k: f"{table.names[k]} {table.units[k]}" for k in table.value_columns}
+    names = {k: table.names[k] for k, label in labels.items() if not _NOT_MW.search(label)}
     bare = _kind_of_bare_numbers(loads, table, list(names.values()))
     targets = {k: to for k, name in names.items() if (to := _target(loads, name, bare))}
     rest = [k for k in names if k not in targets]
     if targets and all(re.search("total|sum|system", names[k], re.I) for k in rest):
         return targets
-    totals = [k for k in rest if len(rest) == 1 or _LOAD.search(f"{names[k]} {table.units[k]}")]
+    totals = [k for k in rest if len(rest) == 1 or _LOAD.search(labels[k])]
     if not targets and len(totals) == 1:
         return {totals[0]: "total"}
     cause = (
@@ -127,16 +124,11 @@ def _check(case: Case, table: Table, columns: list[Column]) -> None:
     owners: dict[int, Column] = {}
     for column in columns:
         heading = table.names[column.position]
-        if (
-            column.name != "total"
-            and not sum(case.loads[k].nominal_mva.real for k in column.loads) > 0
-        ):
+        load_mw = sum(case.loads[k].nominal_mva.real for k in column.loads)
+        if column.name != "total" and not load_mw > 0:
             cause = f"column '{heading}': {column.name} has no load to scale in {case.file}"
             raise bad_input(cause, table.origin)
         for load in column.loads:
             if (other := owners.setdefault(load, column)) is not column:
-                cause = (
-                    f"columns '{table.names[other.position]}' and '{heading}' both give the load "
-                    f"at bus {case.loads[load].bus}"
-                )
-                raise bad_input(cause, table.origin)
+                both = f"columns '{table.names[other.position]}' and '{heading}' both"
+                raise bad_input(f"{both} give the load at bus {case.loads[load].bus}", table.origin)

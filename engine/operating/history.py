@@ -1,7 +1,6 @@
 """The operating states that a load history shows."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +10,11 @@ from cases.readers.history.samples import Floats, Samples, read_samples
 from cases.readers.history.table import read_table
 from cases.schema.study import History, Level
 from engine.operating.columns import Column, load_columns
-from engine.operating.patterns import LoadPattern, find_patterns, moving_together
+from engine.operating.patterns import LoadPattern, Parts, find_patterns, moving_together
 from engine.operating.state import OperatingState, OperatingStates
 from engine.setup.context import Context
 
-
-class Parts(NamedTuple):
-    """All the case's load, divided as the history divides it."""
-
-    columns: list[Column]
-    base_mw: Floats  # in the case
-    mw: Floats  # [sample, part]
+_LOAD_PARTS = ("power_mva", "current_mva", "impedance_mva")
 
 
 def read_history(context: Context, options: History) -> tuple[Parts, Samples]:
@@ -32,7 +25,7 @@ def read_history(context: Context, options: History) -> tuple[Parts, Samples]:
     gap_steps = float(context.settings.load.history.gap_steps)
     samples = read_samples(table, [c.position for c in columns], options, gap_steps)
     context.note([*notes, *samples.notes])
-    return _history_parts(context, options, columns, samples), samples
+    return _parts(context, options, columns, samples), samples
 
 
 def history_states(context: Context, options: History) -> OperatingStates:
@@ -44,7 +37,7 @@ def history_states(context: Context, options: History) -> OperatingStates:
         pattern_step = settings.pattern_step
         _note_groups(context, parts, groups)
     step = settings.step
-    patterns = find_patterns(parts.mw, samples.hours, parts.base_mw, groups, step, pattern_step)
+    patterns = find_patterns(parts, samples.hours, groups, step, pattern_step)
     scales = [scale for pattern in patterns for scale in pattern.levels]
     context.assume(
         f"The load comes from {options.file}: {counted(len(samples.hours), 'sample')} over "
@@ -53,13 +46,11 @@ def history_states(context: Context, options: History) -> OperatingStates:
     )
     if len(patterns) == 1:
         return OperatingStates([_state(context, parts, patterns[0], "")], notes=samples.notes)
-    states = _most_probable(context, parts, patterns, settings.most_patterns)
-    return replace(states, notes=samples.notes)
+    states = _likeliest(context, parts, patterns, settings.most_patterns)
+    return states._replace(notes=samples.notes)
 
 
-def _history_parts(
-    context: Context, options: History, columns: list[Column], samples: Samples
-) -> Parts:
+def _parts(context: Context, options: History, columns: list[Column], samples: Samples) -> Parts:
     loads = context.case.loads
     base_mw = np.array([sum(loads[k].nominal_mva.real for k in c.loads) for c in columns])
     if not base_mw.sum() > 0:
@@ -80,18 +71,22 @@ def _history_parts(
     listed = {k for column in columns for k in column.loads}
     if moved := sorted({loads[k].bus for k in listed if not loads[k].scales}):
         context.assume(f"The fixed loads at bus {listing(moved)} follow their own history.")
+    return _with_other_loads(context, options, Parts(columns, base_mw, mw))
+
+
+def _with_other_loads(context: Context, options: History, given: Parts) -> Parts:
+    """Adds a part for the loads that the history does not give, if there are any."""
+    (columns, base_mw, mw), loads = given, context.case.loads
+    listed = {k for column in columns for k in column.loads}
     rest = tuple(k for k, load in enumerate(loads) if load.scales and k not in listed)
     if (rest_mw := sum(loads[k].nominal_mva.real for k in rest)) <= 0:
-        return Parts(columns, base_mw, mw)
+        return given
     fixed = options.other_loads == "fixed"
     how = "stay as the case gives them" if fixed else "follow the total of its columns"
     context.assume(f"The {rest_mw:,.6g} MW of loads that the history does not give {how}.")
     scales = np.ones(len(mw)) if fixed else mw.sum(1) / base_mw.sum()
-    return Parts(
-        [*columns, Column(-1, "other loads", rest)],
-        np.append(base_mw, rest_mw),
-        np.column_stack([mw, rest_mw * scales]),
-    )
+    columns = [*columns, Column(-1, "other loads", rest)]
+    return Parts(columns, np.append(base_mw, rest_mw), np.column_stack([mw, rest_mw * scales]))
 
 
 def _check_fixed(context: Context, columns: list[Column], samples: Samples, mw: Floats) -> None:
@@ -131,13 +126,11 @@ def _note_groups(context: Context, parts: Parts, groups: list[list[int]]) -> Non
     if len(groups) == 1:
         context.assume(f"The loads move together, so they share one scale: {names[0]}.")
     else:
-        context.assume(
-            f"The loads do not move together, but in {len(groups)} groups: "
-            f"{listing((f'({name})' for name in names), 8)}."
-        )
+        listed = listing((f"({name})" for name in names), 8)
+        context.assume(f"The loads do not move together, but in {len(groups)} groups: {listed}.")
 
 
-def _most_probable(
+def _likeliest(
     context: Context, parts: Parts, patterns: list[LoadPattern], most: int
 ) -> OperatingStates:
     kept, rest = patterns[:most], patterns[most:]
@@ -145,10 +138,8 @@ def _most_probable(
     for state, pattern in zip(states, kept, strict=True):
         ratios = sorted(enumerate(pattern.ratios), key=lambda pair: -abs(pair[1] - 1))
         words = listing((f"{parts.columns[k].name} at {ratio:.3g}" for k, ratio in ratios), 4)
-        context.assume(
-            f"Load {state.name} (probability {pattern.probability:.3g}) has {words} "
-            "times the load level."
-        )
+        subject = f"Load {state.name} (probability {pattern.probability:.3g})"
+        context.assume(f"{subject} has {words} times the load level.")
     if rest:
         context.assume(
             f"{counted(len(rest), 'rarer load pattern')}, of probability "
@@ -179,11 +170,6 @@ def _shaped(case: Case, parts: Parts, pattern: LoadPattern) -> Case:
     loads = list(case.loads)
     for column, ratio in zip(parts.columns, ratios.round(9).tolist(), strict=True):
         for k in column.loads:
-            loads[k] = replace(
-                loads[k],
-                power_mva=loads[k].power_mva * ratio,
-                current_mva=loads[k].current_mva * ratio,
-                impedance_mva=loads[k].impedance_mva * ratio,
-                scales=True,
-            )
+            parts_mva = {name: getattr(loads[k], name) * ratio for name in _LOAD_PARTS}
+            loads[k] = replace(loads[k], **parts_mva, scales=True)
     return replace(case, loads=tuple(loads))

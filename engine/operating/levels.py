@@ -36,9 +36,8 @@ def study_levels(context: Context) -> list[Level]:
     """The study's load levels from the lightest, with probabilities that sum to 1."""
     levels = sorted(context.settings.load.levels, key=lambda level: level.scale)
     total = sum(level.probability for level in levels)
-    return [
-        Level(scale=x.scale, probability=x.probability / total) for x in levels if x.probability
-    ]
+    likely = (level for level in levels if level.probability)
+    return [Level(scale=level.scale, probability=level.probability / total) for level in likely]
 
 
 def solve_levels(context: Context, simulator: Simulator, wanted: Sequence[Level]) -> LoadLevels:
@@ -69,9 +68,8 @@ def expected_generation_mw(case: Case, levels: Sequence[Level]) -> float:
     # Below the case's load, the fixed loads and the pumps keep more generation running.
     fixed_mw = sum(max(load.nominal_mva.real, 0) for load in case.loads if not load.scales)
     fixed_mw -= sum(machine.p_mw for machine in case.machines if machine.pumps)
-    return sum(
-        x.probability * (x.scale * generation_mw + max(1 - x.scale, 0) * fixed_mw) for x in levels
-    )
+    at_each_mw = (at.scale * generation_mw + max(1 - at.scale, 0) * fixed_mw for at in levels)
+    return sum(level.probability * mw for level, mw in zip(levels, at_each_mw, strict=True))
 
 
 def operating_point(context: Context, simulator: Simulator, load: float) -> OperatingPoint:
@@ -103,6 +101,5 @@ def _light_load_notes(flow: PowerFlow) -> Iterator[Note]:
         yield Note(f"{cause} {share:.0%} of each switched capacitor is taken out.", True)
     if beyond := flow.overdrawn_mvar:
         buses = listing(sorted(beyond, key=lambda bus: -beyond[bus]), 5)
-        yield Note(
-            f"{cause} they take {sum(beyond.values()):,.0f} Mvar more, at bus {buses}.", True
-        )
+        more_mvar = sum(beyond.values())
+        yield Note(f"{cause} they take {more_mvar:,.0f} Mvar more, at bus {buses}.", True)

@@ -5,15 +5,23 @@ of the total. Both are rounded to fixed grids, so that another history meets the
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cases.readers.history.samples import Floats
+from engine.operating.columns import Column
 
 
-@dataclass(frozen=True)
-class LoadPattern:
+class Parts(NamedTuple):
+    """All the case's load, divided as the history divides it."""
+
+    columns: list[Column]
+    base_mw: Floats  # in the case
+    mw: Floats  # [sample, part]
+
+
+class LoadPattern(NamedTuple):
     ratios: tuple[float, ...]  # by part
     levels: dict[float, float]  # the probability of this pattern and each scale
 
@@ -23,13 +31,13 @@ class LoadPattern:
 
 
 def moving_together(mw: Floats, hours: Floats, within: float) -> list[list[int]]:
-    """Groups of parts whose curves, each over its own mean, differ by under `within` rms."""
+    """Groups of parts whose profiles, each over its own mean, differ by under `within` rms."""
     means_mw = np.average(mw, 0, hours)
-    curves = mw / np.where(means_mw > 0, means_mw, 1)
+    profiles = mw / np.where(means_mw > 0, means_mw, 1)
     groups: list[list[int]] = []
     for part in np.argsort(-means_mw, kind="stable").tolist():
-        leaders = curves[:, [group[0] for group in groups]]
-        apart = np.sqrt(hours @ (leaders - curves[:, [part]]) ** 2 / hours.sum())
+        leaders = profiles[:, [group[0] for group in groups]]
+        apart = np.sqrt(hours @ (leaders - profiles[:, [part]]) ** 2 / hours.sum())
         if groups and apart.min() < within:
             groups[int(apart.argmin())].append(part)
         else:
@@ -38,14 +46,10 @@ def moving_together(mw: Floats, hours: Floats, within: float) -> list[list[int]]
 
 
 def find_patterns(
-    mw: Floats,
-    hours: Floats,
-    base_mw: Floats,
-    groups: list[list[int]],
-    step: float,
-    pattern_step: float,
+    parts: Parts, hours: Floats, groups: list[list[int]], step: float, pattern_step: float
 ) -> list[LoadPattern]:
     """The patterns that the samples show, from the most probable."""
+    mw, base_mw = parts.mw, parts.base_mw
     scales = mw.sum(1) / base_mw.sum()
     ratios = np.empty_like(mw)
     for group in groups:
@@ -56,9 +60,9 @@ def find_patterns(
         ratios[:, group] = np.outer(_snap(together / scales, pattern_step), proportions)
     levels: dict[tuple[float, ...], dict[float, float]] = defaultdict(lambda: defaultdict(float))
     rounded = np.maximum(_snap(scales, step), step).tolist()
-    chances = (hours / hours.sum()).tolist()
-    for shape, scale, chance in zip(ratios.round(9).tolist(), rounded, chances, strict=True):
-        levels[tuple(shape)][scale] += chance
+    shares = (hours / hours.sum()).tolist()
+    for shape, scale, share in zip(ratios.round(9).tolist(), rounded, shares, strict=True):
+        levels[tuple(shape)][scale] += share
     patterns = [LoadPattern(shape, dict(sorted(found.items()))) for shape, found in levels.items()]
     return sorted(patterns, key=lambda pattern: (-round(pattern.probability, 12), pattern.ratios))
 

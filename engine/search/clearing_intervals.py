@@ -13,6 +13,8 @@ from engine.consequences.model import Verdict
 from knowledge.distributions import ClearingDistribution
 
 _TOL_S = 0.001  # the grid of the CCT searches, whose runs then serve here too
+_Point = tuple[float, Verdict | None]  # a clearing time, and the verdict there
+_Lookup = Callable[[float], Verdict | None]
 
 
 class Interval(NamedTuple):
@@ -22,15 +24,12 @@ class Interval(NamedTuple):
 
 
 def intervals(
-    distribution: ClearingDistribution,
-    framed: Mapping[float, Verdict | None],
-    known: Callable[[float], Verdict | None],
+    distribution: ClearingDistribution, framed: Mapping[float, Verdict | None], known: _Lookup
 ) -> Iterator[Interval]:
     """`framed` has the verdict at each time of the frame, and `known` that of any run made."""
 
-    def divide(
-        from_s: float, low: Verdict | None, to_s: float, high: Verdict | None
-    ) -> Iterator[Interval]:
+    def divide(start: _Point, end: _Point) -> Iterator[Interval]:
+        (from_s, low), (to_s, high) = start, end
         probability, middle_s = distribution.between(from_s, to_s), (from_s + to_s) / 2
         probe_s = round(round(middle_s / _TOL_S) * _TOL_S, 9)
         if low is None or high is None:
@@ -43,11 +42,11 @@ def intervals(
         elif (probe := known(probe_s)) is None:
             yield Interval(probability, None, probe_s)
         else:
-            yield from divide(from_s, low, probe_s, probe)
-            yield from divide(probe_s, probe, to_s, high)
+            yield from divide(start, (probe_s, probe))
+            yield from divide((probe_s, probe), end)
 
     if distribution.spread.law == "listed" or len(framed) == 1:
         yield from (Interval(share, framed[time_s]) for time_s, share in distribution.frame.items())
     else:
         for before, after in pairwise(framed.items()):
-            yield from divide(*before, *after)
+            yield from divide(before, after)

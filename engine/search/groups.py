@@ -19,6 +19,7 @@ from knowledge.facts.model import Fact
 
 _ROUNDING = 1e-9
 _MILDEST_FIRST = ("open", "transient", "cleared", "permanent")
+_TYPE_RANKS: dict[str, int] = {kind: rank for rank, kind in enumerate(FAULT_TYPES)}
 
 
 class FaultCase(NamedTuple):
@@ -81,11 +82,7 @@ def _within(stable: Fact, row: FaultCase, load: float) -> bool:
         if name == "course":
             continue
         if isinstance(bound, str):
-            above = (
-                FAULT_TYPES.index(row.type) - FAULT_TYPES.index(bound)
-                if bound in FAULT_TYPES
-                else 1
-            )
+            above = _TYPE_RANKS[row.type] - _TYPE_RANKS.get(bound, -1)
             holds = {"type": above == 0, "milder_than": above < 0, "as_mild_as": above <= 0}[name]
         elif name == "load":
             holds = abs(load - bound) < _ROUNDING
@@ -115,10 +112,9 @@ class ContingencyGroup:
 
     def cell_of(self, run: Run) -> int | None:
         cell = self.layout.cells.get((FaultCase.of(run.disturbance, run.clear_s), run.load))
-        is_ours = (
-            cell is not None and self.faults[cell // len(self.layout.loads)] == run.disturbance
-        )
-        return cell if is_ours else None
+        if cell is None or self.faults[cell // len(self.layout.loads)] != run.disturbance:
+            return None
+        return cell
 
     def learns_from(self, run: Run) -> bool:
         """A group learns from its own runs, and from plain ones at its bus that open as much."""
@@ -130,32 +126,24 @@ class ContingencyGroup:
 
 class Grouping:
     def __init__(self, loads: Sequence[float]) -> None:
-        self._layout_for = cache(
-            lambda rows: CellLayout(sorted(rows, key=FaultCase.severity), loads)
-        )
+        self._layout = cache(lambda rows: CellLayout(sorted(rows, key=FaultCase.severity), loads))
 
-    def groups(
-        self, contingencies: Iterable[Contingency], fact: Fact
-    ) -> Iterator[ContingencyGroup]:
+    def groups(self, events: Iterable[Contingency], fact: Fact) -> Iterator[ContingencyGroup]:
         """The groups of one location's contingencies."""
         by_opening = defaultdict(list)
-        for contingency in contingencies:
+        for contingency in events:
             by_opening[contingency.fault.opens].append(contingency)
-        for alike in by_opening.values():
-            faults, per_year, longest = {}, defaultdict[FaultCase, float](float), []
-            for contingency in alike:
-                for clear_s, share in sorted(contingency.leaf.times_s.items()):
-                    row = FaultCase.of(contingency.simulated, clear_s)
-                    faults[row] = contingency.simulated
-                    per_year[row] += contingency.per_year * share
-                longest.append(row)
-            layout = self._layout_for(frozenset(faults))
-            members = list(zip(alike, map(layout.rows.index, longest), strict=True))
-            yield ContingencyGroup(
-                alike[0].location,
-                fact,
-                layout,
-                [faults[row] for row in layout.rows],
-                [per_year[row] for row in layout.rows],
-                members,
-            )
+        return (self._group(alike, fact) for alike in by_opening.values())
+
+    def _group(self, alike: list[Contingency], fact: Fact) -> ContingencyGroup:
+        fault_of, per_year, longest = {}, defaultdict[FaultCase, float](float), []
+        for contingency in alike:
+            for clear_s, share in sorted(contingency.leaf.times_s.items()):
+                row = FaultCase.of(contingency.simulated, clear_s)
+                fault_of[row] = contingency.simulated
+                per_year[row] += contingency.per_year * share
+            longest.append(row)
+        layout = self._layout(frozenset(fault_of))
+        faults, rates = [fault_of[r] for r in layout.rows], [per_year[r] for r in layout.rows]
+        members = list(zip(alike, map(layout.rows.index, longest), strict=True))
+        return ContingencyGroup(alike[0].location, fact, layout, faults, rates, members)

@@ -13,7 +13,7 @@ from engine.search.groups import ContingencyGroup
 from engine.search.rules import SearchRules
 from engine.search.screening import ScreeningState
 from engine.search.spot_checks import SpotChecker
-from knowledge.store.records import Cct, CctQuestion
+from knowledge.store.records import Cct, CctQuestion, SpotCheck
 
 # A batch grows with the grid, so that a search of any size takes about as many rounds and can fill
 # a cluster. It ignores the workers at hand, so that the runs made do not depend on them.
@@ -39,19 +39,18 @@ class Search:
         self._at_bus: dict[int | None, list[int]] = defaultdict(list)
         for index, group in enumerate(groups):
             self._at_bus[group.location.bus].append(index)
-        self.lessons = 0  # grows whenever something is taken in
+        self.updates = 0  # grows whenever a run or a CCT is taken in
         self._done_after = 0
         self.recall()
 
     def recall(self) -> None:
-        """Starts again from the knowledge base, declaring what it holds to the rules that stand."""
-        self.lessons += 1
+        """Starts again from the stored runs and CCTs, with the rules that are not withdrawn."""
+        self.updates += 1
         store, checker = self.simulator.store, self.checker
         checker.made = [check for check in store.spot_checks() if self._is_cell(check.run)]
         self.standing_rules = [rule for rule in checker.rules if not checker.withdrawn(rule)]
-        self.rules = SearchRules(
-            self.standing_rules, self.simulator.criteria.angle_limit_deg, self.cut_off
-        )
+        limit_deg = self.simulator.criteria.angle_limit_deg
+        self.rules = SearchRules(self.standing_rules, limit_deg, self.cut_off)
         self.screenings = [ScreeningState(group, self.rules, self.model) for group in self._groups]
         self._take_runs(self.simulator.recall_event_runs(self.model.levels.loads))
         self.take_ccts(store.ccts())
@@ -62,31 +61,33 @@ class Search:
 
     @property
     def decided_share(self) -> float:
-        return 1 - sum(x.bounds.open_cells for x in self.screenings) / max(self._cell_count, 1)
+        open_cells = sum(screening.bounds.open_cells for screening in self.screenings)
+        return 1 - open_cells / max(self._cell_count, 1)
 
     def step(self) -> bool:
         """Runs the batch that the rules ask for, or else the spot checks. False when done."""
-        if self._done_after == self.lessons:
+        if self._done_after == self.updates:
             return False
         if self._run(self._next_batch(self.waiting())):
             return True
         predictions = self.checker.draw(self.screenings)
         if not predictions:
-            self._done_after = self.lessons
+            self._done_after = self.updates
             return False
-        runs = [prediction.run for prediction in predictions]
-        outcomes = self.simulator.outcomes(
-            runs, True, lambda found: self.checker.judge(predictions, self.judged(found))
-        )
-        self.checker.made += self.checker.judge(predictions, self.judged(outcomes))
+
+        def judge(outcomes: Mapping[Run, Outcome]) -> list[SpotCheck]:
+            return self.checker.judge(predictions, self.judged(outcomes))
+
+        outcomes = self.simulator.outcomes([check.run for check in predictions], True, judge)
+        self.checker.made += judge(outcomes)
         self._take_runs(outcomes)
         if any(map(self.checker.withdrawn, self.standing_rules)):
             self.recall()
         return True
 
     def step_at(self, groups: Collection[ContingencyGroup]) -> bool:
-        """Runs what the rules ask for in these groups alone. False when that is nothing."""
-        return self._run(self._next_batch([x for x in self.waiting() if x.group in groups]))
+        """Runs what the rules ask for in these groups alone. False if they ask for nothing."""
+        return self._run(self._next_batch([s for s in self.waiting() if s.group in groups]))
 
     def exhaustive_step(self) -> bool:
         """Runs a batch of the cells that have no run of their own, asking no rules."""
@@ -122,15 +123,13 @@ class Search:
         for question, cct in ccts.items():
             for screening in self._screenings_at(question.disturbance.bus):
                 if self.learns_from_cct(screening.group, question):
-                    self.lessons += screening.take_cct(question, cct)
+                    self.updates += screening.take_cct(question, cct)
 
     def learns_from_cct(self, group: ContingencyGroup, question: CctQuestion) -> bool:
         return self.model.follows_cct and not question.mode and question.disturbance in group.faults
 
     def judged(self, outcomes: Mapping[Run, Outcome]) -> dict[Run, Verdict]:
-        return {
-            run: self.model.judge(run.disturbance, outcome) for run, outcome in outcomes.items()
-        }
+        return {run: self.model.judge(run.disturbance, found) for run, found in outcomes.items()}
 
     def _run(self, runs: list[Run]) -> bool:
         self._take_runs(self.simulator.outcomes(runs, of_event=True) if runs else {})
@@ -151,15 +150,14 @@ class Search:
         return runs
 
     def _take_runs(self, outcomes: Mapping[Run, Outcome]) -> None:
-        self.lessons += len(outcomes)
+        self.updates += len(outcomes)
         learners: dict[object, list[ScreeningState]] = {}
         used = []
         for run, verdict in self.judged(outcomes).items():
             fault = run.disturbance
             if (key := fault if fault.is_plain else run) not in learners:
-                learners[key] = [
-                    x for x in self._screenings_at(fault.bus) if x.group.learns_from(run)
-                ]
+                at_bus = self._screenings_at(fault.bus)
+                learners[key] = [state for state in at_bus if state.group.learns_from(run)]
             for screening in learners[key]:
                 screening.take_run(run, verdict)
                 used.append(run)

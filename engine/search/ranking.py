@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from math import fsum
 from typing import NamedTuple
 
-from cases.faults import Run
-from engine.consequences.model import Consequence, Verdict
+from cases.faults import Disturbance, Run
+from engine.consequences.model import Consequence, Verdict, Verdicts
 from engine.contingencies.catalogue import Contingency
 from engine.search.clearing_intervals import intervals
 from engine.search.groups import FaultCase
@@ -16,6 +17,8 @@ from knowledge.store.records import CctQuestion
 
 STATUSES = ("simulated", "covered", "unassessed", "failed")
 _WEAKEST_FIRST = ("failed", "unassessed", "simulated", "covered")
+# Each part is a load level, the probability of a clearing time, and the verdict there.
+_Parts = Iterable[tuple[int, float, Verdict | None]]
 
 
 class ExpectedLoss(NamedTuple):
@@ -25,7 +28,7 @@ class ExpectedLoss(NamedTuple):
     modes: dict[Consequence, dict[float, float]]  # the MWh of each consequence, by load
     lost_mwh: float
     bound_mwh: float  # the most that its undecided levels could add
-    verdicts: Sequence[Verdict | None] = ()  # by level
+    verdicts: Verdicts = ()  # by level
 
 
 class EventRisk(NamedTuple):
@@ -58,7 +61,7 @@ class Ranking:
         self._losses: dict[Hashable, ExpectedLoss] = {}
         self.events = [event for screening in screenings for event in self._searched(screening)]
         undecided = [None] * len(self._loads)
-        self.events += [EventRisk(x, self._loss(x, undecided)) for x in cut]
+        self.events += [EventRisk(unlikely, self._loss(unlikely, undecided)) for unlikely in cut]
         self.risky = [event for event in self.events if event.loss.lost_mwh and event.risk_mwh > 0]
         self.risky.sort(key=lambda event: (-event.risk_mwh, event.contingency.id))
 
@@ -71,59 +74,45 @@ class Ranking:
 
     def cct_questions(self, event: EventRisk) -> list[CctQuestion]:
         """The CCTs of any loss and of each mode, at the levels that the load rules single out."""
-        modes, loads = (
-            [(), *(x.out_of_step for x in event.loss.modes)],
-            self._refine_again(event)[0],
-        )
-        return [
-            CctQuestion(event.contingency.simulated, load, mode) for mode in modes for load in loads
-        ]
+        modes = [(), *(consequence.out_of_step for consequence in event.loss.modes)]
+        fault, loads = event.contingency.simulated, self._refine_again(event)[0]
+        return [CctQuestion(fault, load, mode) for mode in modes for load in loads]
 
     def rules_of(self, event: EventRisk) -> list[str]:
         """The rules that picked the event's runs, and those that spared it others."""
         verdicts, rules = [verdict for verdict in event.loss.verdicts if verdict], list[str]()
         if event.screening and not all(verdict.rules for verdict in verdicts):
             rules += [*event.screening.picked_by(event.row), *self._refine_again(event)[1]]
-        return list(dict.fromkeys([*rules, *(rule for x in verdicts for rule in x.rules)]))
+        return list(dict.fromkeys([*rules, *(rule for found in verdicts for rule in found.rules)]))
 
     def _searched(self, screening: ScreeningState) -> Iterator[EventRisk]:
         for contingency, row in sorted(screening.group.members, key=lambda member: member[1]):
             verdicts = screening.row(row).verdicts
             if contingency.leaf.spread:
-                loss = self._over_distribution(contingency, screening)._replace(verdicts=verdicts)
+                loss = self._over_times(contingency, screening)._replace(verdicts=verdicts)
             else:
                 loss = self._loss(contingency, verdicts)
             yield EventRisk(contingency, loss, screening, row)
 
-    def _loss(self, contingency: Contingency, verdicts: Sequence[Verdict | None]) -> ExpectedLoss:
+    def _loss(self, contingency: Contingency, verdicts: Verdicts) -> ExpectedLoss:
         # Most rows are wholly covered, and share their verdicts with thousands of others.
-        key = (
-            id(verdicts),
-            self._model.of_switching(contingency.fault),
-            self._model.duration_h(contingency),
-        )
+        switching = self._model.of_switching(contingency.fault)
+        key = (id(verdicts), switching, self._model.duration_h(contingency))
         if key not in self._losses:
             parts = [(level, 1.0, verdict) for level, verdict in enumerate(verdicts)]
             self._losses[key] = self._weigh(contingency, parts, verdicts)
         return self._losses[key]
 
-    def _over_distribution(
-        self, contingency: Contingency, screening: ScreeningState
-    ) -> ExpectedLoss:
+    def _over_times(self, contingency: Contingency, screening: ScreeningState) -> ExpectedLoss:
+        """The loss of a contingency whose clearing time is a distribution."""
         fault, distribution = contingency.simulated, contingency.leaf.distribution
         assert distribution
-        rows = screening.group.layout.rows
-        framed = {
-            t: screening.row(rows.index(FaultCase.of(fault, t))).verdicts
-            for t in distribution.frame
-        }
+        row_of = screening.group.layout.rows.index
+        rows = {time_s: row_of(FaultCase.of(fault, time_s)) for time_s in distribution.frame}
+        framed = {time_s: screening.row(row).verdicts for time_s, row in rows.items()}
         parts, seen = [], [verdict for by_level in framed.values() for verdict in by_level]
         for level, load in enumerate(self._loads):
-
-            def known(clear_s: float, load: float = load) -> Verdict | None:
-                outcome = self.search.simulator.known(Run(fault, clear_s, load))
-                return outcome and self._model.judge(fault, outcome)
-
+            known = partial(self._known, fault, load)
             at_level = {time_s: by_level[level] for time_s, by_level in framed.items()}
             for probability, verdict, wanted_s in intervals(distribution, at_level, known):
                 parts.append((level, probability, verdict))
@@ -133,13 +122,11 @@ class Ranking:
                     self.wanted_runs.append(Run(fault, wanted_s, load))
         return self._weigh(contingency, parts, seen)
 
-    def _weigh(
-        self,
-        contingency: Contingency,
-        parts: Iterable[tuple[int, float, Verdict | None]],
-        verdicts: Sequence[Verdict | None],
-    ) -> ExpectedLoss:
-        """Each part is a load level, the probability of a clearing time, and the verdict there."""
+    def _known(self, fault: Disturbance, load: float, clear_s: float) -> Verdict | None:
+        outcome = self.search.simulator.known(Run(fault, clear_s, load))
+        return outcome and self._model.judge(fault, outcome)
+
+    def _weigh(self, contingency: Contingency, parts: _Parts, verdicts: Verdicts) -> ExpectedLoss:
         model, hours = self._model, self._model.duration_h(contingency)
         modes: dict[Consequence, dict[float, float]] = defaultdict(lambda: defaultdict(float))
         bound_mwh = hours * model.levels.unsolved_mw
@@ -159,7 +146,7 @@ class Ranking:
         return [load for load, verdict in zip(self._loads, known, strict=True) if verdict], rules
 
 
-def _status(verdicts: Sequence[Verdict | None]) -> str:
+def _status(verdicts: Verdicts) -> str:
     if any(verdict and verdict.status == "failed" for verdict in verdicts):
         return "failed"
     if None in verdicts:

@@ -5,6 +5,8 @@ why a search that resumes from the knowledge base ends as an unbroken one does.
 """
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 from cases.faults import Run
@@ -19,6 +21,8 @@ from engine.search.rules import (
     nearest_levels,
 )
 from knowledge.store.records import Cct, CctQuestion
+
+_RowCover = tuple[int, RuleIds, bool]  # as ScreenedStable, but with a bit for each level of one row
 
 
 class Request(NamedTuple):
@@ -40,9 +44,7 @@ class RiskBounds(NamedTuple):
 
 
 class ScreeningState:
-    def __init__(
-        self, group: ContingencyGroup, rules: SearchRules, model: ConsequenceModel
-    ) -> None:
+    def __init__(self, group: ContingencyGroup, rules: SearchRules, model: ConsequenceModel):
         self.group, self._rules, self._model = group, rules, model
         self._layout, self._levels = group.layout, len(group.layout.loads)
         self.simulated: dict[int, Verdict] = {}  # by cell
@@ -52,8 +54,6 @@ class ScreeningState:
         self.so_far = RunsSoFar()
         self._signature = rules.signature(group)
         self._rows: dict[int, tuple[Hashable, Refinement]] = {}
-        self._covers: list[ScreenedStable] | None = None
-        self._bounds: RiskBounds | None = None
         self._add(rules.claims_of_place(group))
 
     def take_run(self, run: Run, verdict: Verdict) -> None:
@@ -61,13 +61,11 @@ class ScreeningState:
         if (cell := self.group.cell_of(run)) is not None:
             self.simulated[cell] = verdict
             self._ran |= 1 << cell
-            unstable = verdict.status == "unstable"
-            first_loss = unstable and not self._layout.levels_in(
-                self._unstable, cell // self._levels
-            )
+            unstable, row = verdict.status == "unstable", cell // self._levels
+            first_loss = unstable and not self._layout.levels_in(self._unstable, row)
             self._unstable |= unstable << cell
             self.so_far = RunsSoFar(True, self.so_far.losing + first_loss)
-            self._covers = self._bounds = None
+            self._forget()
         self._add(self._rules.claims_of_run(self.group, run, verdict))
 
     def take_cct(self, question: CctQuestion, cct: Cct) -> bool:
@@ -81,7 +79,7 @@ class ScreeningState:
             same = (fault, load) == (question.disturbance, question.load)
             if same and cct.unstable_s is not None and clear_s >= cct.unstable_s:
                 self._past_cct |= 1 << cell
-        self._covers = self._bounds = None
+        self._forget()
         self._add(self._rules.claims_of_cct(self.group, question, cct))
         return True
 
@@ -90,18 +88,17 @@ class ScreeningState:
         """The rules that a run has proved wrong here. None of their claims here stands."""
         return {rules[-1] for (rules, _), cells in self._claims.items() if cells & self._unstable}
 
-    @property
+    @cached_property
     def covers(self) -> list[ScreenedStable]:
-        """The claims that stand, cut down so that each covered cell has one."""
-        if self._covers is None:
-            taken, refuted, order = self._ran | self._doubted, self.refuted, self._rules.order
-            self._covers = []
-            for rules, from_cct in sorted(self._claims, key=lambda k: (order[k[0][-1]], k)):
-                cells = self._claims[rules, from_cct] & ~taken
-                if cells and rules[-1] not in refuted:
-                    self._covers.append(ScreenedStable(cells, rules, from_cct))
-                    taken |= cells
-        return self._covers
+        """The claims that no run has refuted, cut down so that each covered cell has one."""
+        taken, refuted, order = self._ran | self._doubted, self.refuted, self._rules.order
+        covers = []
+        for rules, from_cct in sorted(self._claims, key=lambda k: (order[k[0][-1]], k)):
+            cells = self._claims[rules, from_cct] & ~taken
+            if cells and rules[-1] not in refuted:
+                covers.append(ScreenedStable(cells, rules, from_cct))
+                taken |= cells
+        return covers
 
     @property
     def covered(self) -> int:
@@ -128,9 +125,7 @@ class ScreeningState:
             self._rows[row] = key, self._refine(row, covers, doubted & ~ran)
         return self._rows[row][1]
 
-    def _refine(
-        self, row: int, covers: Sequence[tuple[int, RuleIds, bool]], doubted: int
-    ) -> Refinement:
+    def _refine(self, row: int, covers: list[_RowCover], doubted: int) -> Refinement:
         first = self._layout.cell(row, 0)
         known = list(map(self.simulated.get, range(first, first + self._levels)))
         for levels, rules, from_cct in covers:
@@ -139,11 +134,8 @@ class ScreeningState:
         refined = self._rules.refine(self.group, known)
         if not doubted:
             return refined
-        again = [
-            k
-            for k, v in enumerate(refined.verdicts)
-            if doubted >> k & 1 and v and not v.consequence
-        ]
+        stable = (k for k, found in enumerate(refined.verdicts) if found and not found.consequence)
+        again = [level for level in stable if doubted >> level & 1]
         verdicts = tuple(None if k in again else v for k, v in enumerate(refined.verdicts))
         return Refinement(verdicts, tuple(sorted({*refined.wanted, *again})), refined.rules)
 
@@ -153,19 +145,13 @@ class ScreeningState:
         return self.group.per_year[row] * self._model.weight(level, None)
 
     def picked_by(self, row: int) -> RuleIds:
-        """The fault rules that speak for this row, before the group's first run and now."""
+        """The fault rules that fire for this row, before the group's first run and now."""
         ranks = (self._rules.rank(self.group, row, so_far) for so_far in (RunsSoFar(), self.so_far))
-        return tuple(
-            sorted({r for rank in ranks for r in rank.rules}, key=self._rules.order.__getitem__)
-        )
+        rules = {rule for rank in ranks for rule in rank.rules}
+        return tuple(sorted(rules, key=self._rules.order.__getitem__))
 
-    @property
+    @cached_property
     def bounds(self) -> RiskBounds:
-        if self._bounds is None:
-            self._bounds = self._find_bounds()
-        return self._bounds
-
-    def _find_bounds(self) -> RiskBounds:
         risk = bound = 0.0
         open_cells, unfinished, requests, covered = 0, False, [], self.covered
         pressing = self._unstable | (self._rules.verified(self.group, self.so_far) & ~self._ran)
@@ -174,26 +160,28 @@ class ScreeningState:
                 continue
             refined = self.row(row)
             verdicts = list(enumerate(refined.verdicts))
-            risk += per_year * sum(
-                self._model.weight(k, v.consequence) for k, v in verdicts if v and v.consequence
-            )
+            losses = ((level, v.consequence) for level, v in verdicts if v and v.consequence)
+            risk += per_year * sum(starmap(self._model.weight, losses))
             if undecided := [level for level, verdict in verdicts if verdict is None]:
-                stake = sum(self.stake(self._layout.cell(row, level)) for level in undecided)
-                bound, open_cells = bound + stake, open_cells + len(undecided)
+                requests.append(request := self._request(row, refined, undecided))
+                bound, open_cells = bound + request.bound, open_cells + len(undecided)
                 unfinished |= bool(self._layout.levels_in(pressing, row))
-                requests.append(self._request(row, refined, undecided, stake))
         return RiskBounds(risk, bound, open_cells, unfinished, max(requests, default=None))
 
-    def _request(
-        self, row: int, refined: Refinement, undecided: list[int], bound: float
-    ) -> Request:
+    def _request(self, row: int, refined: Refinement, undecided: list[int]) -> Request:
+        bound = sum(self.stake(self._layout.cell(row, level)) for level in undecided)
         priority = self._rules.rank(self.group, row, self.so_far)
         levels = nearest_levels(self._layout.loads, undecided, priority.loads) or refined.wanted
         return Request(priority.points, bound, tuple(self._layout.cell(row, k) for k in levels))
+
+    def _forget(self) -> None:
+        """Drops the cached properties, once something new is known."""
+        vars(self).pop("covers", None)
+        vars(self).pop("bounds", None)
 
     def _add(self, claims: Sequence[ScreenedStable]) -> None:
         for cells, rules, from_cct in claims:
             before = self._claims.get((rules, from_cct), 0)
             if cells & ~before:
                 self._claims[rules, from_cct] = before | cells
-                self._covers = self._bounds = None
+                self._forget()

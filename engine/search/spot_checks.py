@@ -4,7 +4,6 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from cases.faults import Run
@@ -19,6 +18,7 @@ from knowledge.store.records import SpotCheck
 
 TRUSTED = "The bound assumes that rules are right"
 _TINY = 1e-300
+_Tallies = list[SpotCheckTally]
 
 
 class Prediction(NamedTuple):
@@ -27,15 +27,14 @@ class Prediction(NamedTuple):
     consequence: Consequence | None
 
 
-@dataclass
 class SpotChecker:
-    rules: Sequence[Rule]
-    made: list[SpotCheck]
-    share: float
-    at_least: int
-    withdraw_share: float
-    seed: int
-    makes_checks: bool
+    def __init__(self, settings: SearchSettings, rules: Sequence[Rule], exhaustive: bool) -> None:
+        # An exhaustive search keeps only the load rules, which choose the levels of the CCTs.
+        self.rules = [rule for rule in rules if not exhaustive or rule.bases == ("load",)]
+        self.made: list[SpotCheck] = []
+        self.share, self.at_least = settings.spot_check_share, settings.spot_checks_at_least
+        self.withdraw_share, self.seed = settings.withdraw_share, settings.seed
+        self.makes_checks = not exhaustive
 
     def tally(self, rule: Rule) -> tuple[int, int]:
         """The checks made of this rule as it is now written, and how many proved it wrong."""
@@ -52,27 +51,19 @@ class SpotChecker:
         for screening in screenings:
             for rule_id, cells in _spared_cells(screening):
                 spared[rule_id][screening] |= cells
-        return [
-            _prediction(rule, screening, cell)
-            for rule in self.rules
-            if rule.id in spared
-            for screening, cell in self._sample(rule, spared[rule.id])
-        ]
+        sparing = (rule for rule in self.rules if rule.id in spared)
+        return [check for rule in sparing for check in self._sample(rule, spared[rule.id])]
 
-    def judge(
-        self, predictions: Iterable[Prediction], verdicts: Mapping[Run, Verdict]
-    ) -> list[SpotCheck]:
+    def judge(self, made: Iterable[Prediction], verdicts: Mapping[Run, Verdict]) -> list[SpotCheck]:
         """A run that fails proves nothing either way."""
         checks = {
             SpotCheck(rule.id, rule.digest, run, verdicts[run].consequence == consequence): None
-            for rule, run, consequence in predictions
+            for rule, run, consequence in made
             if run in verdicts and verdicts[run].status != "failed"
         }
         return list(checks)
 
-    def _sample(
-        self, rule: Rule, spared: Mapping[ScreeningState, int]
-    ) -> list[tuple[ScreeningState, int]]:
+    def _sample(self, rule: Rule, spared: Mapping[ScreeningState, int]) -> Iterator[Prediction]:
         checks, wrong = self.tally(rule)
         count = sum(cells.bit_count() for cells in spared.values())
         # Each wrong conclusion makes the sample larger.
@@ -80,61 +71,41 @@ class SpotChecker:
         draws = random.Random(f"{self.seed} {rule.id} {checks}")
         weights = [screening.group.location.rate_per_year for screening in spared]
         drawn = draws.choices(list(spared), weights, k=max(wanted - checks, 0))
-        sample = []
         for number, screening in enumerate(drawn):
-            group = screening.group
-            levels = len(group.layout.loads)
+            levels = len(screening.group.layout.loads)
             cells = [k for k in range(spared[screening].bit_length()) if spared[screening] >> k & 1]
             # Checks alternate between the most severe row and the cells with most at stake.
             if number % 2 == 0:
                 stakes = [float(cell // levels == cells[-1] // levels) for cell in cells]
             else:
                 stakes = [screening.stake(cell) + _TINY for cell in cells]
-            sample.append((screening, draws.choices(cells, stakes)[0]))
-        return sample
+            (cell,) = draws.choices(cells, stakes)
+            verdict = screening.row(cell // levels).verdicts[cell % levels]
+            assert verdict
+            yield Prediction(rule, screening.group.run(cell), verdict.consequence)
 
 
-def new_checker(settings: SearchSettings, rules: Sequence[Rule], exhaustive: bool) -> SpotChecker:
-    return SpotChecker(
-        # An exhaustive search takes no rule's word, so only the choice of CCT levels is left.
-        [rule for rule in rules if not exhaustive or rule.bases == ("load",)],
-        [],
-        share=settings.spot_check_share,
-        at_least=settings.spot_checks_at_least,
-        withdraw_share=settings.withdraw_share,
-        seed=settings.seed,
-        makes_checks=not exhaustive,
-    )
-
-
-def merged_checks(checks: Iterable[SpotCheckTally]) -> list[SpotCheckTally]:
+def merged_checks(checks: Iterable[SpotCheckTally]) -> _Tallies:
     """Adds up each rule's checks over the operating states."""
-    by_rule: dict[str, list[SpotCheckTally]] = defaultdict(list)
+    totals: dict[str, SpotCheckTally] = {}
     for check in checks:
-        by_rule[check.rule].append(check)
-    return [
-        SpotCheckTally(
-            rule,
-            sum(check.checks for check in parts),
-            sum(check.wrong for check in parts),
-            any(check.withdrawn for check in parts),
-            sum(check.withdrawn_at_places for check in parts),
+        total = totals.get(check.rule) or SpotCheckTally(check.rule, 0, 0, False, 0)
+        totals[check.rule] = SpotCheckTally(
+            check.rule,
+            total.checks + check.checks,
+            total.wrong + check.wrong,
+            total.withdrawn or check.withdrawn,
+            total.withdrawn_at_places + check.withdrawn_at_places,
         )
-        for rule, parts in by_rule.items()
-    ]
+    return list(totals.values())
 
 
-def note_checks(
-    context: Context,
-    of_state: Sequence[SpotCheckTally],
-    of_all_states: Sequence[SpotCheckTally] | None,
-) -> None:
+def note_checks(context: Context, of_state: _Tallies, of_all_states: _Tallies | None) -> None:
     """`of_all_states` is None if no rule spared a run."""
     if of_all_states is not None:
-        made, wrong = sum(c.checks for c in of_all_states), sum(c.wrong for c in of_all_states)
-        context.assume(
-            f"{TRUSTED} where they spare runs: {counted(made, 'spot check')} made, {wrong} wrong."
-        )
+        made = counted(sum(tally.checks for tally in of_all_states), "spot check")
+        wrong = sum(tally.wrong for tally in of_all_states)
+        context.assume(f"{TRUSTED} where they spare runs: {made} made, {wrong} wrong.")
     for check in of_state:
         if check.withdrawn:
             context.assume(
@@ -142,8 +113,8 @@ def note_checks(
                 "so all its conclusions are withdrawn."
             )
         elif check.withdrawn_at_places:
-            places = counted(check.withdrawn_at_places, "place")
-            context.assume(f"Rule {check.rule} proved wrong at {places}, and is withdrawn there.")
+            where = counted(check.withdrawn_at_places, "fault location")
+            context.assume(f"Rule {check.rule} proved wrong at {where}, and is withdrawn there.")
 
 
 def _spared_cells(screening: ScreeningState) -> Iterator[tuple[str, int]]:
@@ -155,10 +126,3 @@ def _spared_cells(screening: ScreeningState) -> Iterator[tuple[str, int]]:
             for level, verdict in enumerate(screening.row(row).verdicts):
                 if verdict and verdict.rules:
                     yield verdict.rules[-1], 1 << layout.cell(row, level)
-
-
-def _prediction(rule: Rule, screening: ScreeningState, cell: int) -> Prediction:
-    row, level = divmod(cell, len(screening.group.layout.loads))
-    verdict = screening.row(row).verdicts[level]
-    assert verdict
-    return Prediction(rule, screening.group.run(cell), verdict.consequence)

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from math import fsum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from cases.keys import key_text
 from cases.problems import ComputationError, listing
@@ -12,7 +12,7 @@ from engine.consequences.methods import SearchMethod
 from engine.contingencies.catalogue import Contingency
 from engine.contingencies.locations import FaultLocation, bus_features
 from engine.contingencies.stations.islands import topology_of
-from engine.evaluation.cct_estimates import estimates_for_rules_s
+from engine.evaluation.cct_estimates import bus_estimates_s
 from engine.evaluation.cct_search import find_ccts
 from engine.evaluation.simulator import Budget, CachedSimulator
 from engine.operating.levels import LoadLevels, expected_generation_mw, solve_levels
@@ -21,13 +21,14 @@ from engine.operating.states import joint_fields, operating_states
 from engine.search.groups import ContingencyGroup, Grouping
 from engine.search.loop import Search
 from engine.search.ranking import Ranking
-from engine.search.spot_checks import new_checker
+from engine.search.spot_checks import SpotChecker
 from engine.setup.context import Context
 from knowledge.facts.model import Scalar
 from knowledge.store.records import Cct, CctQuestion
 
 _PREVIEWED = 5
 Chooser = Callable[[FaultLocation, Iterator[Contingency]], list[Contingency]]
+_States: TypeAlias = "Sequence[SolvedState | StateSearch]"
 
 
 class SolvedState(NamedTuple):
@@ -69,11 +70,10 @@ def open_searches(
         yield [StateSearch(solved, method, exhaustive) for solved in states]
 
 
-def result_fields(
-    context: Context, states: Sequence["SolvedState | StateSearch"]
-) -> dict[str, Any]:
-    work = sum(x.simulator.simulations for x in states), sum(x.simulator.reused for x in states)
-    return joint_fields(context, {x.state.name: x.state.context for x in states}, *work)
+def result_fields(context: Context, states: _States) -> dict[str, Any]:
+    runs = sum(found.simulator.simulations for found in states)
+    reused = sum(found.simulator.reused for found in states)
+    return joint_fields(context, {s.state.name: s.state.context for s in states}, runs, reused)
 
 
 class StateSearch:
@@ -92,9 +92,8 @@ class StateSearch:
         grid = self.simulator.simulator
         self.model = method.consequence(self.context, grid, self.levels)
         self.catalogue = method.catalogue(self.context, topology_of(grid), grid.settings.horizon_s)
-        self.contingencies = {
-            x: choose(x, self.catalogue.contingencies(x)) for x in self.catalogue.locations
-        }
+        listed = self.catalogue.contingencies
+        self.contingencies = {at: choose(at, listed(at)) for at in self.catalogue.locations}
         self.simulator.store.add_event_trees(self.catalogue.cleared_trees)
         self.weight = fsum(level.probability for level in self.levels.solved)
         self.cut: list[Contingency] = []  # those that are too unlikely to be searched
@@ -106,7 +105,7 @@ class StateSearch:
     def search(self) -> Search:
         settings, may_stop = self.context.settings.search, self.model.is_bounded
         least = settings.cut_probability if may_stop and not self._exhaustive else 0.0
-        checker = new_checker(settings, self.context.rules, self._exhaustive)
+        checker = SpotChecker(settings, self.context.rules, self._exhaustive)
         stop_share = settings.stop_share if may_stop else 0.0
         return Search(self.simulator, list(self._groups(least)), self.model, checker, stop_share)
 
@@ -122,7 +121,7 @@ class StateSearch:
 
     def rank(self) -> Ranking:
         """The ranking is worked out again only when more is known."""
-        known = (self.search.lessons, self.simulator.simulations)
+        known = (self.search.updates, self.simulator.simulations)
         if not self._ranked or self._ranked[0] != known:
             self._ranked = known, Ranking(self.search, self.search.screenings, self.cut)
         return self._ranked[1]
@@ -135,21 +134,16 @@ class StateSearch:
 
     def find_ccts(self, questions: list[CctQuestion]) -> None:
         self.report("CCT functions", 0)
-        found = find_ccts(
-            self.simulator, questions, lambda done: self.report("CCT functions", done)
-        )
+        found = find_ccts(self.simulator, questions, partial(self.report, "CCT functions"))
         self.ccts |= found
         self.search.take_ccts(found)
 
     def report(self, stage: str, done: float, detail: str = "") -> None:
         """Shows this progress now, and again after each chunk of runs."""
+        title, budget = f"{stage}, {self.name}" if self.name else stage, self.simulator.budget
 
         def show() -> None:
-            title, spent = (
-                f"{stage}, {self.name}" if self.name else stage,
-                self.simulator.budget.spent,
-            )
-            self.context.options.progress.show(title, done, f"{spent:,} runs{detail}")
+            self.context.options.progress.show(title, done, f"{budget.spent:,} runs{detail}")
 
         self.simulator.on_advance = show
         show()
@@ -157,41 +151,36 @@ class StateSearch:
     def _groups(self, least_probability: float) -> Iterator[ContingencyGroup]:
         features, grouping = self._bus_features(), Grouping(self.levels.loads)
         for location, contingencies in self.contingencies.items():
-            unlikely = [x for x in contingencies if x.leaf.probability < least_probability]
-            self.cut += sorted(unlikely, key=lambda x: [y.leaf for y in unlikely].index(x.leaf))
-            likely = (x for x in contingencies if x.leaf.probability >= least_probability)
+            unlikely = [c for c in contingencies if c.leaf.probability < least_probability]
+            leaves = [contingency.leaf for contingency in unlikely]
+            self.cut += sorted(unlikely, key=lambda contingency: leaves.index(contingency.leaf))
+            likely = (c for c in contingencies if c.leaf.probability >= least_probability)
             yield from grouping.groups(likely, location.as_fact(features[location.bus]))
 
     def _bus_features(self) -> dict[int, dict[str, Scalar]]:
         grid, peak_load = self.simulator.simulator, self.levels.loads[-1]
 
         def find_resonant() -> list[int]:
-            in_order = grid.point(peak_load).networks.types_in_order
-            return [
-                x.number for k, x in enumerate(grid.case.buses) if not (x.internal or in_order(k))
-            ]
+            in_order, buses = grid.point(peak_load).networks.types_in_order, grid.case.buses
+            return [bus.number for k, bus in enumerate(buses) if not (bus.internal or in_order(k))]
 
         # At these buses, the fault types are not in their usual order of severity.
-        resonant = set(
-            self.simulator.cache.answer("resonant buses", key_text(peak_load), find_resonant)
-        )
+        cache = self.simulator.cache
+        resonant = set(cache.answer("resonant buses", key_text(peak_load), find_resonant))
         if odd := sorted(resonant & {location.bus for location in self.contingencies}):
             self.context.warn(
                 f"The zero-sequence network is near resonance at bus {listing(odd)}, so ground "
                 "faults there lean heavily on its data."
             )
         features = bus_features(grid.case, grid.assignment.stored_energy_mj(grid.case))
-        features = {bus: {"types_in_order": bus not in resonant} | x for bus, x in features.items()}
+        features = {bus: {"types_in_order": bus not in resonant} | f for bus, f in features.items()}
         if self.model.follows_cct and not self._exhaustive:
-            for bus, cct_s in estimates_for_rules_s(
-                self.context, self.simulator, peak_load
-            ).items():
+            for bus, cct_s in bus_estimates_s(self.context, self.simulator, peak_load).items():
                 features[bus]["estimated_cct_s"] = cct_s
         return features
 
     def _preview(self, done: float) -> None:
         where = f" at {self.name}" if self.name else ""
-        self.context.options.progress.show_ranking(
-            f"Ranking so far{where}, with {done:.0%} decided, in MWh a year:",
-            {event.contingency.id: event.risk_mwh for event in self.rank().risky[:_PREVIEWED]},
-        )
+        title = f"Ranking so far{where}, with {done:.0%} decided, in MWh a year:"
+        risks = {event.contingency.id: event.risk_mwh for event in self.rank().risky[:_PREVIEWED]}
+        self.context.options.progress.show_ranking(title, risks)

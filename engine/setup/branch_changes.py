@@ -45,7 +45,8 @@ def removed(case: Case, text: str) -> Case:
     branches = tuple(branch for branch in case.branches if branch.name not in names)
     groups = tuple(group for group in case.line_groups if group[1][0] not in names)
     if data := case.sequence:
-        data = replace(data, couplings=[x for x in data.couplings if not {*x[:2]} & {*names}])
+        couplings = [pair for pair in data.couplings if set(pair[:2]).isdisjoint(names)]
+        data = replace(data, couplings=couplings)
     rest = energised(replace(case, branches=branches, line_groups=groups, sequence=data))
     if rest.buses != case.buses:
         raise bad_input(f"without {listing(names)} the grid falls apart, so no risk compares")

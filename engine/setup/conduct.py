@@ -1,6 +1,6 @@
 """Runs a study, checks its time step, and gathers the warnings that go beside its answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import TypeVar
@@ -25,58 +25,45 @@ def conduct(
 
     `reads_all` is for a command that only checks or copies its input, so that nothing is unread.
     """
-    result, is_trusted = _attempt(open_context, None, study, reads_all)
+
+    def attempt(step_s: float | None) -> tuple[AnyResult, bool]:
+        """Runs the study once, and says whether its time step can be trusted."""
+        with open_context(step_s) as context, recorded_firings() as fired:
+            result = study(context)
+        unused = () if reads_all else unread_warnings(context, fired)
+        result = _with_warnings(context, result, unused)
+        checks, most_wrong_share = result.step_checks, context.settings.search.withdraw_share
+        return result, not checks or checks.wrong <= most_wrong_share * checks.checks
+
+    result, is_trusted = attempt(None)
     repeats: list[str] = []
-    for _ in range(_MOST_REPEATS):
-        if is_trusted or not (checks := result.step_checks):
-            break
+    while not is_trusted and len(repeats) < _MOST_REPEATS and (checks := result.step_checks):
         spent = result.work
-        result, is_trusted = _attempt(open_context, checks.finer_step_s, study, reads_all)
-        repeats.append(
-            f"{_disagreement(checks)} The whole study was therefore made again at that step."
-        )
-        result = replace(
-            result,
-            assumptions=[*repeats, *result.assumptions],
-            warnings=[*repeats, *result.warnings],
-            work=Work(
-                spent.simulations + result.work.simulations,
-                result.work.reused,
-                round(spent.seconds + result.work.seconds, 3),
-            ),
-        )
+        result, is_trusted = attempt(checks.finer_step_s)
+        repeats.append(f"{_summary(checks)} The whole study was therefore made again at that step.")
+        runs = spent.simulations + result.work.simulations
+        work = Work(runs, result.work.reused, round(spent.seconds + result.work.seconds, 3))
+        assumptions, warnings = repeats + result.assumptions, repeats + result.warnings
+        result = replace(result, assumptions=assumptions, warnings=warnings, work=work)
     return result
 
 
-def _attempt(
-    open_context: Opener,
-    step_s: float | None,
-    study: Callable[[Context], AnyResult],
-    reads_all: bool,
-) -> tuple[AnyResult, bool]:
-    """Runs the study once, and says whether its time step can be trusted."""
-    with open_context(step_s) as context, recorded_firings() as fired:
-        result, audit = study(context), context.audit
-    checks = _step_checks(context)
-    unread = unread_warnings(audit, context.study_before_factors, context.options, fired)
-    doubts, notes = [*dict.fromkeys(audit.doubts), *([] if reads_all else unread)], []
+def _with_warnings(context: Context, result: AnyResult, unused: Iterable[str]) -> AnyResult:
+    audit, checks = context.audit, _step_checks(context)
+    doubts, notes = [*dict.fromkeys(audit.doubts), *unused], []
     if checks and checks.wrong:
-        doubts.append(f"{_disagreement(checks)} Some instability found here may not be physical.")
+        doubts.append(f"{_summary(checks)} Some instability found here may not be physical.")
     elif checks:
-        notes.append(
-            f"A spot check made {counted(checks.checks, 'unstable run')} again at a step of "
-            f"{1000 * checks.finer_step_s:.3g} ms, and found none to be stable."
-        )
+        notes.append(_summary(checks))
     # A note may have been given a prefix since, such as its load level or its design factor.
     warnings = [text for text in result.assumptions if text.endswith(tuple(audit.warnings))]
-    most_wrong_share = context.settings.search.withdraw_share
     return replace(
         result,
         assumptions=[*doubts, *result.assumptions, *notes],
         warnings=[*warnings, *doubts],
         step_checks=checks,
         work=context.work(result.work.simulations, result.work.reused),
-    ), not checks or checks.wrong <= most_wrong_share * checks.checks
+    )
 
 
 def _step_checks(context: Context) -> StepChecks | None:
@@ -86,8 +73,8 @@ def _step_checks(context: Context) -> StepChecks | None:
     return StepChecks(finest_s, len(made), sum(not check.held for check in made))
 
 
-def _disagreement(checks: StepChecks) -> str:
+def _summary(checks: StepChecks) -> str:
     return (
         f"A spot check made {counted(checks.checks, 'unstable run')} again at a step of "
-        f"{1000 * checks.finer_step_s:.3g} ms, and found {checks.wrong} to be stable."
+        f"{1000 * checks.finer_step_s:.3g} ms, and found {checks.wrong or 'none'} to be stable."
     )

@@ -128,8 +128,7 @@ def new_context(options: Options, overrides: Mapping[str, Any] | None = None) ->
     inputs = open_case(options.case, options.dyr, options.seq)
     inputs = replace(inputs, case=with_solved_devices(inputs.case))
     overrides = {"q_limits": options.q_limits, **(overrides or {})}
-    context = Context(
-        options, inputs, overrides, load_models(options.models), inputs.study, began_s
-    )
+    own_models = load_models(options.models)
+    context = Context(options, inputs, overrides, own_models, inputs.study, began_s)
     context.note(context.case.notes)
     return context

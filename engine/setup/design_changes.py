@@ -35,10 +35,8 @@ def blamed_on(context: Context, factor: Factor) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        listed = context.inputs.study.factors
-        origin = (
-            context.inputs.origin("factors", listed.index(factor)) if factor in listed else Origin()
-        )
+        listed, locate = context.inputs.study.factors, context.inputs.origin
+        origin = locate("factors", listed.index(factor)) if factor in listed else Origin()
         problems = (Problem(f"factor {factor.name}: {p.cause}", origin) for p in error.problems)
         raise type(error)(problems) from None
 
@@ -126,9 +124,8 @@ class _Models:
     @staticmethod
     def _values(model: Model, old: ModelRecord | None, new: dict[str, float]) -> tuple[str, ...]:
         names = [spec.dyr for spec in model.parameters]
-        values = (
-            dict(zip(names, old.values, strict=False)) if old and old.model == model.name else {}
-        )
+        kept = old.values if old and old.model == model.name else ()
+        values = dict(zip(names, kept, strict=False))
         for name, value in new.items():
             if name not in names:
                 raise bad_input(f"{model.name} has no '{name}'{did_you_mean(name, names)}")

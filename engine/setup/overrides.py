@@ -6,7 +6,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from cases.problems import InputError, Problem
+from cases.problems import InputError, Problem, bad_input
 from cases.schema.study import Settings, Study
 from cases.yaml_file import YamlFile
 from engine.setup.context import Context
@@ -22,9 +22,7 @@ def with_settings(context: Context, settings: Mapping[str, Any]) -> Context:
     """`settings` is by dotted study keys, such as "faults.line.per_year"."""
     for key, value in settings.items():
         if key.split(".")[0] not in Settings.model_fields:
-            raise InputError(
-                [Problem(f"{key} cannot be set: start with {', '.join(Settings.model_fields)}")]
-            )
+            raise bad_input(f"{key} cannot be set: start with {', '.join(Settings.model_fields)}")
         nested = reduce(lambda inner, part: {part: inner}, reversed(key.split(".")), value)
         context = overlaid(context, nested)
         context.assume(f"{key} is set to {value}, over the study.")
@@ -36,7 +34,7 @@ def overlaid(context: Context, new: dict[str, Any]) -> Context:
     data = _merged(old, new | {"event_trees": {}})
     trees = new.get("event_trees", {})
     if not isinstance(trees, dict):
-        raise InputError([Problem("event_trees: expected `key: value` pairs")])
+        raise bad_input("event_trees: expected `key: value` pairs")
     present = default_settings().event_trees | context.inputs.study.event_trees
     for location, tree in trees.items():
         data["event_trees"][location] = _grafted(present.get(location), tree)
@@ -53,10 +51,8 @@ def _merged(old: Any, new: Any) -> Any:
     kept = {key: value for key, value in old.items() if key not in driven_out}
     if isinstance(more := new.get("elements"), list):  # later outage data replace earlier ones
         new = new | {"elements": [*kept.get("elements", ()), *more]}
-    if "event_trees" in new and isinstance(trees := new["event_trees"], dict):
-        new = new | {
-            "event_trees": kept.pop("event_trees", {}) | trees
-        }  # a new tree replaces the old
+    if isinstance(trees := new.get("event_trees"), dict):  # a new tree replaces the old
+        new = new | {"event_trees": kept.pop("event_trees", {}) | trees}
     return kept | {k: v if k in _WHOLE else _merged(kept.get(k), v) for k, v in new.items()}
 
 

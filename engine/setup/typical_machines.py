@@ -24,12 +24,10 @@ def with_typical_machines(case: Case, typical: TypicalMachine) -> tuple[Case, No
         f"rated for its Pmax at a power factor of {typical.power_factor:g}."
     )
     values = (repr(typical.h_s), repr(typical.damping_pu))
-    case = replace(
-        case,
-        machines=tuple(replace(m, base_mva=_rating_mva(m, typical)) for m in machines),
-        dynamics=tuple(ModelRecord(m.bus, "GENCLS", m.id, values, m.origin) for m in machines),
-    )
-    return case, Note(text, substitutes=True, origin=case.machines[0].origin)
+    rated = tuple(replace(m, base_mva=_rating_mva(m, typical)) for m in machines)
+    records = tuple(ModelRecord(m.bus, "GENCLS", m.id, values, m.origin) for m in machines)
+    note = Note(text, substitutes=True, origin=machines[0].origin)
+    return replace(case, machines=rated, dynamics=records), note
 
 
 def with_typical_controls(
@@ -42,31 +40,23 @@ def with_typical_controls(
 
     def of_kind(kind: Kind, records: Iterable[ModelRecord]) -> list[ModelRecord]:
         live = (r for r in records if r.machine in case.machine_index and not _is_zero(r, "H"))
-        return [
-            r
-            for r in live
-            if (m := own_models.get(r.model) or find_model(r.model)) and m.kind is kind
-        ]
+        models = ((r, own_models.get(r.model) or find_model(r.model)) for r in live)
+        return [record for record, model in models if model and model.kind is kind]
 
     as_read, dynamics, notes = case.dynamics_as_read or case.dynamics, list(case.dynamics), []
     rotors = of_kind(Kind.MACHINE, dynamics)
     if rotors and all(_is_zero(record, "D") for record in of_kind(Kind.MACHINE, as_read)):
         damping = repr(float(settings.typical_damping_pu))
-        undamped = {record for record in rotors if _is_zero(record, "D")}
-        dynamics = [
-            replace(r, values=(r.values[0], damping)) if r in undamped else r for r in dynamics
-        ]
+        undamped = (record for record in rotors if _is_zero(record, "D"))
+        damped = {old: replace(old, values=(old.values[0], damping)) for old in undamped}
+        dynamics = [damped.get(record, record) for record in dynamics]
         text = "The machines are classical and undamped, so each gets typical damping."
         notes.append(Note(text, warns=True))
     if rotors and not of_kind(Kind.GOVERNOR, as_read):
         typical = settings.typical_governor
         governed = {record.machine for record in of_kind(Kind.GOVERNOR, dynamics)}
-        machines = [case.machine(record.machine) for record in rotors]
-        dynamics += [
-            _governor(m, typical)
-            for m in machines
-            if m.p_max_mw > 0 and not m.pumps and m.name not in governed
-        ]
+        machines = [case.machine(r.machine) for r in rotors if r.machine not in governed]
+        dynamics += [_governor(m, typical) for m in machines if m.p_max_mw > 0 and not m.pumps]
         text = "No machine has a governor, so each gets a typical one, up to its Pmax."
         notes.append(Note(text, warns=True))
     return replace(case, dynamics=tuple(dynamics)), notes

@@ -5,10 +5,10 @@ from typing import Any
 
 from cases.problems import listing
 from cases.schema.factors import Change
-from cases.schema.study import Settings, Study
+from cases.schema.study import Settings
 from engine.setup.audit import Audit
+from engine.setup.context import Context
 from engine.setup.design_changes import MODEL_KINDS
-from engine.setup.options import Options
 from engine.setup.overrides import STUDY_KEYS
 from knowledge.rules.reader import is_builtin
 from knowledge.settings import defaults_as_written
@@ -16,13 +16,11 @@ from knowledge.settings import defaults_as_written
 _MOST_NAMED = 20
 
 
-def unread_warnings(
-    audit: Audit, study: Study, options: Options, fired: Collection[str]
-) -> Iterator[str]:
-    """`study` is as it was before any factor, and `fired` holds the ids of the rules that fired."""
-    given = study.model_dump(
-        mode="json", by_alias=True, exclude_unset=True, include=set(Settings.model_fields)
-    )
+def unread_warnings(context: Context, fired: Collection[str]) -> Iterator[str]:
+    """`fired` holds the ids of the rules that fired."""
+    audit, study, options = context.audit, context.study_before_factors, context.options
+    sections = set(Settings.model_fields)
+    given = study.model_dump(mode="json", by_alias=True, exclude_unset=True, include=sections)
     if keys := list(_unread_keys(given, defaults_as_written(), audit.keys_read)):
         yield f"This study does not read these keys, so they change nothing: {_named(keys)}."
     for factor in audit.factors.values():

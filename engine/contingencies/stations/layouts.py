@@ -18,24 +18,19 @@ _Locate = Callable[..., Origin]
 
 
 def stations_of(context: Context, with_default: bool = False) -> dict[int, Station]:
-    """A bus's own entry beats the network file's layout, which beats a voltage class."""
+    """An entry for one bus beats the network file's layout, which beats a voltage class."""
     case, problems = context.case, list[Problem]()
     buses = switching_buses(case)
     in_file = {s.bus: _live(_fitted(context, s)) for s in case.stations if s.bus in buses}
-    by_class, by_bus = _given(
-        context,
-        context.given.substations,
-        partial(context.inputs.origin, "substations"),
-        problems,
-    )
+    locate = partial(context.inputs.origin, "substations")
+    by_class, by_bus = _given(context, context.given.substations, locate, problems)
     stations = by_class | in_file | by_bus
     for entries in filter(None, (change.substations for change in context.changes)):
         by_class, by_bus = _given(context, entries, lambda *_: Origin(), problems)
         stations |= by_class | by_bus
     # A name that is wrong also leaves its feeder unconnected, which need not be said.
-    raise_any(
-        problems or [p for station in stations.values() for p in layout_problems(case, station)]
-    )
+    raise_any(problems)
+    raise_any([p for station in stations.values() for p in layout_problems(case, station)])
     if used := [bus for bus, station in in_file.items() if stations[bus] is station]:
         context.assume(f"The breakers of bus {listing(used)} are those of the network file.")
     if with_default and (rest := [bus for bus in buses if bus not in stations]):
@@ -55,12 +50,8 @@ def switching_buses(case: Case) -> list[int]:
 
 def line_joints(case: Case) -> dict[int, tuple[str, ...]]:
     """The inner buses of multi-section lines, each with its line's sections."""
-    return {
-        bus: sections
-        for _, sections in case.line_groups
-        for bus, count in _section_ends(case, sections).items()
-        if count > 1
-    }
+    ends = {sections: _section_ends(case, sections) for _, sections in case.line_groups}
+    return {bus: sections for sections in ends for bus, n in ends[sections].items() if n > 1}
 
 
 def line_ends(case: Case, name: str) -> set[int]:
@@ -89,11 +80,8 @@ def _given(
             elif all(case.bus(bus).base_kv < entry.from_kv for bus in buses):
                 context.warn(f"No bus reaches {entry.from_kv:g} kV, so that layout is not used.")
             classes.add(entry.from_kv)
-            by_class |= {
-                bus: _standard(case, bus, entry.arrangement or "", locate(k))
-                for bus in buses
-                if case.bus(bus).base_kv >= entry.from_kv
-            }
+            for bus in (bus for bus in buses if case.bus(bus).base_kv >= entry.from_kv):
+                by_class[bus] = _standard(case, bus, entry.arrangement or "", locate(k))
         for bus in entry.buses or ([] if entry.bus is None else [entry.bus]):
             if bus in by_bus:
                 problems.append(Problem(f"bus {bus} already has a layout", locate(k)))
@@ -118,12 +106,9 @@ def _of_bus(
     written = list(_written_feeders(entry, locate))
     spare = [text for _, text, _ in written if was_removed(context, text)]
     texts = [(text, origin) for _, text, origin in written if text not in spare]
-    found = iter(named_feeders(case, bus, texts, problems))
-    feeders = {
-        name: node
-        for node, text, _ in written
-        for name in ([text] if text in spare else next(found))
-    }
+    found, feeders = iter(named_feeders(case, bus, texts, problems)), dict[str, str]()
+    for node, text, _ in written:
+        feeders |= dict.fromkeys([text] if text in spare else next(found), node)
     if entry.arrangement:
         order = list(dict.fromkeys([*feeders, *_added_branches(context, bus)]))
         return _fitted(context, arranged(bus, entry.arrangement, order, locate()))
@@ -146,19 +131,16 @@ def _fitted(context: Context, station: Station) -> Station:
     feeders = {name: node for name, node in station.feeders.items() if name in present}
     for name in _added_branches(context, station.bus):
         if name not in feeders and station.busbars:
-            feeders[name], breakers[f"Q{name}"] = name, (station.busbars[0], name)
-            context.assume(
-                f"At bus {station.bus}, {name} gets one breaker, from {station.busbars[0]}."
-            )
+            busbar = station.busbars[0]
+            feeders[name], breakers[f"Q{name}"] = name, (busbar, name)
+            context.assume(f"At bus {station.bus}, {name} gets one breaker, from {busbar}.")
     return replace(station, breakers=breakers, feeders=feeders)
 
 
 def _live(station: Station) -> Station:
     """Drops the parts that the file's open switches leave with no feeder in service."""
-    graph = breaker_graph(station)
-    live = {
-        n for node in station.feeders.values() for n in nx.node_connected_component(graph, node)
-    }
+    graph, fed = breaker_graph(station), station.feeders.values()
+    live = {node for start in fed for node in nx.node_connected_component(graph, start)}
     breakers = {name: joint for name, joint in station.breakers.items() if joint[0] in live}
     busbars = tuple(node for node in station.busbars if node in live)
     busbars = busbars or likely_busbars(breakers, station.feeders)

@@ -108,9 +108,8 @@ class ProtectionZones:
             yield from [str(Split(bus, tuple(part)))] if self._can_carry(part) else part
 
     def _is_supplied(self, feeders: Sequence[str]) -> bool:
-        return any(
-            name in self._case.legs or name in self._case.machine_feeders for name in feeders
-        )
+        case = self._case
+        return any(name in case.legs or name in case.machine_feeders for name in feeders)
 
     def _can_carry(self, feeders: Sequence[str]) -> bool:
         return self._is_supplied(feeders) and len(feeders) > 1
