@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from cases.problems import bad_input
 from cases.schema.factors import Factor
 from engine.contingencies.designs import with_factors
-from engine.results import Result, Work
+from engine.results import Result
 from engine.search.spot_checks import TRUSTED
 from engine.setup.context import Context
 from engine.setup.design_changes import blamed_on, not_in_force
@@ -22,7 +22,7 @@ class DesignTrials:
     """Makes the studies of one comparison, and adds up their work."""
 
     def __init__(self, context: Context) -> None:
-        self.context, self._works = context, list[Work]()
+        self.context, self._simulations, self._reused = context, 0, 0
 
     def check(self, factors: Sequence[Factor]) -> None:
         """Refuses a mistake in any factor, before any work is done."""
@@ -33,22 +33,20 @@ class DesignTrials:
         """With no factors, this is the study of the base case."""
         context = replace(with_factors(self.context.varied(), factors), on_trial=bool(factors))
         found = study(context)
-        self._works.append(found.work)
+        self._simulations += found.work.simulations
+        self._reused += found.work.reused
         return found
 
     def result_fields(self, assumptions: Sequence[str]) -> dict[str, Any]:
-        work = sum(x.simulations for x in self._works), sum(x.reused for x in self._works)
+        common = self.context.result_fields(self._simulations, self._reused)
         said = dict.fromkeys([*assumptions, *self.context.assumptions])
-        return self.context.result_fields(*work) | {"assumptions": list(said)}
+        return common | {"assumptions": list(said)}
 
 
 def added_assumptions(found: Result, base: Result) -> list[str]:
     """What a design assumes beyond the base case, apart from how its search went."""
-    return [
-        x
-        for x in found.assumptions
-        if x not in base.assumptions and not x.startswith((STOPPED, TRUSTED))
-    ]
+    added = (text for text in found.assumptions if text not in base.assumptions)
+    return [text for text in added if not text.startswith((STOPPED, TRUSTED))]
 
 
 def compare_schemes(context: Context, scope: SecurityScope) -> SecurityStudy:

@@ -8,8 +8,8 @@ from typing import Any
 from cases.problems import bad_input
 from engine.inference import experta_import as experta
 from knowledge.facts import FACT_TYPES
-from knowledge.facts.model import Fact
-from knowledge.rules.model import Constraint, Premise, Rule, Test
+from knowledge.facts.model import Fact, fact
+from knowledge.rules.model import Constraint, Rule, Test
 
 FACT_CLASSES = {kind: type(kind, (experta.Fact,), {}) for kind in FACT_TYPES}
 
@@ -33,19 +33,14 @@ def _conditions(rule: Rule) -> Iterator[Any]:
         element = FACT_CLASSES[pattern.kind](**fields)
         element.__bind__ = f"fact_{index}"
         yield experta.NOT(element) if pattern.negated else element
-        yield from _joins(rule, pattern, index)
+        for constraint in pattern.constraints:
+            joins = (test for test in constraint.tests if test.variables)
+            yield from (_join(rule, test, _name(constraint, index)) for test in joins)
 
 
 def _name(constraint: Constraint, index: int) -> str:
     """The name to which experta binds the field's value."""
     return f"var_{constraint.variable}" if constraint.variable else f"at_{index}_{constraint.field}"
-
-
-def _joins(rule: Rule, pattern: Premise, index: int) -> Iterator[Any]:
-    for constraint in pattern.constraints:
-        for test in constraint.tests:
-            if test.variables:
-                yield _join(rule, test, _name(constraint, index))
 
 
 def _join(rule: Rule, test: Test, name: str) -> Any:
@@ -59,15 +54,13 @@ def _join(rule: Rule, test: Test, name: str) -> Any:
 
 
 def _action(rule: Rule, on_fire: OnFire) -> Callable[..., None]:
-    def conclude(values: Mapping[str, Any]) -> list[Fact]:
-        return [
-            Fact(made.kind, tuple((name, e.evaluate(values)) for name, e in made.fields.items()))
-            for made in rule.then
-        ]
+    def conclude(values: Mapping[str, Any]) -> Iterator[Fact]:
+        for made in rule.then:
+            yield fact(made.kind, **{name: e.evaluate(values) for name, e in made.fields.items()})
 
     def fire(*engine: Any, **context: Any) -> None:
         matched = [context[f"fact_{k}"] for k, p in enumerate(rule.when) if not p.negated]
-        facts = _guarded(rule, lambda: conclude(_variables(context)))
+        facts = _guarded(rule, lambda: list(conclude(_variables(context))))
         if any(isinstance(v, float) and not math.isfinite(v) for f in facts for _, v in f.fields):
             raise bad_input(f"rule {rule.id}: its numbers grow without limit", rule.origin)
         on_fire(rule, matched, facts)

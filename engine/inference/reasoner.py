@@ -1,7 +1,7 @@
 """Applies one rule base to one small working memory at a time."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,7 +20,7 @@ _MOST_WAITING = 2000  # a loop that joins its own conclusions swamps experta in 
 
 class Firing(NamedTuple):
     rule: str
-    matched: tuple[int, ...]  # places in the working memory: the given facts, then the concluded
+    matched: tuple[int, ...]  # indices in the working memory: the given facts, then the concluded
 
 
 class Concluded(NamedTuple):
@@ -36,14 +36,31 @@ class Inference:
     def of_kind(self, kind: str) -> list[Concluded]:
         return [concluded for concluded in self.concluded if concluded.fact.kind == kind]
 
+    def rules_for(self, kind: str) -> list[str]:
+        """The ids of the rules that led to conclusions of this kind."""
+        return rule_ids(self.of_kind(kind))
+
+    def points(self, kind: str) -> float:
+        return sum(made.fact.number("points") or 0.0 for made in self.of_kind(kind))
+
+
+def rule_ids(concluded: Iterable[Concluded]) -> list[str]:
+    return list(dict.fromkeys(rule for made in concluded for rule in made.rules))
+
+
+def reasons_of(rules: Iterable[Rule], ids: Collection[str]) -> dict[str, str]:
+    """The reason of each rule that has one of these ids, in the order of `rules`."""
+    return {rule.id: rule.reason for rule in rules if rule.id in ids}
+
 
 class Reasoner:
-    """Runs the rules once for each distinct signature of facts, which thousands of places share."""
+    """Runs the rules once for each distinct signature of facts, which thousands of faults share."""
 
     def __init__(self, rules: Sequence[Rule], base: Base, only: str = "", prune: bool = True):
         """With `prune`, only rules that lead to a decision (of kind `only`, if given) are kept."""
         in_base = [rule for rule in rules if base in rule.bases]
         self._rules = _useful(in_base, {only} if only else _DECISIONS) if prune else in_base
+        self.by_id = {rule.id: rule for rule in self._rules}
         self._engine = build_engine(self._rules, self._on_fire) if self._rules else None
         self.signature = FactSignature(self._rules)
         self._known: dict[tuple[int, ...], Inference] = {}
@@ -66,8 +83,8 @@ class Reasoner:
         return Inference(tuple(self._firings), tuple(self._concluded))
 
     def _on_fire(self, rule: Rule, matched: list[Any], facts: list[Fact]) -> None:
-        places = tuple(fact["place_in_memory"] for fact in matched)
-        self._firings.append(Firing(rule.id, places))
+        indices = tuple(fact["index_in_memory"] for fact in matched)
+        self._firings.append(Firing(rule.id, indices))
         record_firing(rule.id)
         assert self._engine
         waiting = len(self._engine.agenda.activations)
@@ -75,7 +92,7 @@ class Reasoner:
             latest = self._firings[len(self._firings) // 2 :]
             culprits = listing(sorted({firing.rule for firing in latest}))
             raise bad_input(f"the rules never settle: {culprits} keep firing", rule.origin)
-        premises = [self._concluded[k - self._given] for k in places if k >= self._given]
+        premises = [self._concluded[k - self._given] for k in indices if k >= self._given]
         earlier = (name for premise in premises for name in premise.rules if name != rule.id)
         chain = (*dict.fromkeys(earlier), rule.id)
         for fact in facts:
@@ -84,8 +101,8 @@ class Reasoner:
                 self._concluded.append(Concluded(fact, chain))
 
 
-def _declared(fact: Fact, place: int) -> Any:
-    return FACT_CLASSES[fact.kind](place_in_memory=place, **dict(fact.fields))
+def _declared(fact: Fact, index: int) -> Any:
+    return FACT_CLASSES[fact.kind](index_in_memory=index, **dict(fact.fields))
 
 
 def _useful(rules: list[Rule], decisions: set[str]) -> list[Rule]:

@@ -12,12 +12,7 @@ class FactSignature:
         self._patterns: dict[str, list[Premise]] = defaultdict(list)
         for pattern in (pattern for rule in rules for pattern in rule.when):
             self._patterns[pattern.kind].append(pattern)
-        self._read = {
-            (kind, constraint.field)
-            for kind, patterns in self._patterns.items()
-            for pattern in patterns
-            for constraint in pattern.constraints
-        }
+        self._read = {(p.kind, c.field) for rule in rules for p in rule.when for c in p.constraints}
         self._numbers: dict[Hashable, int] = {}
         self._facts: dict[Fact, int] = {}
         self._values: dict[tuple[str, str, Scalar], int] = {}
@@ -36,12 +31,8 @@ class FactSignature:
     def of_value(self, kind: str, field: str, value: Scalar) -> int:
         """Two values of this field have one signature if no rule can tell them apart."""
         if (number := self._values.get(key := (kind, field, value))) is None:
-            seen = tuple(
-                _seen(constraint, value)
-                for pattern in self._patterns[kind]
-                for constraint in pattern.constraints
-                if constraint.field == field
-            )
+            constraints = (c for pattern in self._patterns[kind] for c in pattern.constraints)
+            seen = tuple(_seen(c, value) for c in constraints if c.field == field)
             number = self._values[key] = self._number(seen)
         return number
 

@@ -20,13 +20,13 @@ class KnowledgeBase:
     format: int
     size_bytes: int
     systems: list[StoredSystem]
-    outdated: list[int]  # the ids of those from an older solver, which are never used again
+    outdated: list[int]  # the ids of the systems from an older solver, which are never used again
     removed: list[StoredSystem]
 
 
 def show(path: Path) -> KnowledgeBase:
     with _opened(path) as database:
-        return _described(path, maintenance.systems_in(database), [])
+        return _described(path, database)
 
 
 def export(path: Path) -> dict[str, Any]:
@@ -44,14 +44,13 @@ def prune(
         unknown += set(cases).difference(*map(_names, systems))
         if unknown:
             raise bad_input(f"{path} holds no system {listing(unknown)}: see `gridrisk kb show`")
+        gone = [system for system in systems if not is_current(system.hash)]
         if ids or cases or unused_days is not None:
-            old = [] if unused_days is None else [x for x in systems if _age_days(x) >= unused_days]
-            gone = [x for x in systems if x.id in ids or _names(x) & set(cases) or x in old]
-        else:
-            gone = [system for system in systems if not is_current(system.hash)]
+            named = [one for one in systems if one.id in ids or _names(one) & set(cases)]
+            gone = [one for one in systems if one in named or _is_unused(one, unused_days)]
         if not dry_run:
             maintenance.remove(database, [system.id for system in gone])
-        return _described(path, maintenance.systems_in(database), gone)
+        return _described(path, database, gone)
 
 
 def _names(system: StoredSystem) -> set[str]:
@@ -59,15 +58,15 @@ def _names(system: StoredSystem) -> set[str]:
     return {system.case_file, file.name, file.stem}
 
 
-def _age_days(system: StoredSystem) -> int:
-    return (date.today() - date.fromisoformat(system.used_on)).days
+def _is_unused(system: StoredSystem, days: int | None) -> bool:
+    return days is not None and (date.today() - date.fromisoformat(system.used_on)).days >= days
 
 
-def _described(
-    path: Path, systems: list[StoredSystem], removed: list[StoredSystem]
-) -> KnowledgeBase:
+def _described(path: Path, database: Database, gone: Sequence[StoredSystem] = ()) -> KnowledgeBase:
+    systems = maintenance.systems_in(database)
     outdated = [system.id for system in systems if not is_current(system.hash)]
-    return KnowledgeBase(str(path), FORMAT_VERSION, path.stat().st_size, systems, outdated, removed)
+    size = path.stat().st_size
+    return KnowledgeBase(str(path), FORMAT_VERSION, size, systems, outdated, list(gone))
 
 
 @contextmanager

@@ -17,7 +17,7 @@ class Advice:
     command: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Consultation(Result):
     risk_mwh_per_year: float
     unassessed_bound_mwh_per_year: float

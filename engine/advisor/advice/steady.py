@@ -8,6 +8,7 @@ from engine.advisor.advice.work import PossibleStep
 from engine.evaluation.cache import open_cache
 from engine.setup.context import Context
 from engine.setup.design_changes import not_in_force
+from knowledge.facts.model import Scalar
 
 _RUNS_PER_BRANCH = 250  # that a study of cascades has been seen to take
 _COMPOSITE = ("adequacy", "--level", "composite")
@@ -27,7 +28,7 @@ def _static_step(context: Context, static: dict[str, Any] | None) -> PossibleSte
             f"The static risk at load {static['load']:g} is {static['risk_class']}, and the outage "
             f"of {static['worst']} leads it."
         )
-        return _comparison(context, "static", summary, ("risk_class", static["risk_class"]))
+        return _comparison(context, "static", summary, risk_class=static["risk_class"])
     summary = "Rank the outages by their risk of low voltage and overload."
     runs = len(context.case.legs)
     return PossibleStep("run-study", summary, runs=runs, subject="static", command=("static",))
@@ -46,7 +47,7 @@ def _adequacy_steps(context: Context, adequacy: dict[str, Any] | None) -> Iterat
             f"Load is short for {hours:.3g} h a year, at the {adequacy['level']} level "
             f"(load model: {adequacy['load_model']}, scaled by {adequacy['load']:g})."
         )
-        yield _comparison(context, "adequacy", summary, ("lole_h_per_year", hours))
+        yield _comparison(context, "adequacy", summary, lole_h_per_year=hours)
 
 
 def _cascade_steps(context: Context, found: dict[str, Any] | None) -> Iterator[PossibleStep]:
@@ -61,18 +62,14 @@ def _cascade_steps(context: Context, found: dict[str, Any] | None) -> Iterator[P
             f"{share:.0%} of the load that cascades lose ({found['model']} model, hidden failures "
             f"at {found['hidden_failure']:g})."
         )
-        yield PossibleStep(
-            "test-relays", summary, share, subject=first, command=("factors", "--by", "cascade")
-        )
+        command = ("factors", "--by", "cascade")
+        yield PossibleStep("test-relays", summary, share, subject=first, command=command)
 
 
-def _comparison(
-    context: Context, study: str, summary: str, found: tuple[str, str | float]
-) -> PossibleStep:
+def _comparison(context: Context, study: str, summary: str, **found: Scalar) -> PossibleStep:
     if any(factor.available for factor in not_in_force(context)):
-        summary, command = f"{summary} Compare the factors by that.", ["factors", "--by", study]
+        advice, command = "Compare the factors by that.", ["factors", "--by", study]
     else:
-        summary, command = f"{summary} Give the study `factors` that might help.", [study]
-    return PossibleStep(
-        "compare-designs", summary, subject=study, found=(found,), command=tuple(command)
-    )
+        advice, command = "Give the study `factors` that might help.", [study]
+    summary = f"{summary} {advice}"
+    return PossibleStep("compare-designs", summary, subject=study, found=found, command=command)

@@ -21,13 +21,14 @@ from knowledge.facts.model import Fact, fact
 _FACTORS_WEIGHED = 3
 _SEARCHING = ("assess-faults", "refine-load")
 
+_Steps = Iterator[PossibleStep]
+
 
 def advise(context: Context, action: str | None, arguments: Sequence[str]) -> Consultation:
     """`arguments` are the case and its options, as each advised command is to be given them."""
     if not action and not context.case.dynamics and context.case.has_source_impedances:
         return _without_dynamics(context, arguments)
-    steady = list(steady_steps(context))
-    simulations = 0
+    steady, simulations = list(steady_steps(context)), 0
     if action:
         with open_searches(context, OUT_OF_STEP) as searches:
             carry_out(context, searches, action)
@@ -41,53 +42,33 @@ def advise(context: Context, action: str | None, arguments: Sequence[str]) -> Co
         checking = any(step.action == "check-rules" for step in steps)
         if not (searching or checking):
             steps += _factor_steps(context, searches, shares)
-        steps += [
-            *_input_steps(searches[0].context, shares),
-            *steady,
-            PossibleStep("stop", "Stop, and read the ranking."),
-        ]
-        progress = fact(
-            "progress",
-            dynamic=True,
-            searching=searching,
-            checking=checking,
-            risk_mwh_per_year=risk_mwh,
-            bound_mwh_per_year=bound_mwh,
-        )
+        steps += [*_input_steps(searches[0].context, shares), *steady]
+        steps.append(PossibleStep("stop", "Stop, and read the ranking.", command=("assess",)))
         common = result_fields(context, searches)
     common["work"] = context.work(simulations, max(common["work"].reused - simulations, 0))
-    advice = sorted(_judged(context, steps, progress, arguments), key=lambda piece: -piece.points)
-    return Consultation(
-        risk_mwh_per_year=risk_mwh, unassessed_bound_mwh_per_year=bound_mwh, advice=advice, **common
-    )
+    figures = {"risk_mwh_per_year": risk_mwh, "bound_mwh_per_year": bound_mwh}
+    progress = fact("progress", dynamic=True, searching=searching, checking=checking, **figures)
+    advice = _ranked(context, steps, progress, arguments)
+    return Consultation(risk_mwh, bound_mwh, advice, **common)
 
 
 def _without_dynamics(context: Context, arguments: Sequence[str]) -> Consultation:
     context.warn("With no dynamic data (--dyr), no fault is assessed, and the risk is shown as 0.")
     steps = [*steady_steps(context), PossibleStep("stop", "Stop.", command=("check",))]
     progress = fact("progress", dynamic=False, searching=False, checking=False)
-    advice = sorted(_judged(context, steps, progress, arguments), key=lambda piece: -piece.points)
-    return Consultation(
-        risk_mwh_per_year=0.0,
-        unassessed_bound_mwh_per_year=0.0,
-        advice=advice,
-        **context.result_fields(),
-    )
+    advice = _ranked(context, steps, progress, arguments)
+    return Consultation(0.0, 0.0, advice, **context.result_fields())
 
 
-def _factor_steps(
-    context: Context, searches: list[StateSearch], shares: RiskShares
-) -> Iterator[PossibleStep]:
+def _factor_steps(context: Context, searches: list[StateSearch], shares: RiskShares) -> _Steps:
     """A factor that has not been assessed is expected to take as many runs as the base case."""
     baseline = Baseline(context, searches, 0)
-    base_runs = sum(len(x.simulated) for search in searches for x in search.search.screenings)
-    wanted = [
-        candidate for candidate in candidates(context, shares, True) if not candidate.skipped_by
-    ]
+    base_runs = sum(len(group.simulated) for state in searches for group in state.search.screenings)
+    wanted = [found for found in candidates(context, shares, True) if not found.skipped_by]
     for candidate in wanted[:_FACTORS_WEIGHED]:
-        with suppress(MissingModel, ComputationError):  # `factors` tells of these
-            name, trial = candidate.factor.name, baseline.attempt([candidate], False, budget=0)
-            if candidate.category < 3 and trial.stopped == "budget":
+        with suppress(MissingModel, ComputationError):  # `factors` reports these
+            name, trial = candidate.factor.name, baseline.attempt([candidate], budget=0)
+            if candidate.listing.category < 3 and trial.stopped == "budget":
                 yield PossibleStep("try-factor", f"Try {name}.", candidate.effect, base_runs, name)
             else:
                 risk_mwh = trial.design.risk_mwh_per_year
@@ -95,15 +76,9 @@ def _factor_steps(
                 yield PossibleStep("try-factor", summary, candidate.effect, 0, name)
 
 
-def _input_steps(context: Context, shares: RiskShares) -> Iterator[PossibleStep]:
+def _input_steps(context: Context, shares: RiskShares) -> _Steps:
     for key in context.layers.defaults_used:
-        section, _, name = key.partition(".")
-        if section == "protection":
-            share = shares.of(lambda _, failed: name in failed)  # noqa: B023
-        elif key in ("faults.shares", "load.levels"):
-            share = shares.of(lambda *_: True)
-        else:
-            share = shares.of(lambda event, _: event.contingency.location.kind == name)  # noqa: B023
+        share = _share_resting_on(key, shares)
         summary = f"Give the study your own {key}: {share:.0%} of the risk rests on the default."
         yield PossibleStep("fix-input", summary, share, subject=key)
     in_case = [text for text, load in context.notebook.substitutions if load is None]
@@ -119,31 +94,30 @@ def _input_steps(context: Context, shares: RiskShares) -> Iterator[PossibleStep]
         yield PossibleStep("fix-input", summary, share, subject="load.snapshots")
 
 
-def _judged(
+def _share_resting_on(key: str, shares: RiskShares) -> float:
+    """The share of the risk that depends on the default of this study key."""
+    section, _, name = key.partition(".")
+    if section == "protection":
+        return shares.of(lambda _, failed: name in failed)
+    if key in ("faults.shares", "load.levels"):
+        return shares.of(lambda *_: True)
+    return shares.of(lambda event, _: event.contingency.location.kind == name)
+
+
+def _ranked(
     context: Context, steps: Sequence[PossibleStep], progress: Fact, arguments: Sequence[str]
-) -> Iterator[Advice]:
-    reasoner, reasons = Reasoner(context.rules, "advice"), {r.id: r.reason for r in context.rules}
+) -> list[Advice]:
+    """The steps that the rules advise, from the one with most points."""
+    reasoner, advice = Reasoner(context.rules, "advice"), []
     for step in steps:
-        given = fact(
-            "step",
-            action=step.action,
-            subject=step.subject,
-            share=step.share,
-            runs=step.runs,
-            **dict(step.found),
-        )
-        if made := reasoner.infer(given, progress).of_kind("advise"):
-            rules = list(dict.fromkeys(rule for piece in made for rule in piece.rules))
-            yield Advice(
-                action=step.action,
-                subject=step.subject,
-                summary=step.summary,
-                reason=" ".join(reasons[rule] for rule in rules),
-                rules=rules,
-                points=sum(piece.fact.number("points") or 0.0 for piece in made),
-                expected_simulations=step.runs,
-                command=command_line(_command(step, arguments)),
-            )
+        action, summary, share, runs, subject, found, _ = step
+        given = fact("step", action=action, subject=subject, share=share, runs=runs, **found)
+        inference = reasoner.infer(given, progress)
+        if rules := inference.rules_for("advise"):
+            reason = " ".join(reasoner.by_id[rule].reason for rule in rules)
+            points, command = inference.points("advise"), command_line(_command(step, arguments))
+            advice.append(Advice(action, subject, summary, reason, rules, points, runs, command))
+    return sorted(advice, key=lambda piece: -piece.points)
 
 
 def _command(step: PossibleStep, arguments: Sequence[str]) -> list[str]:
@@ -153,8 +127,4 @@ def _command(step: PossibleStep, arguments: Sequence[str]) -> list[str]:
         return ["factors", *arguments, "--only", step.subject]
     if step.action == "fix-input":
         return ["check" if step.subject == "case" else "consult", *arguments]
-    return (
-        ["assess", *arguments]
-        if step.action == "stop"
-        else ["next", *arguments, "--do", step.action]
-    )
+    return ["next", *arguments, "--do", step.action]

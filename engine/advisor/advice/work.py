@@ -1,6 +1,6 @@
 """The pieces of an assessment that can be advised, and done, one at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cases.problems import bad_input, counted, did_you_mean, listing
@@ -23,8 +23,8 @@ class PossibleStep(NamedTuple):
     share: float = 0.0
     runs: int = 0
     subject: str = ""
-    found: tuple[tuple[str, Scalar], ...] = ()  # by another study
-    command: tuple[str, ...] = ()  # its name and own options, if the action does not tell them
+    found: Mapping[str, Scalar] = {}  # what another study has found, for the rules
+    command: Sequence[str] = ()  # a command's name and options, if the action does not imply them
 
 
 def _untried(state: StateSearch) -> list[ScreeningState]:
@@ -38,33 +38,29 @@ def _risky(state: StateSearch) -> list[ScreeningState]:
 
 
 def open_steps(searches: Sequence[StateSearch]) -> Iterator[PossibleStep]:
-    open_mwh = sum(x.bounds.undecided for state in searches for x in state.search.screenings)
+    groups = [screening for state in searches for screening in state.search.screenings]
+    open_mwh = sum(screening.bounds.undecided for screening in groups)
 
     def share(screenings: Sequence[ScreeningState]) -> float:
-        return (
-            sum(screening.bounds.undecided for screening in screenings) / open_mwh
-            if open_mwh
-            else 0.0
-        )
+        part_mwh = sum(screening.bounds.undecided for screening in screenings)
+        return part_mwh / open_mwh if open_mwh else 0.0
 
     if screenings := [screening for state in searches for screening in _untried(state)]:
-        summary = f"Assess the faults on {_places(screenings)}."
-        yield PossibleStep(
-            "assess-faults", summary, share(screenings), _RUNS_PER_GROUP * len(screenings)
-        )
+        summary = f"Assess the faults on {_locations(screenings)}."
+        runs = _RUNS_PER_GROUP * len(screenings)
+        yield PossibleStep("assess-faults", summary, share(screenings), runs)
     if screenings := [screening for state in searches for screening in _risky(state)]:
         loads = sorted({load for screening in screenings for load in _undecided_loads(screening)})
         span = " to ".join(dict.fromkeys(f"{load:g}" for load in (loads[0], loads[-1])))
-        summary = f"Refine load {span} on {_places(screenings)}."
+        summary = f"Refine load {span} on {_locations(screenings)}."
         runs = sum(screening.bounds.open_cells for screening in screenings)
         yield PossibleStep("refine-load", summary, share(screenings), (runs + 1) // 2)
     elif runs := sum(len(state.rank().wanted_runs) for state in searches):
         summary = "Find where the CCTs lie within the distributions of clearing time."
         yield PossibleStep("refine-load", summary, runs=runs)
     if due := sum(len(s.search.checker.draw(s.search.screenings)) for s in searches):
-        yield PossibleStep(
-            "check-rules", f"Spot-check {counted(due, 'run')} that rules spared.", runs=due
-        )
+        summary = f"Spot-check {counted(due, 'run')} that rules spared."
+        yield PossibleStep("check-rules", summary, runs=due)
     if missing := _missing_ccts(searches):
         summary = f"Find the CCT functions of the top events ({counted(missing, 'point')})."
         yield PossibleStep("find-ccts", summary, runs=_RUNS_PER_CCT * missing)
@@ -74,7 +70,7 @@ def carry_out(context: Context, searches: list[StateSearch], action: str) -> Non
     if action == "assess-faults":
         for state in searches:
             chosen = _untried(state)
-            while state.search.step_at({x.group for x in chosen if not x.bounds.risk}):
+            while state.search.step_at({one.group for one in chosen if not one.bounds.risk}):
                 pass
     elif action == "refine-load":
         for state in searches:
@@ -88,16 +84,15 @@ def carry_out(context: Context, searches: list[StateSearch], action: str) -> Non
         raise bad_input(f"--do: unknown action '{action}'{did_you_mean(action, known)}")
 
 
-def _places(screenings: Sequence[ScreeningState]) -> str:
-    places = (screening.group.location for screening in screenings)
-    return listing(dict.fromkeys(f"{place.kind} {place.element}" for place in places), 4)
+def _locations(screenings: Sequence[ScreeningState]) -> str:
+    locations = (screening.group.location for screening in screenings)
+    return listing(dict.fromkeys(f"{at.kind} {at.element}" for at in locations), 4)
 
 
 def _undecided_loads(screening: ScreeningState) -> Iterator[float]:
     layout = screening.group.layout
-    for row in range(len(layout.rows)):
-        verdicts = screening.row(row).verdicts
-        yield from (load for load, v in zip(layout.loads, verdicts, strict=True) if v is None)
+    for row in map(screening.row, range(len(layout.rows))):
+        yield from (load for load, v in zip(layout.loads, row.verdicts, strict=True) if v is None)
 
 
 def _missing_ccts(searches: Sequence[StateSearch]) -> int:

@@ -1,18 +1,19 @@
-"""Which factors there are, in what order, and of which category: all by rules."""
+"""The design factors to be tried, with the order and the category that rules give them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from itertools import chain
 from statistics import median
 from string import Template
-from typing import Any
+from typing import Any, NamedTuple
 
 from cases.problems import InputError, Problem, raise_any
 from cases.schema.factors import Change, Factor
 from cases.yaml_file import read_yaml
+from engine.advisor.factors.result import Listing
 from engine.contingencies.trees import failed_systems
-from engine.inference.reasoner import Concluded, Reasoner
+from engine.inference.reasoner import Concluded, Reasoner, rule_ids
 from engine.search.ranking import EventRisk
 from engine.search.states import StateSearch
 from engine.setup.context import Context
@@ -24,15 +25,11 @@ from sim.models.declaration import Kind
 _LOAD_RESPONSE = {"composition", "reactive_composition", "impedance_below_pu"}
 
 
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     factor: Factor
-    proposed: bool
-    effect: float
-    preference: float
-    category: int
-    skipped_by: tuple[str, ...]
-    rules: tuple[str, ...]
+    listing: Listing
+    effect: float  # the share of the risk that it touches
+    skipped_by: list[str]
 
 
 class RiskShares:
@@ -40,12 +37,11 @@ class RiskShares:
 
     def __init__(self, searches: Sequence[StateSearch]) -> None:
         self.search = searches[0]
-        self.events = [
-            (event, failed_systems(x.leaf, search.catalogue.tree(x.location.kind)))
-            for search in searches
-            for event in search.rank().risky
-            if (x := event.contingency)
-        ]
+        self.events: list[tuple[EventRisk, list[str]]] = []
+        for search in searches:
+            for event in search.rank().risky:
+                tree = search.catalogue.tree(event.contingency.location.kind)
+                self.events.append((event, failed_systems(event.contingency.leaf, tree)))
         self.total_mwh = sum(event.risk_mwh for event, _ in self.events)
 
     def of(self, chosen: Callable[[EventRisk, list[str]], object]) -> float:
@@ -58,100 +54,81 @@ class RiskShares:
         return part_mwh / self.total_mwh if self.total_mwh else 0.0
 
     def losing(self, machines: Sequence[str]) -> float:
-        return self.of(
-            lambda event, _: any({*machines} & {*x.out_of_step} for x in event.loss.modes)
-        )
+        named = set(machines)
+        return self.of(lambda event, _: named & _machines_lost(event))
 
     def touched_by(self, change: Change) -> float:
         detail = getattr(change, change.kind)
         if change.kind in MODEL_KINDS and detail.machines != "all":
             return self.losing([name.upper() for name in detail.machines])
         buses, system = self._buses(change), getattr(detail, "system", None)
-        return self.of(
-            lambda event, failed: (
-                (not buses or event.contingency.location.bus in buses) and system in (None, *failed)
-            )
-        )
+
+        def is_touched(event: EventRisk, failed: list[str]) -> bool:
+            is_near = not buses or event.contingency.location.bus in buses
+            return is_near and system in (None, *failed)
+
+        return self.of(is_touched)
 
     def _buses(self, change: Change) -> Sequence[int]:
         case, detail = self.search.context.case, getattr(change, change.kind)
-        if change.substations:
-            named = [event.buses or ([event.bus] if event.bus else []) for event in detail]
-            return [bus for buses in named for bus in buses] if all(named) else ()
-        if isinstance(change.clearing, list):
-            return [bus for x in detail for bus in x.buses] if all(x.buses for x in detail) else ()
-        name = (
-            change.remove_branch or getattr(detail, "like", None) or getattr(detail, "branch", None)
-        )
-        try:
-            if name:
+        if change.substations or isinstance(change.clearing, list):
+            buses = [bus for entry in detail for bus in entry.buses or [vars(entry).get("bus")]]
+            return buses if all(buses) else ()  # an entry that names no bus holds everywhere
+        branch = getattr(detail, "like", None) or getattr(detail, "branch", None)
+        if name := change.remove_branch or branch:
+            with suppress(InputError):  # it may be a branch that the factor itself adds
                 return case.branch(case.find_branch(name)).ends
-        except InputError:  # it may be one that the factor itself adds
             return ()
         return getattr(detail, "between", None) or getattr(detail, "at", None) or ()
 
 
+def _machines_lost(event: EventRisk) -> set[str]:
+    return {name for mode in event.loss.modes for name in mode.out_of_step}
+
+
 def candidates(context: Context, shares: RiskShares, propose: bool) -> list[Candidate]:
     """The study's factors and the proposed ones, from the most preferred."""
-    given = _own_factors(context)
+    given = _study_factors(context)
     made_by: dict[str, tuple[str, ...]] = {}
-    for factor, rules in _proposals(context, shares) if propose else ():
+    for factor, chain_of_rules in _proposals(context, shares) if propose else ():
         if all(factor.name != other.name for other in given):
             given.append(factor)
-            made_by[factor.name] = rules
+            made_by[factor.name] = chain_of_rules
     usual_cost = median([factor.cost for factor in given if factor.cost] or [1.0])
-    preferring, classing = (
-        Reasoner(context.rules, "preference"),
-        Reasoner(context.rules, "category"),
-    )
+    preferring = Reasoner(context.rules, "preference")
+    classing = Reasoner(context.rules, "category")
     found = []
     for factor in given:
-        effect = (
-            max(map(shares.touched_by, factor.changes)) if factor.effect is None else factor.effect
-        )
-        fields: dict[str, Scalar] = {
-            "name": factor.name,
-            "kind": _kind(factor.changes[0]),
-            "effect": effect,
-        }
-        fields |= {"available": factor.available, "proposed": factor.name in made_by}
+        proposed, effect = factor.name in made_by, factor.effect
+        if effect is None:
+            effect = max(map(shares.touched_by, factor.changes))
+        fields: dict[str, Scalar] = {"name": factor.name, "kind": _kind(factor.changes[0])}
+        fields |= {"effect": effect, "available": factor.available, "proposed": proposed}
         if factor.cost is not None:
             fields |= {"cost": factor.cost, "relative_cost": factor.cost / usual_cost}
         judged = preferring.infer(fact("factor", **fields))
-        classes = [
-            classing.infer(fact("change", kind=_kind(c))).of_kind("category")
-            for c in factor.changes
-        ]
-        category = min(
-            min((m.fact.number("number") or 1 for m in made), default=1) for made in classes
-        )
-        candidate = Candidate(
-            factor=factor,
-            proposed=factor.name in made_by,
-            effect=effect,
-            preference=sum(made.fact.number("points") or 0.0 for made in judged.of_kind("prefer")),
-            category=int(category) if category in (2, 3) else 1,
-            skipped_by=_rules(judged.of_kind("skip")),
-            rules=(*made_by.get(factor.name, ()), *_rules([*judged.concluded, *chain(*classes)])),
-        )
-        found.append(candidate)
-    return sorted(found, key=lambda candidate: -candidate.preference)
+        category, classed = _category(classing, factor)
+        rules = [*made_by.get(factor.name, ()), *rule_ids([*judged.concluded, *classed])]
+        changes = [change.model_dump(exclude_unset=True) for change in factor.changes]
+        preference = judged.points("prefer")
+        listing = Listing(factor.name, category, preference, factor.cost, proposed, rules, changes)
+        found.append(Candidate(factor, listing, effect, judged.rules_for("skip")))
+    return sorted(found, key=lambda candidate: -candidate.listing.preference)
 
 
-def _own_factors(context: Context) -> list[Factor]:
-    factors = context.inputs.study.factors
-    raise_any(
-        [
-            Problem(f"two factors are called '{factor.name}'", context.inputs.origin("factors", k))
-            for k, factor in enumerate(factors)
-            if any(factor.name == other.name for other in factors[:k])
-        ]
-    )
+def _category(reasoner: Reasoner, factor: Factor) -> tuple[int, list[Concluded]]:
+    """The lowest category of the factor's changes, and the conclusions that it rests on."""
+    changes = (fact("change", kind=_kind(change)) for change in factor.changes)
+    classes = [reasoner.infer(change).of_kind("category") for change in changes]
+    lowest = min(min((m.fact.number("number") or 1 for m in made), default=1) for made in classes)
+    return int(lowest) if lowest in (2, 3) else 1, list(chain(*classes))
+
+
+def _study_factors(context: Context) -> list[Factor]:
+    names, origin = [factor.name for factor in context.inputs.study.factors], context.inputs.origin
+    again = [(k, name) for k, name in enumerate(names) if name in names[:k]]
+    raise_any([Problem(f"two factors are called '{n}'", origin("factors", k)) for k, n in again])
     return not_in_force(context)
-
-
-def _rules(concluded: Sequence[Concluded]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(rule for made in concluded for rule in made.rules))
 
 
 def _kind(change: Change) -> str:
@@ -180,19 +157,14 @@ def _filled(template: Any, values: dict[str, Scalar]) -> Any:
 
 
 def _hotspots(shares: RiskShares) -> Iterator[dict[str, Scalar]]:
-    parts: dict[int, dict[str, Counter[Any]]] = defaultdict(lambda: defaultdict(Counter))
+    parts: dict[int, dict[str, Any]] = defaultdict(lambda: defaultdict(Counter))
     for event, failed in shares.events:
-        here, share = parts[event.contingency.location.bus], event.risk_mwh / shares.total_mwh
-        location = event.contingency.location
-        lines = [location.element] if location.kind == "line" else []
-        machines = sorted({name for mode in event.loss.modes for name in mode.out_of_step})
-        for kind, names in {
-            "all": [""],
-            "system": failed,
-            "line": lines,
-            "machine": machines,
-        }.items():
-            here[kind].update(dict.fromkeys(names, share))
+        location, share = event.contingency.location, event.risk_mwh / shares.total_mwh
+        here = parts[location.bus]
+        here["all"][""] += share
+        here["system"].update(dict.fromkeys(failed, share))
+        here["line"].update({location.element: share} if location.kind == "line" else {})
+        here["machine"].update(dict.fromkeys(sorted(_machines_lost(event)), share))
     fleets = shares.search.simulator.simulator.assignment.fleets
     models = {(r.machine, fleet.model.kind): r.model for fleet in fleets for r in fleet.records}
     for bus, here in sorted(parts.items(), key=lambda pair: -pair[1]["all"][""]):

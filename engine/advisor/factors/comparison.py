@@ -40,16 +40,15 @@ def _cascades(context: Context) -> CascadeRisk:
 
 def _cascade_mw_per_year(result: CascadeRisk) -> Index:
     assert result.indices
-    per_year, lost = sum(x.faults_per_year for x in result.lines), result.indices.expected_lost_mw
+    per_year = sum(line.faults_per_year for line in result.lines)
+    lost = result.indices.expected_lost_mw
     return Index(per_year * lost.value, per_year * lost.std_error)
 
 
 def _relay_tests(result: CascadeRisk) -> list[Factor]:
     branches = [relay.branch for relay in result.relays if relay.rules][:_MOST_PROPOSALS]
-    return [
-        Factor(name=f"test the relays of {x}", changes=[Change(cascade={"relays": {x: 0}})])
-        for x in branches
-    ]
+    changes = {name: [Change(cascade={"relays": {name: 0}})] for name in branches}
+    return [Factor(name=f"test the relays of {name}", changes=changes[name]) for name in branches]
 
 
 _YARDSTICKS = {
@@ -60,9 +59,7 @@ _YARDSTICKS = {
     ),
     "static": _Yardstick(
         partial(static_risk, scope=StaticScope(curve=False)),
-        lambda result: Index(
-            result.indices.voltage_risk.value + result.indices.overload_risk.value
-        ),
+        lambda risk: Index(risk.indices.voltage_risk.value + risk.indices.overload_risk.value),
         "the risks of low voltage and of overload, added",
     ),
     "adequacy": _Yardstick(
@@ -79,16 +76,13 @@ _YARDSTICKS = {
 def compare_factors(context: Context, by: str, only: Sequence[str]) -> Comparison:
     if by not in _YARDSTICKS:
         raise bad_input(f"--by: unknown study '{by}'{did_you_mean(by, ['assess', *_YARDSTICKS])}")
-    yardstick, trials, listed, base = (
-        _YARDSTICKS[by],
-        DesignTrials(context),
-        not_in_force(context),
-        None,
-    )
-    # A study that proposes no factors need not be made to find that there are none.
+    yardstick, trials = _YARDSTICKS[by], DesignTrials(context)
+    listed, base = not_in_force(context), None
+    # The base case is made first only if it can propose factors, so that mistakes are found early.
     if yardstick.proposals:
-        listed += yardstick.proposals(base := trials.run(yardstick.study))
-    factors = named_factors(listed, only) if only else [x for x in listed if x.available]
+        base = trials.run(yardstick.study)
+        listed += yardstick.proposals(base)
+    factors = named_factors(listed, only) if only else [one for one in listed if one.available]
     if not factors:
         raise bad_input(f"--by {by} compares the study's own `factors`, and it has none available")
     trials.check(factors)
@@ -99,21 +93,15 @@ def compare_factors(context: Context, by: str, only: Sequence[str]) -> Compariso
         except ComputationError as error:
             notes.append(f"{factor.name} could not be assessed: {error}.")
     base = base or trials.run(yardstick.study)
-    variants = [
-        _variant(yardstick, factor.name, factor.cost, result, base) for factor, result in found
-    ]
-    return Comparison(
-        by=by,
-        risk_is=yardstick.risk_is,
-        base=_variant(yardstick, "base case", None, base, base),
-        factors=sorted(variants, key=lambda variant: -variant.risk_removed),
-        **trials.result_fields([*notes, *base.assumptions]),
-    )
+    variants = [_variant(yardstick, factor, result, base) for factor, result in found]
+    variants.sort(key=lambda variant: -variant.risk_removed)
+    common = trials.result_fields([*notes, *base.assumptions])
+    as_it_is = _variant(yardstick, None, base, base)
+    return Comparison(by, yardstick.risk_is, as_it_is, variants, **common)
 
 
-def _variant(
-    yardstick: _Yardstick, name: str, cost: float | None, found: Any, base: Any
-) -> Variant:
+def _variant(yardstick: _Yardstick, factor: Factor | None, found: Any, base: Any) -> Variant:
+    name, cost = (factor.name, factor.cost) if factor else ("base case", None)
     risk, base_risk = yardstick.risk(found), yardstick.risk(base)
     removed = base_risk.value - risk.value
     doubt = _ERRORS_APART * math.hypot(base_risk.std_error, risk.std_error)

@@ -27,7 +27,7 @@ class Design:
     risk_by_clearing: list[ClearingRisk]  # of the base case's first event
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Listing:
     name: str
     category: int
@@ -63,13 +63,13 @@ class Selection:
     risk_removed_mwh_per_year: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class FactorStudy(Result):
     base: Design
     factors: list[FactorResult]  # those that remove most risk first
     skipped: list[Skipped]
     selection: Selection | None
-    reasons: dict[str, str]  # of each rule that is named
+    reasons: dict[str, str]  # the reason of each rule that the result names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,9 +87,9 @@ class Variant:
     assumptions: list[str]  # beyond the base case's
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Comparison(Result):
     by: str
-    risk_is: str  # in words
+    risk_is: str  # what `risk` measures, in words
     base: Variant
     factors: list[Variant]  # those that remove most risk first

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from itertools import product
 
 from cases.problems import ComputationError, listing
+from cases.schema.factors import Factor
 from engine.advisor.designs import added_assumptions
 from engine.advisor.factors.candidates import Candidate, RiskShares, candidates
 from engine.advisor.factors.result import Design, FactorResult, FactorStudy, Selection, Skipped
 from engine.advisor.factors.trial import Baseline
 from engine.consequences.methods import OUT_OF_STEP
 from engine.contingencies.designs import with_factors
+from engine.inference.reasoner import reasons_of
 from engine.search.states import open_searches
 from engine.setup.context import Context
 from engine.setup.design_changes import MissingModel, named_factors, not_in_force
@@ -22,7 +24,7 @@ _NOTABLE_GROWTH = 0.01
 def assess_factors(
     context: Context, top: int, most: int, only: Sequence[str], propose: bool, budget: float | None
 ) -> FactorStudy:
-    unusable = _check_own_factors(context)
+    unusable = _unusable_factors(context)
     with open_searches(context, OUT_OF_STEP) as searches:
         baseline = Baseline(context, searches, top)
         listed = candidates(context, RiskShares(searches), propose)
@@ -42,7 +44,7 @@ def assess_factors(
     return study.result(None if budget is None else study.select(budget))
 
 
-def _check_own_factors(context: Context) -> dict[str, str]:
+def _unusable_factors(context: Context) -> dict[str, str]:
     """Checks each factor before any work, and says why those whose model is missing are skipped."""
     unusable = {}
     for factor in not_in_force(context):
@@ -60,45 +62,38 @@ class _Comparison:
         self._skipped: list[Skipped] = []
 
     def skip(self, candidate: Candidate, reason: str) -> None:
-        self._skipped.append(Skipped(reason=reason, **_listing(candidate)))
+        self._skipped.append(Skipped(reason=reason, **vars(candidate.listing)))
 
     def assess(self, candidate: Candidate) -> None:
         try:
-            trial = self._baseline.attempt([candidate], curves=True)
+            trial = self._baseline.attempt([candidate], with_ccts=True)
         except ComputationError as error:
             self.skip(candidate, f"it failed: {error}")
             return
         base, design, removed_mwh = self._base, trial.design, self._removed_mwh(trial.design)
         most_mwh = base.risk_mwh_per_year + base.unassessed_bound_mwh_per_year
         growth_mwh = design.unassessed_bound_mwh_per_year - base.unassessed_bound_mwh_per_year
+        added = added_assumptions(trial, self._baseline.trial)
         result = FactorResult(
             risk_removed_mwh_per_year=removed_mwh,
             removed_per_cost=removed_mwh / cost if (cost := candidate.factor.cost) else None,
             raises_risk=design.risk_mwh_per_year > most_mwh * (1 + _ROUNDING),
             bound_grew=growth_mwh > most_mwh * _ROUNDING,
-            assumptions=[
-                *_more_cut_off(base, design),
-                *added_assumptions(trial, self._baseline.trial),
-            ],
+            assumptions=[*_more_cut_off(base, design), *added],
             **vars(design),
-            **_listing(candidate),
+            **vars(candidate.listing),
         )
         self.assessed.append((candidate, result))
 
     def select(self, budget: float) -> Selection:
         """Picks greedily by value for money and again by risk removed, and keeps the better set."""
-        useful = [
-            (candidate, result)
-            for candidate, result in self.assessed
-            if result.cost is not None and result.risk_removed_mwh_per_year > 0
-        ]
+        priced = [pair for pair in self.assessed if pair[1].cost is not None]
+        useful = [pair for pair in priced if pair[1].risk_removed_mwh_per_year > 0]
         if unpriced := [result.name for _, result in self.assessed if result.cost is None]:
             self._context.assume(f"With no cost, these cannot be picked: {listing(unpriced)}.")
-        orders = (
-            sorted(useful, key=lambda pair: -(pair[1].removed_per_cost or math.inf)),
-            sorted(useful, key=lambda pair: -pair[1].risk_removed_mwh_per_year),
-        )
-        picks = [self._fill(order, budget) for order in orders]
+        by_value = sorted(useful, key=lambda pair: -(pair[1].removed_per_cost or math.inf))
+        by_removed = sorted(useful, key=lambda pair: -pair[1].risk_removed_mwh_per_year)
+        picks = self._fill(by_value, budget), self._fill(by_removed, budget)
         return max(picks, key=lambda pick: (pick.risk_removed_mwh_per_year, -pick.cost))
 
     def _fill(self, order: Sequence[tuple[Candidate, FactorResult]], budget: float) -> Selection:
@@ -108,37 +103,26 @@ class _Comparison:
             if spent + (alone.cost or 0) > budget or any(_clash(candidate, c) for c in chosen):
                 continue
             try:
-                joint = (
-                    self._baseline.attempt([*chosen, candidate], curves=False).design
-                    if chosen
-                    else alone
-                )
+                together = [*chosen, candidate]
+                joint = self._baseline.attempt(together).design if chosen else alone
             except ComputationError as error:
                 self._context.assume(f"{alone.name} could not be added to the set: {error}.")
                 continue
             if self._removed_mwh(joint) > self._removed_mwh(design) * (1 + _ROUNDING):
-                chosen, design, spent = [*chosen, candidate], joint, spent + (alone.cost or 0)
-        return Selection(
-            factors=[candidate.factor.name for candidate in chosen],
-            cost=spent,
-            risk_mwh_per_year=design.risk_mwh_per_year,
-            unassessed_bound_mwh_per_year=design.unassessed_bound_mwh_per_year,
-            risk_removed_mwh_per_year=self._removed_mwh(design),
-        )
+                chosen, design, spent = together, joint, spent + (alone.cost or 0)
+        names = [candidate.factor.name for candidate in chosen]
+        risk_mwh, bound_mwh = design.risk_mwh_per_year, design.unassessed_bound_mwh_per_year
+        return Selection(names, spent, risk_mwh, bound_mwh, self._removed_mwh(design))
 
     def result(self, selection: Selection | None) -> FactorStudy:
         context, factors = self._context, [result for _, result in self.assessed]
         if any(result.proposed for result in factors):
             context.assume("The costs of proposed factors are assumed, in thousands of dollars.")
         named = {rule for listed in (*factors, *self._skipped) for rule in listed.rules}
-        return FactorStudy(
-            base=self._base,
-            factors=sorted(factors, key=lambda result: -result.risk_removed_mwh_per_year),
-            skipped=self._skipped,
-            selection=selection,
-            reasons={rule.id: rule.reason for rule in context.rules if rule.id in named},
-            **self._baseline.trials.result_fields(self._baseline.trial.assumptions),
-        )
+        factors.sort(key=lambda result: -result.risk_removed_mwh_per_year)
+        reasons = reasons_of(context.rules, named)
+        common = self._baseline.trials.result_fields(self._baseline.trial.assumptions)
+        return FactorStudy(self._base, factors, self._skipped, selection, reasons, **common)
 
     def _removed_mwh(self, design: Design) -> float:
         """Risk that has only moved into the bound is not removed."""
@@ -159,35 +143,17 @@ def _more_cut_off(base: Design, design: Design) -> Iterator[str]:
 
 
 def _clash(first: Candidate, second: Candidate) -> bool:
-    """Two models for one place on a machine, or two changes to one branch, are alternatives."""
-
-    def targets(candidate: Candidate) -> set[tuple[str, object]]:
-        found: set[tuple[str, object]] = set()
-        for change in candidate.factor.changes:
-            detail = getattr(change, change.kind)
-            if machines := getattr(detail, "machines", None):
-                found |= {(change.kind, m) for m in (["all"] if machines == "all" else machines)}
-            for entry in change.substations or ():
-                found |= {("station", bus or "all") for bus in entry.buses or [entry.bus or 0]}
-            if name := change.remove_branch or getattr(detail, "branch", None):
-                found.add(("branch", frozenset(name.partition(":")[0].split("-"))))
-        return found
-
-    return any(
-        kind == other_kind and (what == other or "all" in (what, other))
-        for kind, what in targets(first)
-        for other_kind, other in targets(second)
-    )
+    """Two models of one kind on a machine, or two changes to one branch, are alternatives."""
+    pairs = product(_targets(first.factor), _targets(second.factor))
+    return any(kind == other and (a == b or "all" in (a, b)) for (kind, a), (other, b) in pairs)
 
 
-def _listing(candidate: Candidate) -> dict[str, Any]:
-    factor = candidate.factor
-    return {
-        "name": factor.name,
-        "category": candidate.category,
-        "preference": candidate.preference,
-        "cost": factor.cost,
-        "proposed": candidate.proposed,
-        "rules": list(candidate.rules),
-        "changes": [change.model_dump(exclude_unset=True) for change in factor.changes],
-    }
+def _targets(factor: Factor) -> Iterator[tuple[str, object]]:
+    for change in factor.changes:
+        detail = getattr(change, change.kind)
+        if machines := getattr(detail, "machines", None):
+            yield from ((change.kind, m) for m in (["all"] if machines == "all" else machines))
+        for entry in change.substations or ():
+            yield from (("station", bus or "all") for bus in entry.buses or [entry.bus or 0])
+        if name := change.remove_branch or getattr(detail, "branch", None):
+            yield "branch", frozenset(name.partition(":")[0].split("-"))

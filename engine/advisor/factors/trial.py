@@ -1,7 +1,9 @@
 """Assesses the grid with some factors, reusing as much of the base case as their category lets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 from cases.schema.study import Level
 from engine.advisor.designs import DesignTrials
@@ -9,26 +11,29 @@ from engine.advisor.factors.candidates import Candidate
 from engine.advisor.factors.result import CctFunction, Design
 from engine.advisor.why.curves import in_case, known_ccts, risk_by_clearing
 from engine.consequences.methods import OUT_OF_STEP
+from engine.contingencies.catalogue import Contingency
 from engine.results import Result
 from engine.search.ranking import ranked_together
 from engine.search.states import StateSearch, open_searches
 from engine.setup.context import Context
-from engine.studies.assess.result import Assessment, CctPoint
+from engine.studies.assess.events import Ccts, cct_points
+from engine.studies.assess.result import Assessment
 from engine.studies.assess.study import finish
-from knowledge.store.records import Cct, CctQuestion
+from knowledge.store.records import CctQuestion
 
-_FROM_OLD_CCTS, _REWEIGHED = 2, 3
+_FROM_OLD_CCTS, _REWEIGHED = 2, 3  # the categories of factors that reuse CCTs, and that reuse runs
 _NO_WEIGHT = 1e-15
+_Events = Sequence[Contingency]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Trial(Result):
     design: Design
     stopped: str
 
 
 class Baseline:
-    """The base case, and the faults whose curves are compared."""
+    """The base case, and the faults whose CCT functions are compared."""
 
     def __init__(self, context: Context, searches: list[StateSearch], top: int) -> None:
         self.trials, assessment = DesignTrials(context), finish(context, searches)
@@ -39,23 +44,21 @@ class Baseline:
         self._system, loads = leading.simulator.simulator.fingerprint, leading.levels.loads
         self._loads = sorted({loads[0], loads[len(loads) // 2], loads[-1]})
         self._all_loads = loads if len(searches) == 1 else []
-        self._ccts: dict[CctQuestion, Cct] = {}
-        self.trial = self.trials.run(lambda _: self._trial(searches, assessment, True, False))
+        self._ccts: Ccts = {}
+        self.trial = self.trials.run(lambda _: self._trial(searches, assessment, self._events))
 
     def attempt(
-        self, chosen: Sequence[Candidate], curves: bool, budget: int | None = None
+        self, chosen: Sequence[Candidate], with_ccts: bool = False, budget: int | None = None
     ) -> Trial:
-        category = min(candidate.category for candidate in chosen)
+        category = min(candidate.listing.category for candidate in chosen)
+        events, runs = self._events if with_ccts else [], 0 if category == _REWEIGHED else budget
 
         def study(context: Context) -> Trial:
             if category == _REWEIGHED:
                 context = self._with_base_levels(context)
-            with open_searches(
-                context, OUT_OF_STEP, 0 if category == _REWEIGHED else budget
-            ) as searches:
-                return self._trial(
-                    searches, finish(context, searches), curves, category == _FROM_OLD_CCTS
-                )
+            with open_searches(context, OUT_OF_STEP, runs) as searches:
+                assessment = finish(context, searches)
+                return self._trial(searches, assessment, events, warm=category == _FROM_OLD_CCTS)
 
         return self.trials.run(study, [candidate.factor for candidate in chosen])
 
@@ -64,7 +67,7 @@ class Baseline:
         load = context.inputs.study.load
         if not load.levels:
             return context
-        levels = {x: Level(scale=x, probability=_NO_WEIGHT) for x in self._all_loads}
+        levels = {scale: Level(scale=scale, probability=_NO_WEIGHT) for scale in self._all_loads}
         levels |= {level.scale: level for level in load.levels if level.probability}
         load = load.model_copy(update={"levels": list(levels.values())})
         return context.varied(study=context.inputs.study.model_copy(update={"load": load}))
@@ -73,49 +76,41 @@ class Baseline:
         return sorted(searches, key=lambda search: search.name != self._state)
 
     def _trial(
-        self, searches: list[StateSearch], assessment: Assessment, curves: bool, warm: bool
+        self, searches: list[StateSearch], found: Assessment, events: _Events, warm: bool = False
     ) -> Trial:
+        """With `warm`, the search for each event's CCTs starts from those of the base case."""
         searches = self._leading_first(searches)
-        leading, events = searches[0], self._events if curves else []
-        # A design may move the far end's time, so an event's fault is taken from the design itself.
-        here = (
-            {x.id: x for found in leading.contingencies.values() for x in found} if events else {}
-        )
-        asked: dict[str, list[CctQuestion]] = {}
-        for k, event in enumerate(events):
-            if event.fault.bus in leading.context.case.bus_index and all(
-                x.fault != event.fault for x in events[:k]
-            ):
-                timed = here.get(event.id, event).fault
-                fault = in_case(leading, event.fault._replace(line=timed.line, far_s=timed.far_s))
-                asked[event.id] = [
-                    CctQuestion(fault, x) for x in self._loads if x in leading.levels.loads
-                ]
-        # Where no run has changed, the old searches are replayed from the store for nothing.
+        leading = searches[0]
+        every = chain.from_iterable(leading.contingencies.values()) if events else ()
+        in_design = {event.id: event for event in every}
+        asked = dict(self._questions(leading, events, in_design))
+        # Where no run has changed, the old searches are replayed from the store at no cost.
         moved = warm and leading.simulator.simulator.fingerprint != self._system
-        ccts = known_ccts(
-            leading, [q for qs in asked.values() for q in qs], self._ccts if moved else None
-        )
+        ccts = known_ccts(leading, list(chain(*asked.values())), self._ccts if moved else None)
         self._ccts = self._ccts or ccts
-        first = here.get(events[0].id) if events else None
-        curve = risk_by_clearing(searches, first, ccts) if first else []
+        first = in_design.get(events[0].id) if events else None
+        by_clearing = risk_by_clearing(searches, first, ccts) if first else []
         design = Design(
-            risk_mwh_per_year=assessment.risk_mwh_per_year,
-            unassessed_bound_mwh_per_year=assessment.unassessed_bound_mwh_per_year,
-            cut_off_generation_mwh_per_year=assessment.cut_off_generation_mwh_per_year,
-            cut_off_load_mwh_per_year=assessment.cut_off_load_mwh_per_year,
+            risk_mwh_per_year=found.risk_mwh_per_year,
+            unassessed_bound_mwh_per_year=found.unassessed_bound_mwh_per_year,
+            cut_off_generation_mwh_per_year=found.cut_off_generation_mwh_per_year,
+            cut_off_load_mwh_per_year=found.cut_off_load_mwh_per_year,
             simulations=sum(search.simulator.simulations for search in searches),
-            ccts=[
-                CctFunction(name, [CctPoint(q.load, *ccts[q][:3]) for q in questions if q in ccts])
-                for name, questions in asked.items()
-            ],
-            risk_by_clearing=curve,
+            ccts=[CctFunction(name, cct_points(asked[name], ccts)) for name in asked],
+            risk_by_clearing=by_clearing,
         )
-        work = leading.context.work(design.simulations, assessment.work.reused)
-        return Trial(
-            case=assessment.case,
-            assumptions=assessment.assumptions,
-            work=work,
-            design=design,
-            stopped=assessment.stopped,
-        )
+        work = leading.context.work(design.simulations, found.work.reused)
+        common: dict[str, Any] = {"case": found.case, "assumptions": found.assumptions}
+        return Trial(design, found.stopped, work=work, **common)
+
+    def _questions(
+        self, search: StateSearch, events: _Events, in_design: dict[str, Contingency]
+    ) -> Iterator[tuple[str, list[CctQuestion]]]:
+        """The CCTs to be found for each distinct fault, by the id of its first event."""
+        loads = [load for load in self._loads if load in search.levels.loads]
+        for k, event in enumerate(events):
+            is_new = all(earlier.fault != event.fault for earlier in events[:k])
+            if is_new and event.fault.bus in search.context.case.bus_index:
+                timed = in_design.get(event.id, event).fault  # a design may move the far end's time
+                fault = in_case(search, event.fault._replace(line=timed.line, far_s=timed.far_s))
+                yield event.id, [CctQuestion(fault, load) for load in loads]

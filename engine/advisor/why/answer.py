@@ -1,6 +1,7 @@
 """Tells in sentences how often an event happens, what it loses, and how that is known."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from math import fsum
 
 from cases.problems import listing
@@ -13,14 +14,6 @@ _Shares = Sequence[tuple[StateSearch, EventRisk]]
 
 def answer(shares: _Shares, levels: Sequence[LevelRisk]) -> Iterator[str]:
     """`shares` has the event in each operating state, from the one in which it risks most."""
-
-    def at(chosen: Sequence[LevelRisk]) -> str:
-        if len(chosen) == len(levels):
-            return "every load level"
-        return "load " + listing(
-            dict.fromkeys(f"{x.load:g} of {x.state}".removesuffix(" of ") for x in chosen)
-        )
-
     search, event = shares[0]
     contingency, leaf = event.contingency, event.contingency.leaf
     yield (
@@ -33,7 +26,8 @@ def answer(shares: _Shares, levels: Sequence[LevelRisk]) -> Iterator[str]:
     if leaf.far_s is not None:
         yield f"The far end of the line opens after {leaf.far_s:g} s."
     for lost in dict.fromkeys(tuple(level.machines) for level in levels if level.machines):
-        yield f"It loses {listing(lost)} at {at([x for x in levels if tuple(x.machines) == lost])}."
+        losing = [level for level in levels if tuple(level.machines) == lost]
+        yield f"It loses {listing(lost)} at {_loads(losing, levels)}."
     if leaf.mode:
         yield from _indices(shares)
     elif any(cut_off_mw := search.search.cut_off.mw(leaf.removes)):
@@ -41,7 +35,12 @@ def answer(shares: _Shares, levels: Sequence[LevelRisk]) -> Iterator[str]:
             f"Its switching cuts off {cut_off_mw[0]:,.0f} MW of generation and "
             f"{cut_off_mw[1]:,.0f} MW of load, which is not in the risk."
         )
-    if ran := [x for x in levels if x.verdict != "unassessed" and not x.rules]:
+    yield from _how_known(event, levels)
+
+
+def _how_known(event: EventRisk, levels: Sequence[LevelRisk]) -> Iterator[str]:
+    at = partial(_loads, levels=levels)
+    if ran := [level for level in levels if level.verdict != "unassessed" and not level.rules]:
         yield f"It was simulated at {at(ran)}."
     for rule in dict.fromkeys(level.rules[-1] for level in levels if level.rules):
         spared = [level for level in levels if level.rules[-1:] == [rule]]
@@ -49,12 +48,14 @@ def answer(shares: _Shares, levels: Sequence[LevelRisk]) -> Iterator[str]:
     if failed := [level for level in levels if level.verdict == "failed"]:
         yield f"The numerics failed at {at(failed)}, which counts in the bound."
     if waiting := [level for level in levels if level.verdict == "unassessed"]:
-        cause = (
-            "the search stopped before its turn"
-            if event.screening
-            else "its branch is under search.cut_probability"
-        )
+        cut = "its branch is under search.cut_probability"
+        cause = "the search stopped before its turn" if event.screening else cut
         yield f"It was not simulated at {at(waiting)}, as {cause}. That counts in the bound."
+
+
+def _loads(chosen: Sequence[LevelRisk], levels: Sequence[LevelRisk]) -> str:
+    names = dict.fromkeys(f"{one.load:g} of {one.state}".removesuffix(" of ") for one in chosen)
+    return "every load level" if len(chosen) == len(levels) else f"load {listing(names)}"
 
 
 def _indices(shares: _Shares) -> Iterator[str]:

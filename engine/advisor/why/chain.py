@@ -13,17 +13,19 @@ from engine.search.screening import ScreeningState
 from knowledge.facts.model import Base, Fact
 from knowledge.rules.model import Rule
 
+_Firings = list[RuleFiring]
+
 
 class _Recorder(Reasoner):
-    def __init__(self, rules: Sequence[Rule], base: Base, steps: list[RuleFiring]) -> None:
+    def __init__(self, rules: Sequence[Rule], base: Base, steps: _Firings) -> None:
         super().__init__(rules, base)
-        self._by_id, self._steps = {rule.id: rule for rule in rules}, steps
+        self._steps = steps
 
     def infer(self, *facts: Fact) -> Inference:
         inference = super().infer(*facts)
         memory = [*facts, *(made.fact for made in inference.concluded)]
         for firing in inference.firings:
-            rule = self._by_id[firing.rule]
+            rule = self.by_id[firing.rule]
             patterns = [pattern for pattern in rule.when if not pattern.negated]
             matched = [
                 _as_data(memory[k], [constraint.field for constraint in pattern.constraints])
@@ -39,6 +41,8 @@ def _as_data(fact: Fact, fields: Sequence[str] | None = None) -> FactData:
 
 
 class _Witness(SearchRules):
+    """The search's rules, which here record each firing and remember no answer."""
+
     def __init__(self, search: Search) -> None:
         rules = search.standing_rules
         super().__init__(rules, search.simulator.criteria.angle_limit_deg, search.cut_off)
@@ -70,9 +74,7 @@ def chain_of(search: Search, event: EventRisk) -> list[RuleFiring]:
     return [step for k, step in enumerate(steps) if step not in steps[:k]]
 
 
-def _covering(
-    search: Search, witness: _Witness, screening: ScreeningState, row: int
-) -> list[RuleFiring]:
+def _covering(search: Search, witness: _Witness, screening: ScreeningState, row: int) -> _Firings:
     """For each covered level, finds the first piece of evidence from which its rule covers it."""
     group, layout = screening.group, screening.group.layout
     evidence = [(witness.claims_of_place(group), witness.take())]

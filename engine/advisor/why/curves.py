@@ -1,6 +1,6 @@
 """A fault's CCT against load, its risk against clearing time, and its swings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from math import fsum
 
@@ -14,17 +14,14 @@ from engine.evaluation.simulator import BudgetSpent
 from engine.search.ranking import EventRisk
 from engine.search.states import StateSearch
 from engine.setup.plot_data import Swing
-from knowledge.store.records import Cct, CctQuestion
+from engine.studies.assess.events import Ccts
+from knowledge.store.records import CctQuestion
 
 CLEARING_TIMES_S = tuple(round(0.05 * k, 2) for k in range(1, 13))
 _SAFE_SHARE = 0.95  # a fault that is cleared within this share of its CCT is not run
 
 
-def known_ccts(
-    search: StateSearch,
-    questions: Sequence[CctQuestion],
-    old: Mapping[CctQuestion, Cct] | None = None,
-) -> dict[CctQuestion, Cct]:
+def known_ccts(search: StateSearch, questions: list[CctQuestion], old: Ccts | None = None) -> Ccts:
     """These CCTs are not fed back into the search. There are none if the budget runs out."""
     with suppress(BudgetSpent):
         if old:
@@ -34,12 +31,10 @@ def known_ccts(
 
 
 def risk_by_clearing(
-    searches: Sequence[StateSearch], event: Contingency, ccts: Mapping[CctQuestion, Cct]
+    searches: Sequence[StateSearch], event: Contingency, ccts: Ccts
 ) -> list[ClearingRisk]:
     """`ccts` are of the first state. What is lost comes from a run at each time beyond them."""
-    stable_s = (
-        cct.stable_s or 0.0 for asked, cct in ccts.items() if asked.disturbance == event.fault
-    )
+    stable_s = [cct.stable_s or 0.0 for q, cct in ccts.items() if q.disturbance == event.fault]
     safe_s = _SAFE_SHARE * min(stable_s, default=0) if searches[0].model.follows_cct else 0
     lost_mwh: dict[float, list[float]] = {clear_s: [] for clear_s in CLEARING_TIMES_S}
     for search in searches:
@@ -58,15 +53,11 @@ def risk_by_clearing(
         if len(verdicts) < len(levels):
             return []
         for run, verdict in verdicts.items():
-            found = (
-                None
-                if verdict.status == "failed"
-                else verdict.consequence or model.of_switching(fault)
-            )
-            if found or verdict.status == "failed":
-                lost_mwh[run.clear_s].append(
-                    model.duration_h(event) * model.expected_mw(levels[run], found)
-                )
+            failed = verdict.status == "failed"
+            found = None if failed else verdict.consequence or model.of_switching(fault)
+            if found or failed:
+                mw = model.expected_mw(levels[run], found)
+                lost_mwh[run.clear_s].append(model.duration_h(event) * mw)
     case = searches[0].context.case
     rated_mw = sum(load.nominal_mva.real for load in case.loads if load.is_consumer)
     rated_mw = rated_mw or sum(max(machine.p_mw, 0) for machine in case.machines)

@@ -1,4 +1,4 @@
-"""The curves that the page of an assessment shows."""
+"""The data for the plots on the page of an assessment."""
 
 from collections.abc import Sequence
 
@@ -15,9 +15,8 @@ def exhibit(context: Context, searches: Sequence[StateSearch]) -> None:
         return
     rankings = [search.rank() for search in searches]
     for search, ranking in zip(searches, rankings, strict=True):
-        by_load = {
-            load: sum(x.risk_at(load) for x in ranking.risky) for load in search.levels.loads
-        }
+        loads, risky = search.levels.loads, ranking.risky
+        by_load = {load: sum(event.risk_at(load) for event in risky) for load in loads}
         plot_data.risk_mwh_by_load[search.name] = by_load
     if ranked := ranked_together(rankings, only_risky=True):
         context.options.progress.show("Curves for the page", 0)

@@ -38,7 +38,7 @@ class LevelRisk:
     verdict: str  # stable, unstable, failed or unassessed
     machines: list[str]
     risk_mwh_per_year: float
-    rules: list[str]  # that spared its run; none if it was run
+    rules: list[str]  # the rules that spared its run; none if it was run
 
 
 @dataclass(frozen=True)

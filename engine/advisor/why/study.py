@@ -9,17 +9,11 @@ from engine.advisor.why.chain import chain_of
 from engine.advisor.why.curves import known_ccts, risk_by_clearing, swing_of
 from engine.advisor.why.result import Explanation, LevelRisk, TreeBranch
 from engine.consequences.methods import OUT_OF_STEP, methods_of_id
-from engine.search.ranking import (
-    EventRisk,
-    Ranking,
-    StateShares,
-    joint_status,
-    ranked_together,
-    total_risk_mwh,
-)
+from engine.search import ranking
+from engine.search.ranking import EventRisk, Ranking, StateShares, joint_status, total_risk_mwh
 from engine.search.states import StateSearch, open_searches, result_fields
 from engine.setup.context import Context
-from engine.studies.assess.result import CctPoint
+from engine.studies.assess.events import cct_points
 from engine.studies.assess.study import finish
 from knowledge.store.records import CctQuestion
 
@@ -31,24 +25,23 @@ def explain(context: Context, event: str) -> Explanation:
         if method is not OUT_OF_STEP:
             rankings = [_decided_at_location(search, event) for search in searches]
         else:
-            if not any(x.simulated for search in searches for x in search.search.screenings):
+            if not any(group.simulated for state in searches for group in state.search.screenings):
                 finish(context, searches)
             rankings = [search.rank() for search in searches]
-        ranked = ranked_together(rankings)
+        ranked = ranking.ranked_together(rankings)
         index = _find(ranked, event, searches[0])
+        shares = ranked[index]
         if plot_data := context.options.plot_data:
-            plot_data.swings += [
-                swing_of(searches[state], found) for state, found in ranked[index][:1]
-            ]
-        is_ranked = method is OUT_OF_STEP and total_risk_mwh(ranked[index]) > 0
-        return explanation(
-            context, searches, rankings, ranked[index], index + 1 if is_ranked else None
-        )
+            state, riskiest = shares[0]
+            plot_data.swings.append(swing_of(searches[state], riskiest))
+        rank = index + 1 if method is OUT_OF_STEP and total_risk_mwh(shares) > 0 else None
+        return explanation(context, searches, rankings, shares, rank)
 
 
 def _decided_at_location(search: StateSearch, event: str) -> Ranking:
     """Makes any runs that the rules still ask for at the location of this event."""
-    here = [x for x in search.search.screenings if event.startswith(f"{x.group.location.name}/")]
+    every = search.search.screenings
+    here = [one for one in every if event.startswith(f"{one.group.location.name}/")]
     while search.search.step_at({screening.group for screening in here}):
         pass
     return Ranking(search.search, here)
@@ -64,10 +57,8 @@ def explanation(
     search, event = searches[shares[0][0]], shares[0][1]
     contingency, chain = event.contingency, chain_of(search.search, event)
     levels = [level for state, found in shares for level in _levels(searches[state], found)]
-    ccts = known_ccts(
-        search, [CctQuestion(contingency.fault, load) for load in search.levels.loads]
-    )
-    curve = risk_by_clearing([searches[state] for state, _ in shares], contingency, ccts)
+    ccts = known_ccts(search, [CctQuestion(contingency.fault, at) for at in search.levels.loads])
+    by_clearing = risk_by_clearing([searches[state] for state, _ in shares], contingency, ccts)
     if len(searches) > 1:
         context.assume(f"The rules and the CCT function are those of {search.name}.")
     return Explanation(
@@ -80,10 +71,10 @@ def explanation(
         clear_s=contingency.leaf.clear_s,
         answer=" ".join(answer([(searches[state], found) for state, found in shares], levels)),
         chain=chain,
-        tree=_tree(rankings, event),
-        cct=[CctPoint(question.load, *cct[:3]) for question, cct in ccts.items()],
+        tree=list(_tree(rankings, event)),
+        cct=cct_points(ccts, ccts),
         risk_by_load=levels,
-        risk_by_clearing=curve,
+        risk_by_clearing=by_clearing,
         **result_fields(context, searches),
     )
 
@@ -104,44 +95,32 @@ def _find(ranked: Sequence[StateShares], event: str, search: StateSearch) -> int
 def _path(event: EventRisk) -> str:
     """A double fault has no fork of its own, so a leaf of `security` ends in the id's last part."""
     leaf = event.contingency.leaf
-    return (
-        ",".join(filter(None, (leaf._replace(at="").path, event.contingency.ending)))
-        if leaf.mode
-        else leaf.path
-    )
+    if not leaf.mode:
+        return leaf.path
+    return ",".join(filter(None, (leaf._replace(at="").path, event.contingency.ending)))
 
 
-def _tree(rankings: Sequence[Ranking], event: EventRisk) -> list[TreeBranch]:
+def _tree(rankings: Sequence[Ranking], event: EventRisk) -> Iterator[TreeBranch]:
     """The leaves that follow from the same initiating fault as this event."""
 
     def initiating(other: EventRisk) -> tuple[object, ...]:
-        found = other.contingency
-        return found.location.name, found.cause._replace(share=0)
+        return other.contingency.location.name, other.contingency.cause._replace(share=0)
 
     by_path: dict[str, list[EventRisk]] = {}
-    for other in (other for ranking in rankings for other in ranking.events):
+    for other in (other for state in rankings for other in state.events):
         if initiating(other) == initiating(event):
             by_path.setdefault(_path(other), []).append(other)
-    return [
-        TreeBranch(
-            path,
-            leaf.probability,
-            leaf.clear_s,
-            list(leaf.removes),
-            joint_status(alike),
-            fsum(x.risk_mwh for x in alike),
-        )
-        for path, alike in by_path.items()
-        if (leaf := alike[0].contingency.leaf)
-    ]
+    for path, alike in by_path.items():
+        leaf, status = alike[0].contingency.leaf, joint_status(alike)
+        risk_mwh = fsum(other.risk_mwh for other in alike)
+        yield TreeBranch(path, leaf.probability, leaf.clear_s, list(leaf.removes), status, risk_mwh)
 
 
 def _levels(search: StateSearch, event: EventRisk) -> Iterator[LevelRisk]:
     modes = event.loss.modes.items()
     for level, verdict in zip(search.levels.solved, event.loss.verdicts, strict=True):
-        lost = {
-            name for mode, by_load in modes if level.load in by_load for name in mode.out_of_step
-        }
+        modes_here = (mode for mode, by_load in modes if level.load in by_load)
+        lost = {name for mode in modes_here for name in mode.out_of_step}
         yield LevelRisk(
             load=level.load,
             state=search.name,

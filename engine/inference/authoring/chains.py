@@ -17,7 +17,7 @@ class Chains:
         self._live = {base: self._reachable(base) for base in BASES}
 
     def starved(self, rule: Rule) -> Iterator[Problem]:
-        """The patterns that keep the rule from firing in any of its bases."""
+        """Finds the patterns that keep the rule from firing in any of its bases."""
         if any(rule.id in self._live[base] for base in rule.bases):
             return
         live = [other for base in rule.bases for other in self._live[base].values()]

@@ -15,7 +15,7 @@ _SINGLE = frozenset().union(*_ONE_OF)
 
 
 def contradictions(rule: Rule) -> Iterator[Problem]:
-    found = [*_never_together(rule), *_impossible_values(rule)] or list(_own_negations(rule))
+    found = [*_never_together(rule), *_impossible_values(rule)] or list(_self_negations(rule))
     for pattern, cause in found:
         yield Problem(f"rule {rule.id}: it can never fire, as {cause}", pattern.origin)
 
@@ -62,7 +62,7 @@ def _in_words(tests: tuple[Test, ...]) -> str:
     return " and ".join(phrases)
 
 
-def _own_negations(rule: Rule) -> Iterator[tuple[Premise, str]]:
+def _self_negations(rule: Rule) -> Iterator[tuple[Premise, str]]:
     for negation in (pattern for pattern in rule.when if pattern.negated):
         for pattern in _positive(rule):
             implied = (_implies(pattern, constraint) for constraint in negation.constraints)

@@ -15,11 +15,6 @@ from knowledge.rules.expression import Expression
 from knowledge.rules.model import Constraint, Premise, Rule
 
 
-class Loop(NamedTuple):
-    problem: Problem
-    endless: bool
-
-
 class _Link(NamedTuple):
     """A conclusion of one rule that a pattern of another can match."""
 
@@ -29,7 +24,8 @@ class _Link(NamedTuple):
     pattern: Premise
 
 
-def loops(rules: Sequence[Rule]) -> Iterator[Loop]:
+def loops(rules: Sequence[Rule]) -> Iterator[tuple[Problem, bool]]:
+    """Describes each loop, and says whether it may be endless."""
     links = list(_links(rules))
     for ids in _cycles([(link.maker.id, link.taker.id) for link in links]):
         members = [rule for rule in rules if rule.id in ids]
@@ -41,7 +37,7 @@ def loops(rules: Sequence[Rule]) -> Iterator[Loop]:
             cause = f"{where} may never settle: '{value.source}' can make new values for ever"
         else:
             rule, cause = members[-1], f"{where} is harmless, as it runs out of new values"
-        yield Loop(Problem(f"rule {rule.id}: {cause}", rule.origin), growth is not None)
+        yield Problem(f"rule {rule.id}: {cause}", rule.origin), growth is not None
 
 
 def _links(rules: Sequence[Rule]) -> Iterator[_Link]:
@@ -78,9 +74,8 @@ def _growth(links: list[_Link]) -> tuple[Rule, Expression] | None:
 
 def _uses(rule: Rule, constraint: Constraint) -> Iterator[tuple[tuple[str, int, str], Expression]]:
     """The concluded fields that use this constraint's value, unless that has only a few choices."""
-    given = {
-        c.variable for p in rule.when if not (is_concluded(p) or p.negated) for c in p.constraints
-    }
+    given_patterns = (p for p in rule.when if not (is_concluded(p) or p.negated))
+    given = {c.variable for pattern in given_patterns for c in pattern.constraints}
     is_listed = any(test.comparison == "is" for test in constant(constraint.tests))
     if constraint.variable in given or is_listed:
         return

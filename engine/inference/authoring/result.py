@@ -35,7 +35,7 @@ class FactEntry:
     fields: list[FieldEntry]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class RuleList(CommandResult):
     rules: list[RuleEntry]
     facts: list[FactEntry]
@@ -48,7 +48,7 @@ class RuleProblem:
     cause: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class RuleCheck(CommandResult):
     checked: int
     problems: list[RuleProblem]
@@ -61,11 +61,11 @@ class TestedRule:
     builtin: bool
     status: str  # passed, failed or untested
     fires: int  # tests in which it should fire
-    silent: int  # and those in which it should not
+    silent: int  # tests in which it should not fire
     failures: list[RuleProblem]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class RuleTests(CommandResult):
     passed: int
     failed: int

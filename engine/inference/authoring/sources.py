@@ -1,7 +1,6 @@
 """Finds the rule files in what the user names: rule files, folders, studies and cases."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from cases.opening import NETWORK_SUFFIXES, bundled_names, open_case
@@ -9,23 +8,15 @@ from cases.problems import InputError, Problem, collect
 from cases.yaml_file import read_yaml
 
 
-@dataclass
-class Sources:
-    cases: list[str] = field(default_factory=list)
-    paths: list[Path] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-
-
-def find_sources(names: Sequence[str]) -> Sources:
-    sources = Sources()
+def find_sources(names: Sequence[str], problems: list[Problem]) -> tuple[list[str], list[Path]]:
+    """The cases and the paths of rules. Any mistake in a case is added to `problems`."""
+    cases, paths = [name for name in names if _is_case(name)], []
     for name in names:
-        if not _is_case(name):
-            sources.paths.append(Path(name))
-            continue
-        sources.cases.append(name)
-        if inputs := collect(sources.problems, open_case, name):
-            sources.paths += inputs.rule_paths
-    return sources
+        if name not in cases:
+            paths.append(Path(name))
+        elif inputs := collect(problems, open_case, name):
+            paths += inputs.rule_paths
+    return cases, paths
 
 
 def _is_case(name: str) -> bool:

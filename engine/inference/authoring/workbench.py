@@ -22,11 +22,12 @@ from knowledge.rules.reader import is_builtin, load_rules, read_rules
 class Workbench:
     def __init__(self, names: Sequence[str] = (), builtin: bool = True) -> None:
         """`names` may be rule files, folders of rule files, studies and cases."""
-        self._began_s = time.perf_counter()
-        self._builtin, self._sources = builtin, find_sources(names)
-        self._reading = read_rules(self._sources.paths, builtin)
+        self._began_s, self._builtin = time.perf_counter(), builtin
+        self._problems: list[Problem] = []
+        self._cases, self._paths = find_sources(names, self._problems)
+        self._reading = read_rules(self._paths, builtin)
         self._rules = self._reading.rules
-        self._problems = self._sources.problems + self._reading.problems
+        self._problems += self._reading.problems
 
     def listed(self, base: str | None = None) -> result.RuleList:
         if base is not None and base not in BASES:
@@ -34,25 +35,20 @@ class Workbench:
         raise_any(self._problems)
         rules = [_rule_entry(rule) for rule in self._rules if base in (None, *rule.bases)]
         facts = [_fact_entry(k, f) for k, f in FACT_TYPES.items() if base in (None, *f.bases)]
-        return result.RuleList(rules=rules, facts=facts, **self._common())
+        return result.RuleList(rules, facts, **self._common())
 
     def checked(self) -> result.RuleCheck:
-        problems = list(self._problems)
-        warnings: list[Problem] = []
+        problems, warnings = list(self._problems), list[Problem]()
         chains = Chains(self._rules, self._reading.flawed)
         for rule in self._rules:
             problems += contradictions(rule)
             # A user may mean to starve a built-in rule, by switching off those that feed it.
             (warnings if is_builtin(rule.origin) else problems).extend(chains.starved(rule))
             warnings += [*chains.idle_negations(rule), *chains.dead_ends(rule)]
-        for loop in loops(self._rules):
-            (problems if loop.endless else warnings).append(loop.problem)
-        return result.RuleCheck(
-            checked=len(self._rules) + len(self._reading.flawed),
-            problems=_findings(problems),
-            warnings=_findings(warnings),
-            **self._common(),
-        )
+        for problem, is_endless in loops(self._rules):
+            (problems if is_endless else warnings).append(problem)
+        checked = len(self._rules) + len(self._reading.flawed)
+        return result.RuleCheck(checked, _located(problems), _located(warnings), **self._common())
 
     def tested(self) -> result.RuleTests:
         """Built-in rules are tested without the user's, which may rightly change what they do."""
@@ -61,41 +57,31 @@ class Workbench:
         builtin = [rule for rule in self._rules if is_builtin(rule.origin)]
         wrong: dict[str, list[result.RuleProblem]] = {rule.id: [] for rule in self._rules}
         for rule, test, cause in [*failures(load_rules(), builtin), *failures(self._rules, added)]:
-            wrong[rule.id] += _findings([Problem(f"rule {rule.id} {cause}", test.origin)])
+            wrong[rule.id] += _located([Problem(f"rule {rule.id} {cause}", test.origin)])
         failed = sum(map(len, wrong.values()))
-        return result.RuleTests(
-            passed=sum(len(rule.examples) for rule in self._rules) - failed,
-            failed=failed,
-            rules=[_tested_rule(rule, wrong[rule.id]) for rule in builtin + added],
-            **self._common(),
-        )
+        passed = sum(len(rule.examples) for rule in self._rules) - failed
+        rules = [_tested_rule(rule, wrong[rule.id]) for rule in builtin + added]
+        return result.RuleTests(passed, failed, rules, **self._common())
 
     def _common(self) -> dict[str, Any]:
         used = ["the built-in rules"] if self._builtin else []
-        used += [f"the rules in {listing(self._sources.paths)}"] if self._sources.paths else []
+        used += [f"the rules in {listing(self._paths)}"] if self._paths else []
         assumptions = [f"Using {' and '.join(used) or 'no rules'}."]
         if off := [name for name, rule in self._reading.by_id.items() if rule is None]:
             assumptions.append(f"Switched off: {listing(off)}.")
         work = Work(0, 0, time.perf_counter() - self._began_s)
-        return {"case": ", ".join(self._sources.cases), "assumptions": assumptions, "work": work}
+        return {"case": ", ".join(self._cases), "assumptions": assumptions, "work": work}
 
 
-def _findings(problems: Iterable[Problem]) -> list[result.RuleProblem]:
+def _located(problems: Iterable[Problem]) -> list[result.RuleProblem]:
     found = (result.RuleProblem(p.origin.file, p.origin.line, p.cause) for p in problems)
-    return sorted(dict.fromkeys(found), key=lambda finding: (finding.file, finding.line))
+    return sorted(dict.fromkeys(found), key=lambda problem: (problem.file, problem.line))
 
 
 def _rule_entry(rule: Rule) -> result.RuleEntry:
-    return result.RuleEntry(
-        id=rule.id,
-        bases=list(rule.bases),
-        reason=rule.reason,
-        source=rule.source,
-        salience=rule.salience,
-        builtin=is_builtin(rule.origin),
-        file=rule.origin.file,
-        line=rule.origin.line,
-    )
+    origin, bases = rule.origin, list[str](rule.bases)
+    written = rule.id, bases, rule.reason, rule.source, rule.salience
+    return result.RuleEntry(*written, is_builtin(origin), origin.file, origin.line)
 
 
 def _fact_entry(kind: str, fact_type: FactType) -> result.FactEntry:
@@ -107,7 +93,9 @@ def _fact_entry(kind: str, fact_type: FactType) -> result.FactEntry:
 
 
 def _tested_rule(rule: Rule, wrong: list[result.RuleProblem]) -> result.TestedRule:
-    status = "failed" if wrong else "passed" if rule.examples else "untested"
+    status = "passed" if rule.examples else "untested"
+    if wrong:
+        status = "failed"
     fires = sum(example.fires for example in rule.examples)
     silent = len(rule.examples) - fires
     return result.TestedRule(rule.id, is_builtin(rule.origin), status, fires, silent, wrong)

@@ -8,17 +8,9 @@ import numpy as np
 
 from engine.results import Index
 from engine.setup.context import Context
-from engine.studies.adequacy.indices import capacity_rows, index
-from engine.studies.adequacy.result import (
-    AreaComparison,
-    ArrivalState,
-    Assistance,
-    Bound,
-    CapacityRow,
-    Method,
-    ProbabilityArray,
-    Risk,
-)
+from engine.studies.adequacy import result
+from engine.studies.adequacy.indices import EDNS, LOLP, capacity_rows, index
+from engine.studies.adequacy.result import Assistance, Bound, Method, ProbabilityArray, Risk
 from engine.studies.adequacy.solver import Solver
 from sim.adequacy import assistance
 from sim.adequacy.capacity import coarsened, convolve, merged, shortage
@@ -27,30 +19,32 @@ from sim.adequacy.estimate import Estimate
 from sim.adequacy.system import Component, Floats, Lines, System, constant
 
 _MOST_STATES_SHOWN, _MOST_CELLS_SHOWN = 64, 2500
-_MOST_UNIT_STATES = 1200  # of a helper, whose table is convolved with others
+_MOST_UNIT_STATES = 1200  # in a helping area's table, which is convolved with others
 
 
 class _Help(NamedTuple):
+    """What one area can give to a neighbour."""
+
     ties: Lines
     tie_capacity: Component
-    reserve: Component
-    eag: Component
+    reserve: Component  # from its generation alone
+    eag: Component  # the equivalent assisting generator, which counts its network too
     shown: Assistance
 
 
 def compare_areas(
     context: Context, solver: Solver, system: System, joint: tuple[Estimate, Method]
-) -> tuple[list[Assistance], list[AreaComparison]]:
+) -> tuple[list[Assistance], list[result.AreaComparison]]:
     if len(mw := system.demand.mw) > 1:
         context.assume("The assistance tables and the comparison of methods are at peak load.")
         system = replace(system, demand=constant(mw[mw.sum(1).argmax()]))
         joint = solver.indices(system)
     shown, compared = [], []
-    for place, taker in enumerate(system.areas, 1):
+    for column, taker in enumerate(system.areas, 1):
         offers = (_help(solver, system, giver, taker) for giver in system.areas)
-        helps = [each for each in offers if each]
+        helps = list(filter(None, offers))
         shown += [each.shown for each in helps]
-        compared.append(_comparison(context, solver, system, taker, helps, _risk(*joint, place)))
+        compared.append(_comparison(context, solver, system, taker, helps, _risk(*joint, column)))
     if len(system.areas) > 2 or any(len(each.ties) > 1 for each in shown):
         context.assume(
             "An equivalent unit offers an area's whole surplus to each neighbour, over any of "
@@ -77,29 +71,24 @@ def _help(solver: Solver, system: System, giver: int, taker: int) -> _Help | Non
     return _Help(ties, capacity, reserve, eag, shown)
 
 
-def _states(area: System, method: Method, arrived_mw: Floats) -> list[ArrivalState]:
+def _states(area: System, method: Method, arrived_mw: Floats) -> list[result.ArrivalState]:
     if method.depth is None or method.bound != Bound(0, 0) or method.states > _MOST_STATES_SHOWN:
         return []
     (states,) = enumerated(area, method.depth, method.states)
-    return [
-        ArrivalState([area.components[k].name for k in np.flatnonzero(of)], float(p), float(mw))
-        for of, p, mw in zip(states.of, states.weight, arrived_mw, strict=False)
-    ]
+    out = ([area.components[k].name for k in np.flatnonzero(state)] for state in states.of)
+    return list(map(result.ArrivalState, out, states.weight.tolist(), arrived_mw.tolist()))
 
 
-def _risk(found: Estimate, method: Method, place: int = 0) -> Risk:
-    return Risk(index(found, 0, place), index(found, 1, place), method.bound)
+def _risk(found: Estimate, method: Method, column: int = 0) -> Risk:
+    return Risk(index(found, LOLP, column), index(found, EDNS, column), method.bound)
 
 
 def _comparison(
     context: Context, solver: Solver, system: System, taker: int, helps: list[_Help], joint: Risk
-) -> AreaComparison:
+) -> result.AreaComparison:
     area = system.alone(taker)
     load_mw = float(area.demand.mw.sum())
-    units = [
-        _as_unit(context, each, assistance.through(each.reserve, each.tie_capacity))
-        for each in helps
-    ]
+    units = [_as_unit(context, h, assistance.through(h.reserve, h.tie_capacity)) for h in helps]
     by_unit = _exact(*shortage(convolve([*units, *area.units]), np.array([load_mw]))[:2, 0])
     by_array, array = None if helps else by_unit, None
     if len(helps) == 1:
@@ -107,11 +96,10 @@ def _comparison(
     elif helps:
         context.assume("The probability array is of two areas, so one with more helpers has none.")
     isolated = teag = _risk(*solver.indices(area)) if load_mw else _exact(0, 0)
-    sfeg: list[CapacityRow] = []
+    sfeg: list[result.CapacityRow] = []
     if load_mw and helps:
-        helped = assistance.assisted(
-            system, taker, [(each.ties, _as_unit(context, each, each.eag)) for each in helps]
-        )
+        offers = [(each.ties, _as_unit(context, each, each.eag)) for each in helps]
+        helped = assistance.assisted(system, taker, offers)
         tables = [each.shown.method for each in helps]
         # More samples than a helper's table had would be wasted: its error is then the larger.
         most = min((table.states for table in tables if not table.bound), default=None)
@@ -119,7 +107,7 @@ def _comparison(
         teag = _with_table_errors(teag, isolated, tables, load_mw)
         if teag.bound == Bound(0, 0) and not teag.lolp.std_error:
             sfeg = _at_load_bus(solver, helped)
-    return AreaComparison(taker, isolated, by_array, by_unit, teag, joint, array, sfeg)
+    return result.AreaComparison(taker, isolated, by_array, by_unit, teag, joint, array, sfeg)
 
 
 def _as_unit(context: Context, given: _Help, table: Component) -> Component:
@@ -145,7 +133,7 @@ def _exact(lolp: float, edns_mw: float) -> Risk:
     return Risk(Index(float(lolp)), Index(float(edns_mw)))
 
 
-def _at_load_bus(solver: Solver, area: System) -> list[CapacityRow]:
+def _at_load_bus(solver: Solver, area: System) -> list[result.CapacityRow]:
     if len(at := np.flatnonzero(area.demand.mw[0])) > 1:
         return []
     (arrived_mw, _, probability), _ = solver.arrivals(area, at)
@@ -153,7 +141,7 @@ def _at_load_bus(solver: Solver, area: System) -> list[CapacityRow]:
 
 
 def _with_table_errors(risk: Risk, isolated: Risk, tables: list[Method], load_mw: float) -> Risk:
-    """The helpers' tables are inexact too.
+    """Widens the errors and the bound of a risk by those of the helping areas' tables.
 
     Given a helper's state, an index lies between 0 and the isolated one, which caps its variance.
     """
@@ -166,8 +154,5 @@ def _with_table_errors(risk: Risk, isolated: Risk, tables: list[Method], load_mw
 
     bounds = [bound for bound in (risk.bound, *(table.bound for table in tables)) if bound]
     left = sum(bound.lolp for bound in bounds)
-    return Risk(
-        widened(risk.lolp, isolated.lolp),
-        widened(risk.edns_mw, isolated.edns_mw),
-        Bound(left, left * load_mw) if bounds else None,
-    )
+    lolp, edns_mw = widened(risk.lolp, isolated.lolp), widened(risk.edns_mw, isolated.edns_mw)
+    return Risk(lolp, edns_mw, Bound(left, left * load_mw) if bounds else None)

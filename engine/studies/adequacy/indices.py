@@ -1,4 +1,4 @@
-"""Estimates and tables, as results."""
+"""Turns estimates and capacity tables into the indices and rows of the result."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from engine.studies.adequacy.result import AreaIndices, BusIndices, CapacityRow,
 from sim.adequacy.estimate import Estimate
 from sim.adequacy.system import Component, System
 
+LOLP, EDNS, _FREQUENCY = range(3)  # an estimate's rows; its columns are system, areas and buses
 _RAREST_ROW = 1e-15  # by cumulative probability
 
 
@@ -24,10 +25,10 @@ def capacity_rows(table: Component, samples: int = 0) -> list[CapacityRow]:
     return [CapacityRow(*row) for row in rows[cumulative >= _RAREST_ROW].tolist()]
 
 
-def index(found: Estimate, kind: int, place: int, scale: float = 1.0) -> Index:
-    """Sampling, or rounding, can take a sum past what is possible."""
-    value = np.clip(found.values[kind, place], 0, 1 if kind == 0 else np.inf)
-    return Index(float(value * scale), float(found.errors[kind, place] * scale))
+def index(found: Estimate, kind: int, column: int, scale: float = 1.0) -> Index:
+    """The value is clipped, because sampling or rounding can take it out of its possible range."""
+    value = np.clip(found.values[kind, column], 0, 1 if kind == LOLP else np.inf)
+    return Index(float(value * scale), float(found.errors[kind, column] * scale))
 
 
 def all_indices(
@@ -37,27 +38,27 @@ def all_indices(
     names = ["the system", *(f"area {a}" for a in system.areas), *(f"bus {b}" for b in numbers)]
     loaded = system.by_place(system.demand.mw) > 0
     timed = np.full(len(names), _has_frequency(context, load, networked))
-    unsure = timed & loaded.any(0) & ((found.values[2] < -1e-9) | ~loaded.all(0))
+    unsure = timed & loaded.any(0) & ((found.values[_FREQUENCY] < -1e-9) | ~loaded.all(0))
     if unsure.any():
         context.assume(
             f"No frequency is given for {listing(np.array(names)[unsure].tolist(), 5)}: its "
             "estimate is below 0, or its load is at times 0."
         )
 
-    def at(place: int) -> dict[str, Any]:
-        frequency = index(found, 2, place, load.year_h / HOURS_A_YEAR)
+    def at(column: int) -> dict[str, Any]:
+        frequency = index(found, _FREQUENCY, column, load.year_h / HOURS_A_YEAR)
         return {
-            "lolp": index(found, 0, place),
-            "lole_h_per_year": None if daily else index(found, 0, place, load.year_h),
-            "lole_d_per_year": index(found, 0, place, load.year_h / 24) if daily else None,
-            "edns_mw": index(found, 1, place),
-            "eens_mwh_per_year": None if daily else index(found, 1, place, load.year_h),
-            "lolf_per_year": frequency if timed[place] and not unsure[place] else None,
+            "lolp": index(found, LOLP, column),
+            "lole_h_per_year": None if daily else index(found, LOLP, column, load.year_h),
+            "lole_d_per_year": index(found, LOLP, column, load.year_h / 24) if daily else None,
+            "edns_mw": index(found, EDNS, column),
+            "eens_mwh_per_year": None if daily else index(found, EDNS, column, load.year_h),
+            "lolf_per_year": frequency if timed[column] and not unsure[column] else None,
         }
 
     areas = [AreaIndices(area=area, **at(k)) for k, area in enumerate(system.areas, 1)]
-    places = enumerate(numbers, 1 + len(areas))
-    buses = [BusIndices(bus=bus, **at(k)) for k, bus in places if loaded[:, k].any()]
+    columns = enumerate(numbers, 1 + len(areas))
+    buses = [BusIndices(bus=bus, **at(k)) for k, bus in columns if loaded[:, k].any()]
     return Indices(**at(0)), areas, buses
 
 

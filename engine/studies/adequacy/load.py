@@ -21,7 +21,7 @@ class AdequacyLoad(NamedTuple):
     name: str
     demand: Demand
     year_h: float
-    in_order: bool  # it is known when each level follows which
+    in_order: bool  # the order in time of its levels is known
     together: bool  # every bus rises and falls with the total
 
 
@@ -35,8 +35,7 @@ class _Steps(NamedTuple):
 
 
 def load_model(context: Context, scale: float, peak: bool, daily_peak: bool) -> AdequacyLoad:
-    case = context.case
-    steps = _steps(context, peak)
+    case, steps = context.case, _steps(context, peak)
     if daily_peak:
         steps = _daily_peaks(context, steps)
     scales, level = np.unique(steps.scales.round(12), axis=0, return_inverse=True)
@@ -60,17 +59,16 @@ def _pumping_mw(context: Context) -> Floats:
     mw = per_bus(context.case, ((m.bus, -m.p_mw) for m in pumps)).real
     if mw.any():
         capacity_mw = sum(max(m.p_max_mw, 0) for m in pumps if m.has_p_max)
-        text = (
+        context.warn(
             f"Pumping of {mw.sum():,g} MW counts as load in every hour, and those units' "
             f"{capacity_mw:,g} MW of capacity do not count. If they would stop "
             "or generate in a shortage, give them that output in the case."
         )
-        context.note([Note(text, warns=True)])
     return mw
 
 
 def _by_bus(case: Case, loads: list[int] | tuple[int, ...]) -> Floats:
-    """A negative load is no load, but a source."""
+    """The MW of these loads at each bus. A negative load is a source, and is left out."""
     mw = np.zeros(len(case.buses))
     for load in (case.loads[k] for k in loads):
         mw[case.bus_index[load.bus]] += max(load.nominal_mva.real, 0)
@@ -84,12 +82,11 @@ def _steps(context: Context, peak: bool) -> _Steps:
         context.assume(f"The load is the case's, constant for {HOURS_A_YEAR} h a year.")
         return _Steps("constant", np.ones((1, 1)), base_mw, np.ones(1))
     if given.levels:
-        scales, probabilities = np.array(
-            [(v.scale, v.probability) for v in study_levels(context)]
-        ).T
+        levels = [(level.scale, level.probability) for level in study_levels(context)]
+        scales, probabilities = np.array(levels).T
         return _Steps("levels", scales[:, None], base_mw, probabilities)
-    if history := given.history:
-        return _history(context, history)
+    if given.history:
+        return _history(context, given.history)
     if given.snapshots:
         context.note([Note("The study's load.snapshots are not used for adequacy.", True)])
     context.assume(

@@ -1,17 +1,17 @@
-"""A case and its outage data, as the system that the numerics take."""
+"""Builds the system that the adequacy solver takes, from a case and its outage data."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from cases.network import TIE_X_PU, Bus, Case, Machine
+from cases.network import TIE_X_PU, Bus, Case
 from cases.problems import Note, bad_input, counted, listing
 from engine.contingencies.rates import NEVER, Outage, Rates
 from engine.setup.context import Context
 from engine.studies.adequacy.links import SteeredLink, link_terminals, links_of
 from knowledge.adequacy import published_assistance
 from sim.adequacy.capacity import decimals_that_fit
-from sim.adequacy.system import Component, Demand, Lines, System, component
+from sim.adequacy.system import Component, Demand, Ints, Lines, System, component
 
 # A link's flow is chosen. This large reactance only makes the first trial lean on the AC lines.
 _LINK_X_PU = 10.0
@@ -21,11 +21,10 @@ def build_system(context: Context, level: str, demand: Demand) -> System:
     case, networked = context.case, level != "generation"
     outages = Rates(context).outages(branches=networked)
     units, buses = _units(context, outages)
-    branches = tuple(
-        _two_states(1, outages[name])._replace(name=name) for name in case.legs if networked
-    )
+    names = case.legs if networked else ()
+    branches = tuple(_two_states(1, outages[name])._replace(name=name) for name in names)
     lines = _lines(context, networked)
-    if networked and (links := links_of(case)):
+    if networked and (links := list(links_of(case))):
         lines = _with_links(context, lines, links, len(branches))
         branches += tuple(_two_states(1, NEVER)._replace(name=link.name) for link in links)
     area = np.array([_area(case, bus) for bus in case.buses])
@@ -34,7 +33,7 @@ def build_system(context: Context, level: str, demand: Demand) -> System:
 
 
 def _area(case: Case, bus: Bus) -> int:
-    """A transformer's star point is with its first winding, or its legs would be ties."""
+    """A transformer's star point is in its first winding's area, so that its legs are not ties."""
     ends = (end for branch in case.branches_at[bus.number] for end in branch.ends if end > 0)
     return case.bus(next(ends, bus.number)).area if bus.internal else bus.area
 
@@ -43,21 +42,15 @@ def _two_states(mw: float, outage: Outage) -> Component:
     return component([(mw, 1 - outage.unavailability), (0, outage.unavailability)], outage.per_year)
 
 
-def _capacity_mw(machine: Machine) -> float:
-    return max(machine.p_max_mw if machine.has_p_max else machine.p_mw, 0)
-
-
 def _units(context: Context, outages: dict[str, Outage]) -> tuple[tuple[Component, ...], list[int]]:
     case, units = context.case, []
     generators = [machine for machine in case.machines if not machine.pumps]
     for machine in generators:
         outage = outages[machine.feeder]
-        stated_unit = component(list(outage.states), outage.per_year) if outage.states else None
-        unit = stated_unit or _two_states(_capacity_mw(machine), outage)
-        units.append(unit._replace(name=machine.feeder))
-    stated = {name for name, outage in outages.items() if outage.states}
-    unknown = [m for m in generators if not m.has_p_max and m.feeder not in stated]
-    if unknown:
+        most_mw = max(machine.p_max_mw if machine.has_p_max else machine.p_mw, 0)
+        stated = component(list(outage.states), outage.per_year) if outage.states else None
+        units.append((stated or _two_states(most_mw, outage))._replace(name=machine.feeder))
+    if unknown := [m for m in generators if not (m.has_p_max or outages[m.feeder].states)]:
         text = (
             "A Pmax of 9999 MW or more means none was given, so the MW in the case are taken as "
             f"the capacity of machine {listing((m.name for m in unknown), 5)}: with no reserve."
@@ -87,7 +80,6 @@ def _lines(context: Context, networked: bool) -> Lines:
     case = context.case
     branches = case.branches if networked else ()
     owners = {name: k for k, name in enumerate(case.legs)}
-    most_mw = np.array([branch.rating_mva or np.inf for branch in branches])
     if unrated := [branch.name for branch in branches if not branch.rating_mva]:
         count = counted(len(unrated), "branch", "branches")
         context.assume(f"With no rating, and so no limit: {count} ({listing(unrated, 5)}).")
@@ -98,37 +90,30 @@ def _lines(context: Context, networked: bool) -> Lines:
             "Ratings are MW limits, units run anywhere from 0 to their capacity, and there are no "
             "losses, taps, phase shifts or voltage limits."
         )
-    return Lines(
-        np.array([case.bus_index[branch.from_bus] for branch in branches], np.int64),
-        np.array([case.bus_index[branch.to_bus] for branch in branches], np.int64),
-        np.array([branch.z_pu.imag or TIE_X_PU for branch in branches]),
-        -most_mw,
-        most_mw,
-        np.full(len(branches), steered),
-        np.array([owners[branch.name] for branch in branches], np.int64),
-    )
+    ends = [branch.ends for branch in branches]
+    x_pu = np.array([branch.z_pu.imag or TIE_X_PU for branch in branches])
+    most_mw = np.array([branch.rating_mva or np.inf for branch in branches])
+    owner = np.array([owners[branch.name] for branch in branches], np.int64)
+    return Lines(*_indices(case, ends), x_pu, -most_mw, most_mw, np.full(len(ends), steered), owner)
 
 
-def _with_links(
-    context: Context, lines: Lines, links: list[SteeredLink], first_owner: int
-) -> Lines:
-    named = listing(
-        f"{x.name} ({x.most_mw:,.4g} MW, bus {x.from_bus} to {x.to_bus})" for x in links
-    )
+def _indices(case: Case, ends: list[tuple[int, int]]) -> tuple[Ints, Ints]:
+    """The index of each line's first bus, and that of its second."""
+    start, end = (np.array([case.bus_index[pair[k]] for pair in ends], np.int64) for k in (0, 1))
+    return start, end
+
+
+def _with_links(context: Context, lines: Lines, links: list[SteeredLink], owners: int) -> Lines:
+    """`owners` is the number of branches so far, after which the links are numbered."""
+    named = (f"{name} ({mw:,.4g} MW, bus {start} to {end})" for name, start, end, mw in links)
     context.warn(
         "A DC line or series device never fails, and can carry up to its schedule in either "
-        f"direction: {named}."
+        f"direction: {listing(named)}."
     )
-    index, most_mw = context.case.bus_index, np.array([link.most_mw for link in links])
-    added = Lines(
-        np.array([index[link.from_bus] for link in links], np.int64),
-        np.array([index[link.to_bus] for link in links], np.int64),
-        np.full(len(links), _LINK_X_PU),
-        -most_mw,
-        most_mw,
-        np.full(len(links), True),
-        first_owner + np.arange(len(links), dtype=np.int64),
-    )
+    start, end = _indices(context.case, [(link.from_bus, link.to_bus) for link in links])
+    most_mw, x_pu = np.array([link.most_mw for link in links]), np.full(len(links), _LINK_X_PU)
+    owner = owners + np.arange(len(links), dtype=np.int64)
+    added = Lines(start, end, x_pu, -most_mw, most_mw, np.full(len(links), True), owner)
     return Lines._make(map(np.concatenate, zip(lines, added, strict=True)))
 
 
@@ -144,11 +129,8 @@ def _with_ties(context: Context, system: System) -> System:
         "Each area serves its own load first, so no bus is worse off for the ties. The flow on a "
         "tie can be set at will, within its rating."
     )
-    lines = lines._replace(
-        least_mw=np.where(back, lines.least_mw, 0),
-        most_mw=np.where(forth, lines.most_mw, 0),
-        steered=lines.steered | ties,
-    )
+    least_mw, most_mw = np.where(back, lines.least_mw, 0), np.where(forth, lines.most_mw, 0)
+    lines = lines._replace(least_mw=least_mw, most_mw=most_mw, steered=lines.steered | ties)
     return replace(system, lines=lines, own_first=True)
 
 
@@ -163,8 +145,7 @@ def _ways(context: Context, areas: list[int]) -> set[tuple[int, int]]:
         if way.giver == way.to or not {way.giver, way.to} <= set(areas):
             cause = f"adequacy.assistance: 'from' and 'to' must be two of areas {listing(areas)}"
             raise bad_input(cause, context.inputs.origin("adequacy", "assistance", k))
-    words = ", ".join(f"from area {way.giver} to {way.to}" for way in given)
-    context.assume(
-        f"Help flows {f'only {words}' if given else 'nowhere'}, {source} (adequacy.assistance)."
-    )
+    ways = ", ".join(f"from area {way.giver} to {way.to}" for way in given)
+    where = f"only {ways}" if given else "nowhere"
+    context.assume(f"Help flows {where}, {source} (adequacy.assistance).")
     return {(way.giver, way.to) for way in given}

@@ -57,7 +57,7 @@ class Method:
 
 @dataclass(frozen=True)
 class ArrivalState:
-    out: list[str]  # or derated
+    out: list[str]  # the elements that are out or derated
     probability: float
     arrival_mw: float
 
@@ -69,12 +69,12 @@ class Assistance:
     from_area: int
     to_area: int
     ties: list[str]
-    method: Method  # of the three tables that count the network
-    sfeg: list[CapacityRow]  # what can reach the giver's tie buses
-    eag: list[CapacityRow]  # less its own load
-    teag: list[CapacityRow]  # within the ties
+    method: Method  # how the SFEG, EAG and TEAG were found
+    sfeg: list[CapacityRow]  # the generation that can reach the giver's tie buses
+    eag: list[CapacityRow]  # the SFEG, less the giver's own load
+    teag: list[CapacityRow]  # the EAG, limited by the capacity of the ties
     assisting_unit: list[CapacityRow]  # as TEAG, but from generation alone
-    states: list[ArrivalState]  # behind the SFEG, if they are few and all enumerated
+    states: list[ArrivalState]  # the states behind the SFEG, if they are few and all enumerated
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class AreaComparison:
     area: int
     isolated: Risk
     probability_array: Risk | None  # generation and ties alone; None with several helpers
-    assisting_unit: Risk  # likewise, for any number
+    assisting_unit: Risk  # generation and ties alone, for any number of helpers
     teag: Risk
     joint: Risk
     array: ProbabilityArray | None  # if it is small
@@ -113,7 +113,7 @@ class Adequacy(Result):
     installed_mw: float
     method: Method
     indices: Indices
-    network_share: float  # of EDNS, beyond that of pooled generation
+    network_share: float  # the share of EDNS that pooled generation does not explain
     areas: list[AreaIndices]
     buses: list[BusIndices]  # those with load
     capacity_outage_table: list[CapacityRow]

@@ -14,28 +14,23 @@ from engine.inference.reasoner import Reasoner
 from engine.setup.context import Context
 from engine.studies.adequacy.result import Bound, Method
 from knowledge.facts.model import fact
+from sim.adequacy import estimate
 from sim.adequacy.assistance import arrivals
 from sim.adequacy.capacity import convolve, generation_indices, shortage
 from sim.adequacy.enumeration import Depth, depths, enumerated
-from sim.adequacy.estimate import (
-    Estimate,
-    StateSampling,
-    batch_rows,
-    by_enumeration,
-    sampled_estimates,
-)
+from sim.adequacy.estimate import Estimate, StateSampling
 from sim.adequacy.sampling import Sampler
 from sim.adequacy.system import Component, Floats, Ints, System
 from sim.pool.threads import Threads
 
 _VERSION = 2  # of the numerics: raise it when an answer would change
-_MOST_STATES = 1e8  # days of work
+_MOST_STATES = 1e8  # more would take days
+
+_Solved = tuple[int, Sequence[Any]]  # how many states were solved, and the arrays to be stored
 
 
 class Solver:
-    def __init__(
-        self, context: Context, cache: ResultCache, depth: int | None, sample: bool
-    ) -> None:
+    def __init__(self, context: Context, cache: ResultCache, depth: int | None, sample: bool):
         self._context, self._cache, self._depth, self._sample = context, cache, depth, sample
         self._pool = context.options.pool or Threads(context.options.workers)
         self.solved = self.reused = 0  # states, or tables
@@ -43,7 +38,7 @@ class Solver:
     def generation(self, system: System) -> tuple[Component, Floats]:
         """The capacity outage table, and the indices of pooled generation."""
 
-        def work() -> tuple[int, Sequence[Any]]:
+        def work() -> _Solved:
             table = convolve(system.units)
             return 1, [*table.columns, generation_indices(system, table)]
 
@@ -55,11 +50,11 @@ class Solver:
         method = self._choose(system)
         how = self._sampling(most) if method.depth is None else method.depth
 
-        def work() -> tuple[int, Sequence[Any]]:
+        def work() -> _Solved:
             if isinstance(how, StateSampling):
                 found = self._sampled(system, how)
             else:
-                found = by_enumeration(self._pool, system, how, self._show)
+                found = estimate.by_enumeration(self._pool, system, how, self._show)
             return found.states, found
 
         values, errors, states, programmes = self._answer(system, ("indices", how), work)
@@ -73,20 +68,17 @@ class Solver:
 
     def arrivals(self, area: System, at: Ints) -> tuple[Floats, Method]:
         """The SFEG MW, EAG MW and probability of each state. Unenumerated states deliver 0 MW."""
-        method, rows, settings = (
-            self._choose(area),
-            batch_rows(area),
-            self._context.settings.adequacy,
-        )
+        method, rows = self._choose(area), estimate.batch_rows(area)
+        settings = self._context.settings.adequacy
         how: tuple[int, ...]
         if method.depth is None:
             count = min(settings.table_samples, settings.most_samples)
-            how = seed, count = settings.seed, count
-            batches = Sampler(area, favour_loss=False).batches(seed, rows, count)
+            how = settings.seed, count
+            batches = Sampler(area, favour_loss=False).batches(settings.seed, rows, count)
         else:
             how, batches = (method.depth,), enumerated(area, method.depth, rows)
 
-        def work() -> tuple[int, Sequence[Any]]:
+        def work() -> _Solved:
             found = arrivals(self._pool, area, at, batches)
             return found.shape[1], [found]
 
@@ -97,9 +89,7 @@ class Solver:
         found[2] /= method.states
         return found, replace(method, stopped_by="samples")
 
-    def _answer(
-        self, system: System, what: tuple[Any, ...], work: Callable[[], tuple[int, Sequence[Any]]]
-    ) -> list[Any]:
+    def _answer(self, system: System, what: tuple, work: Callable[[], _Solved]) -> list[Any]:
         def solve() -> dict[str, Any]:
             states, parts = work()
             self.solved += states
@@ -114,14 +104,13 @@ class Solver:
         found: list[Estimate] = []
 
         def batches(estimates: Iterable[Estimate]) -> Iterator[tuple[int, float | None]]:
-            for estimate in estimates:
-                found[:] = [estimate]
-                yield estimate.states, estimate.variation or None
+            for latest in estimates:
+                found[:] = [latest]
+                yield latest.states, latest.variation or None
 
-        with closing(sampled_estimates(self._pool, system, how)) as estimates:
-            sample_until(
-                SamplingGoal(how.variation, how.most, how.least), batches(estimates), self._show
-            )
+        goal = SamplingGoal(how.variation, how.most, how.least)
+        with closing(estimate.sampled_estimates(self._pool, system, how)) as estimates:
+            sample_until(goal, batches(estimates), self._show)
         return found[0]
 
     def _show(self, done: int, due: float) -> None:
@@ -138,18 +127,14 @@ class Solver:
             return Method("sampling", [], ["Sampling was asked for."])
         if self._depth is not None:
             return _enumeration(system, every, self._depth, [], ["This depth was asked for."])
-        reasoner = Reasoner(self._context.rules, "adequacy")
-        reasons = {rule.id: rule.reason for rule in self._context.rules}
-        demand = system.demand
+        reasoner, demand = Reasoner(self._context.rules, "adequacy"), system.demand
         lolp = float(shortage(convolve(system.units), demand.mw.sum(1))[0] @ demand.probability)
+        size = {"all_states": every[-1].states, "components": every[-1].depth}
         for each in every:
-            offer = fact(
-                "depth", **each._asdict(), left_share=each.left_probability / max(lolp, 1e-100),
-                all_states=every[-1].states, components=every[-1].depth, buses=len(system.area),
-            )  # fmt: skip
-            inference = reasoner.infer(offer)
+            fields = each._asdict() | {"left_share": each.left_probability / max(lolp, 1e-100)}
+            inference = reasoner.infer(fact("depth", **fields, **size, buses=len(system.area)))
             for made in (*inference.of_kind("enumerate"), *inference.of_kind("sample")):
-                rules, why = list(made.rules), [reasons[rule] for rule in made.rules]
+                rules, why = list(made.rules), [reasoner.by_id[rule].reason for rule in made.rules]
                 if (depth := made.fact.number("depth")) is None:
                     return Method("sampling", rules, why)
                 return _enumeration(system, every, int(depth), rules, why)

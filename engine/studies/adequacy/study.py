@@ -8,7 +8,7 @@ from cases.problems import bad_input, listing
 from engine.evaluation.cache import open_cache
 from engine.setup.context import Context
 from engine.studies.adequacy.areas import compare_areas
-from engine.studies.adequacy.indices import all_indices, capacity_rows
+from engine.studies.adequacy.indices import EDNS, all_indices, capacity_rows
 from engine.studies.adequacy.load import load_model
 from engine.studies.adequacy.model import build_system
 from engine.studies.adequacy.result import Adequacy, Method
@@ -28,7 +28,7 @@ class AdequacyScope:
     sample: bool = False  # or sample
 
 
-def assess_adequacy(context: Context, scope: AdequacyScope = AdequacyScope()) -> Adequacy:
+def assess_adequacy(context: Context, scope: AdequacyScope) -> Adequacy:
     _check(scope)
     load = load_model(context, scope.load, scope.peak, scope.daily_peak)
     system, networked = build_system(context, scope.level, load.demand), scope.level != "generation"
@@ -44,21 +44,13 @@ def assess_adequacy(context: Context, scope: AdequacyScope = AdequacyScope()) ->
             method = Method("convolution", [], ["Without a network, the table is exact."])
         _note_method(context, scope, method)
         indices, areas, buses = all_indices(context, system, load, found, networked)
-        assistance, comparison = (
-            compare_areas(context, solver, system, (found, method))
-            if system.own_first
-            else ([], [])
-        )
-        edns_mw = indices.edns_mw.value
-        network_share = max(1 - float(pooled[1, 0]) / edns_mw, 0.0) if edns_mw else 0.0
-        if indices.lole_h_per_year:
-            headline = {
-                "level": scope.level,
-                "load": scope.load,
-                "load_model": load.name,
-                "lole_h_per_year": indices.lole_h_per_year.value,
-            }
-            cache.keep_headline("adequacy", headline)
+        joint = found, method
+        ties = compare_areas(context, solver, system, joint) if system.own_first else ([], [])
+        if lole := indices.lole_h_per_year:
+            asked = {"level": scope.level, "load": scope.load, "load_model": load.name}
+            cache.keep_headline("adequacy", asked | {"lole_h_per_year": lole.value})
+    assistance, comparison = ties
+    edns_mw = indices.edns_mw.value
     return Adequacy(
         level=scope.level,
         load_model=load.name,
@@ -66,7 +58,7 @@ def assess_adequacy(context: Context, scope: AdequacyScope = AdequacyScope()) ->
         installed_mw=float(sum(unit.mw[0] for unit in system.units)),
         method=method,
         indices=indices,
-        network_share=network_share,
+        network_share=max(1 - float(pooled[EDNS, 0]) / edns_mw, 0.0) if edns_mw else 0.0,
         areas=areas,
         buses=buses,
         capacity_outage_table=capacity_rows(table),

@@ -3,32 +3,31 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import fsum
+from statistics import fmean
 
 from engine.search.ranking import EventRisk, Ranking, StateShares, joint_status
 from engine.search.states import StateSearch
 from engine.studies.assess.result import CctPoint, Mode, RankedEvent, StateRisk
 from knowledge.store.records import Cct, CctQuestion
 
+Ccts = Mapping[CctQuestion, Cct]
 
-def ranked_event(
-    searches: Sequence[StateSearch], shares: StateShares, with_ccts: bool
-) -> RankedEvent:
-    """The CCT functions are those of the state in which the event risks most."""
+
+def cct_points(questions: Iterable[CctQuestion], ccts: Ccts) -> list[CctPoint]:
+    """The CCT function that these questions make, as far as they have been answered."""
+    return [CctPoint(asked.load, *ccts[asked][:3]) for asked in questions if asked in ccts]
+
+
+def ranked_event(searches: Sequence[StateSearch], shares: StateShares, is_top: bool) -> RankedEvent:
+    """A top event has CCT functions, which are those of the state in which it risks most."""
+    states = [searches[state] for state, _ in shares]
     parts = [
-        _in_one_state(
-            searches[state].rank(), event, searches[state].ccts if with_ccts and not k else {}
-        )
+        _in_one_state(searches[state].rank(), event, states[0].ccts if is_top and not k else {})
         for k, (state, event) in enumerate(shares)
     ]
     if len(searches) == 1:
         return parts[0]
-    states = [searches[state] for state, _ in shares]
-
-    def mean(values: Iterable[float]) -> float:
-        return fsum(v * x.weight for v, x in zip(values, states, strict=True)) / fsum(
-            x.weight for x in states
-        )
-
+    weights = [state.weight for state in states]
     return replace(
         parts[0],
         risk_mwh_per_year=fsum(part.risk_mwh_per_year for part in parts),
@@ -36,34 +35,26 @@ def ranked_event(
         status=joint_status(event for _, event in shares),
         modes=_merged_modes(mode for part in parts for mode in part.modes),
         rules=list(dict.fromkeys(rule for part in parts for rule in part.rules)),
-        cut_off_generation_mw=mean(part.cut_off_generation_mw for part in parts),
-        cut_off_load_mw=mean(part.cut_off_load_mw for part in parts),
+        cut_off_generation_mw=fmean([part.cut_off_generation_mw for part in parts], weights),
+        cut_off_load_mw=fmean([part.cut_off_load_mw for part in parts], weights),
         states=[
-            StateRisk(x.name, e.risk_mwh_per_year, e.status)
-            for x, e in zip(states, parts, strict=True)
+            StateRisk(state.name, part.risk_mwh_per_year, part.status)
+            for state, part in zip(states, parts, strict=True)
         ],
     )
 
 
-def _in_one_state(
-    ranking: Ranking, event: EventRisk, ccts: Mapping[CctQuestion, Cct]
-) -> RankedEvent:
-    answered = [q for q in ranking.cct_questions(event) if q in ccts] if ccts else []
+def _in_one_state(ranking: Ranking, event: EventRisk, ccts: Ccts) -> RankedEvent:
+    questions = ranking.cct_questions(event) if ccts else []
 
     def points(mode: tuple[str, ...]) -> list[CctPoint]:
-        return [CctPoint(q.load, *ccts[q][:3]) for q in answered if q.mode == mode]
+        return cct_points((asked for asked in questions if asked.mode == mode), ccts)
 
-    contingency = event.contingency
+    contingency, modes = event.contingency, []
     location, leaf = contingency.location, contingency.leaf
-    modes = [
-        Mode(
-            list(x.out_of_step),
-            list(mwh),
-            contingency.per_year * sum(mwh.values()),
-            points(x.out_of_step),
-        )
-        for x, mwh in event.loss.modes.items()
-    ]
+    for loss, mwh_by_load in event.loss.modes.items():
+        machines, risk_mwh = loss.out_of_step, contingency.per_year * sum(mwh_by_load.values())
+        modes.append(Mode(list(machines), list(mwh_by_load), risk_mwh, points(machines)))
     generation_mw, load_mw = ranking.search.cut_off.mw(leaf.removes)
     return RankedEvent(
         id=contingency.id,

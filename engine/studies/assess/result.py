@@ -18,7 +18,7 @@ class Mode:
     """Machines that an event loses together."""
 
     machines: list[str]
-    loads: list[float]  # the levels at which it does
+    loads: list[float]  # the load levels at which it loses them
     risk_mwh_per_year: float
     cct: list[CctPoint]  # when all of them are first lost; only for the top events
 
@@ -52,7 +52,7 @@ class RankedEvent:
     cct: list[CctPoint]  # when any machine is first lost; only for the top events
     cut_off_generation_mw: float  # by the switching itself, averaged over the load levels
     cut_off_load_mw: float
-    # Given only if there are several. The first has most risk, and the CCT functions are for it.
+    # Given only if there are several states. The first has most risk, and has the CCT functions.
     states: list[StateRisk] = field(default_factory=list)
     far_s: float | None = None  # when the far end of the line opens, if not at clear_s
 

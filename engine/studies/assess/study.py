@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from math import fsum
+from statistics import fmean
 
 from cases.problems import Note, counted, listing
 from engine.consequences.methods import OUT_OF_STEP
@@ -16,28 +17,26 @@ from engine.studies.assess.events import ranked_event
 from engine.studies.assess.result import Assessment
 from knowledge.store.records import CctQuestion
 
-_TELLING_RUNS = 20
+_TELLING_RUNS = 20  # if so many runs are all unstable, the grid itself is suspect
 STOPPED = "The search was stopped by"
+
+_Searches = Sequence[StateSearch]
+_Then = Callable[[Context, _Searches], None]  # more work, to be done while the searches are open
 
 
 def assess(
-    context: Context,
-    top: int,
-    all_events: bool,
-    exhaustive: bool,
-    budget: int | None,
-    afterwards: Callable[[Context, Sequence[StateSearch]], None] = lambda *_: None,
+    context: Context, top: int, all_events: bool, exhaustive: bool, budget: int | None, then: _Then
 ) -> Assessment:
     with open_searches(context, OUT_OF_STEP, budget, exhaustive) as searches:
         for search in searches:
             search.previews = True
         result = _conclude(context, searches, top, all_events)
         if result.stopped != "interrupted":
-            afterwards(context, searches)
+            then(context, searches)
         return result
 
 
-def finish(context: Context, searches: Sequence[StateSearch], top: int = 0) -> Assessment:
+def finish(context: Context, searches: _Searches, top: int = 0) -> Assessment:
     """Assesses for work that builds on the result, and so must not go on after an interruption."""
     assessment = _conclude(context, searches, top, False)
     if assessment.stopped == "interrupted":
@@ -45,24 +44,16 @@ def finish(context: Context, searches: Sequence[StateSearch], top: int = 0) -> A
     return assessment
 
 
-def _conclude(
-    context: Context, searches: Sequence[StateSearch], top: int, all_events: bool
-) -> Assessment:
+def _conclude(context: Context, searches: _Searches, top: int, all_events: bool) -> Assessment:
     """Searches as far as the budget goes, and ranks the events of all the states together."""
     stopped = _pursue(searches, top)
     rankings = [search.rank() for search in searches]
     ranked = ranked_together(rankings)
     risky = [shares for shares in ranked if total_risk_mwh(shares) > 0]
-    events = [
-        ranked_event(searches, shares, with_ccts=rank < min(top, len(risky)))
-        for rank, shares in enumerate(ranked if all_events else risky)
-    ]
-    generation_mwh, load_mwh = (
-        fsum(search.weight * _cut_off_mwh(search, part) for search in searches)
-        / fsum(search.weight for search in searches)
-        for part in (0, 1)
-    )
-    checks = merged_checks(check for x in searches for check in x.search.rule_checks())
+    listed, top = ranked if all_events else risky, min(top, len(risky))
+    events = [ranked_event(searches, shares, rank < top) for rank, shares in enumerate(listed)]
+    weights = [search.weight for search in searches]
+    checks = merged_checks(check for state in searches for check in state.search.rule_checks())
     counts = Counter(joint_status(event for _, event in shares) for shares in ranked)
     for search in searches:
         _note_levels_never_stable(search)
@@ -70,8 +61,8 @@ def _conclude(
     return Assessment(
         risk_mwh_per_year=fsum(event.risk_mwh for ranking in rankings for event in ranking.risky),
         unassessed_bound_mwh_per_year=fsum(ranking.bound_mwh for ranking in rankings),
-        cut_off_generation_mwh_per_year=generation_mwh,
-        cut_off_load_mwh_per_year=load_mwh,
+        cut_off_generation_mwh_per_year=fmean([_cut_off_mwh(s, 0) for s in searches], weights),
+        cut_off_load_mwh_per_year=fmean([_cut_off_mwh(s, 1) for s in searches], weights),
         stopped=stopped,
         event_counts={status: counts[status] for status in STATUSES},
         spot_checks=checks,
@@ -80,7 +71,7 @@ def _conclude(
     )
 
 
-def _pursue(searches: Sequence[StateSearch], top: int) -> str:
+def _pursue(searches: _Searches, top: int) -> str:
     """Works until the joint ranking stands, and says why it stopped."""
     try:
         while True:
@@ -91,11 +82,11 @@ def _pursue(searches: Sequence[StateSearch], top: int) -> str:
             asked: list[list[CctQuestion]] = [[] for _ in searches]
             for (state, event), *_ in ranked_together(rankings, only_risky=True)[:top]:
                 asked[state] += rankings[state].cct_questions(event)
-            due = [
-                (x, qs) for x, qs in zip(searches, asked, strict=True) if set(qs) - x.ccts.keys()
-            ]
+            by_search = zip(searches, asked, strict=True)
+            due = [(search, wanted) for search, wanted in by_search if wanted - search.ccts.keys()]
             if not due:
-                return "bound" if any(x.count("unassessed") for x in rankings) else "complete"
+                is_open = any(ranking.count("unassessed") for ranking in rankings)
+                return "bound" if is_open else "complete"
             # A CCT function is knowledge too: it may cover an event, or cast doubt on one.
             for search, questions in due:
                 search.find_ccts(questions)
@@ -111,7 +102,7 @@ def _pursue(searches: Sequence[StateSearch], top: int) -> str:
 def _cut_off_mwh(search: StateSearch, part: int) -> float:
     """The generation (0) or load (1) that switching cuts off in a year spent in this state."""
     cut_off_mw, events = search.search.cut_off.mw, search.rank().events
-    yearly_mw = fsum(x.per_year * cut_off_mw(x.fault.opens)[part] for x, *_ in events)
+    yearly_mw = fsum(event.per_year * cut_off_mw(event.fault.opens)[part] for event, *_ in events)
     return search.context.settings.outage_h * yearly_mw
 
 
@@ -119,8 +110,8 @@ def _note_levels_never_stable(search: StateSearch) -> None:
     for load in search.levels.loads:
         outcomes = search.simulator.recall_event_runs([load]).values()
         # A ground fault that draws no current leaves even an unstable grid where it is.
-        moved = [x for x in outcomes if x.status != "stable" or x.swing_deg > 1]
-        if len(moved) >= _TELLING_RUNS and all(x.status != "stable" for x in moved):
+        moved = [run for run in outcomes if run.status != "stable" or run.swing_deg > 1]
+        if len(moved) >= _TELLING_RUNS and all(run.status != "stable" for run in moved):
             text = (
                 "No fault was survived, so the grid may be unstable with no fault at all, and "
                 "the risk then means nothing. Try `gridrisk simulate` with no fault."
@@ -136,8 +127,7 @@ def _note_limits(search: StateSearch, stopped: str, all_checks: list[SpotCheckTa
     spared = any(v and v.rules for event in ranking.events for v in event.loss.verdicts)
     note_checks(context, search.search.rule_checks(), all_checks if spared else None)
     if paths := listing(dict.fromkeys(contingency.leaf.path for contingency in search.cut)):
-        context.assume(
-            f"Event-tree branches too small to matter are cut, and in the bound: {paths}."
-        )
+        cut = "Event-tree branches too small to matter are cut"
+        context.assume(f"{cut}, and in the bound: {paths}.")
     if failed := ranking.count("failed"):
         context.warn(f"The numerics failed in {counted(failed, 'event')}, counted in the bound.")

@@ -21,9 +21,12 @@ class Exposure:
         for branch in case.branches:
             for bus in branch.ends if branch.kind != "switch" else ():
                 self._at[self._node.get(bus, bus)].append(self.element(branch.name))
-        for feeder, bus in [(m.feeder, bus) for m in case.machines for bus in self._yard(m.bus)]:
-            self._at[self._node.get(bus, bus)].append(feeder)
+        for machine in case.machines:
+            for bus in self._yard(machine.bus):
+                self._at[self._node.get(bus, bus)].append(machine.feeder)
         self.exposed_by = cache(self._exposed_by)
+        branches = (branch.name for branch in case.branches if branch.kind != "switch")
+        self.relays = list(dict.fromkeys(map(self.element, branches)))  # one for each whole branch
 
     def element(self, branch: str) -> str:
         return self._lines.get(branch, branch)

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 from cases.faults import Disturbance, Outcome, Run
@@ -27,46 +29,44 @@ class _Sequence(NamedTuple):
     bus: int
     trips: Trips
     clearing: Clearing
-    line: str | None  # the faulted section, if its ends open at different times
+    line: str | None = None  # the faulted section, if its ends open at different times
 
     @property
     def key(self) -> tuple[Any, ...]:
-        """What tells it from the other sequences that have its clearing times."""
+        """The fields that tell it from other sequences with the same clearing times."""
         return (self.bus, self.trips, self.line) if self.line else (self.bus, self.trips)
 
+    def cleared_at(self, clear_s: float) -> "_Sequence":
+        return self._replace(clearing=Clearing(clear_s, self.clearing.far_s))
 
+
+@dataclass(frozen=True)
 class StaticModel:
     """A power flow of what is left, in which islands share their load or shed it."""
 
-    def __init__(
-        self,
-        context: Context,
-        exposure: Exposure,
-        analysis: ContingencyAnalysis,
-        load: float,
-        load_mw: float,
-    ) -> None:
-        self.exposure, self.load = exposure, load
-        self._analysis, self._load_mw = analysis, load_mw
-        self._trip_loading = context.settings.cascade.trip_loading
+    context: Context
+    exposure: Exposure
+    analysis: ContingencyAnalysis
+    load: float
+    load_mw: float
+    trip_loading: float
 
     def settle(self, questions: Sequence[Question]) -> list[Settled]:
-        return self.solve([self.loss(trips) for _, trips in questions])
+        return self.solve([OutageState(self.out(trips)) for _, trips in questions])
 
-    def loss(self, trips: Trips, more: Iterable[str] = ()) -> OutageState:
-        out = {name for stage in trips for x in stage for name in self.exposure.feeders(x)}
-        return OutageState(tuple(sorted(out.union(more))))
+    def out(self, trips: Trips, more: Iterable[str] = ()) -> tuple[str, ...]:
+        """The feeders that these trips take out of service, together with `more`."""
+        feeders = map(self.exposure.feeders, chain(*trips))
+        return tuple(sorted(set(more).union(*feeders)))
 
-    def solve(self, losses: Sequence[OutageState]) -> list[Settled]:
-        return list(map(self._settled, self._analysis.at(self.load, losses)))
+    def solve(self, outages: Sequence[OutageState]) -> list[Settled]:
+        return list(map(self._settled, self.analysis.at(self.load, outages)))
 
     def _settled(self, effect: Effect) -> Settled:
         if not effect.stress:
-            return Settled("collapsed", self._load_mw)
+            return Settled("collapsed", self.load_mw)
         name, loading = next(iter(effect.stress.most_loaded), ("", 0.0))
-        overloaded = (
-            (self.exposure.element(name), loading) if loading > self._trip_loading else None
-        )
+        overloaded = (self.exposure.element(name), loading) if loading > self.trip_loading else None
         return Settled("solved", effect.lost_load_mw, overloaded, effect.collapsed)
 
 
@@ -78,83 +78,65 @@ class DynamicModel:
     """
 
     def __init__(
-        self,
-        context: Context,
-        static: StaticModel,
-        simulator: Simulator,
-        cache: ResultCache,
-        advance: Callable[[], None],
+        self, static: StaticModel, simulator: Simulator, cache: ResultCache, advance: Callable
     ) -> None:
         self._static, self._simulator, self._cache = static, simulator, cache
-        self._advance, self._checker = advance, StepChecker(context, simulator, cache)
-        self._type, self._timings = context.settings.cascade.fault_type, set[Clearing]()
+        self._case, self._advance = simulator.case, advance
+        self._checker = StepChecker(static.context, simulator, cache)
+        self._type, self._timings = static.context.settings.cascade.fault_type, set[Clearing]()
         self.runs = Answers[_Sequence, Outcome]((), self._keep)
 
     def settle(self, questions: Sequence[Question]) -> list[Settled]:
         sequences = [self._sequence(*question) for question in questions]
-        self.runs.get(sequences, lambda part: self._simulate(self._simulator, part))
-        case, outcomes = self._simulator.case, self.runs.known
-        left: dict[_Sequence, tuple[OutageState, tuple[str, ...]]] = {}
-        for sequence in sequences:
-            if after := outcomes[sequence].post_fault:
-                off = tuple(case.machine(name).feeder for name in after.off)
-                left[sequence] = (
-                    self._static.loss(sequence.trips, off)._replace(shed=after.shed),
-                    off,
-                )
-        flows = self._static.solve([loss for loss, _ in left.values()])
-        answers = {
-            sequence: settled._replace(out_of_step=outcomes[sequence].lost, off=left[sequence][1])
-            for sequence, settled in zip(left, flows, strict=True)
-        }
-        return [answers.get(sequence, Settled("failed", 0.0)) for sequence in sequences]
+        outcomes = self.runs.get(sequences, lambda part: self._simulate(self._simulator, part))
+        outages, machines = {}, dict[_Sequence, Any]()
+        for sequence, outcome in zip(sequences, outcomes, strict=True):
+            if after := outcome.post_fault:
+                off = tuple(self._case.machine(name).feeder for name in after.off)
+                out = self._static.out(sequence.trips, off)
+                outages[sequence] = OutageState(out, shed=after.shed)
+                machines[sequence] = {"out_of_step": outcome.lost, "off": off}
+        answers = dict.fromkeys(sequences, Settled("failed", 0.0))
+        for sequence, flow in zip(outages, self._static.solve(list(outages.values())), strict=True):
+            answers[sequence] = flow._replace(**machines[sequence])
+        return [answers[sequence] for sequence in sequences]
 
     def check_step(self) -> None:
-        """Of the paths that lose stability, only the stage in which that begins is in doubt."""
-        unstable = {x for x in self.runs.used if self.runs.known[x].status == "unstable"}
-        first = {
-            Suspect(
-                key_text((self._key(x.clearing), *x.key)), x.clearing.clear_s, self._static.load
-            ): x
-            for x in unstable
-            if x._replace(trips=x.trips[:-1]) not in unstable
-        }
+        """Makes a step check of each unstable path, at the first stage that is unstable."""
+        unstable = {run for run in self.runs.used if self.runs.known[run].status == "unstable"}
+        first: dict[Suspect, _Sequence] = {}
+        for run in unstable:
+            if run._replace(trips=run.trips[:-1]) not in unstable:
+                name = key_text((self._key(run.clearing), *run.key))
+                first[Suspect(name, run.clearing.clear_s, self._static.load)] = run
 
         def rerun(finer: Simulator, asked: Sequence[tuple[Suspect, float]]) -> list[Outcome]:
-            moved = [
-                first[x]._replace(clearing=Clearing(s, first[x].clearing.far_s)) for x, s in asked
-            ]
-            return self._simulate(finer, moved)
+            return self._simulate(finer, [first[run].cleared_at(clear_s) for run, clear_s in asked])
 
         self._checker.check_rest([self._static.load] if self.runs.used else [])
         self._checker.check(first, rerun)
 
     def _sequence(self, event: InitiatingEvent, trips: Trips) -> _Sequence:
-        clearing = event.clearing
-        assert event.bus and clearing
+        bus, clearing = event.bus, event.clearing
+        assert bus and clearing
         if clearing not in self._timings:
             self._timings.add(clearing)
-            self.runs.add_stored(
-                (
-                    _Sequence(bus, tuple(map(tuple, opened)), clearing, *line or [None]),
-                    decode_outcome(outcome),
-                )
-                for (bus, opened, *line), outcome in self._cache.items(_KIND, self._key(clearing))
-            )
-        line = (
-            None
-            if clearing.far_s is None
-            else self._static.exposure.section_at(event.line, event.bus)
-        )
-        return _Sequence(event.bus, trips, clearing, line)
+            self.runs.add_stored(self._stored(clearing))
+        if clearing.far_s is None:
+            return _Sequence(bus, trips, clearing)
+        return _Sequence(bus, trips, clearing, self._static.exposure.section_at(event.line, bus))
+
+    def _stored(self, clearing: Clearing) -> Iterable[tuple[_Sequence, Outcome]]:
+        for (bus, trips, *line), outcome in self._cache.items(_KIND, self._key(clearing)):
+            yield _Sequence(bus, tuple(map(tuple, trips)), clearing, *line), decode_outcome(outcome)
 
     def _key(self, clearing: Clearing) -> tuple[object, ...]:
-        key = (self._static.load, self._type, clearing.clear_s, self._simulator.case.line_groups)
+        key = (self._static.load, self._type, clearing.clear_s, self._case.line_groups)
         return key if clearing.far_s is None else (*key, clearing.far_s)
 
     def _keep(self, made: dict[_Sequence, Outcome]) -> None:
         for clearing in {sequence.clearing for sequence in made}:
-            items = [(x.key, outcome) for x, outcome in made.items() if x.clearing == clearing]
+            items = [(run.key, made[run]) for run in made if run.clearing == clearing]
             self._cache.keep_items(_KIND, self._key(clearing), items)
         self._advance()
 
@@ -164,27 +146,23 @@ class DynamicModel:
             by_end[self._start_s(sequence, len(sequence.trips))].append(sequence)
         found: dict[_Sequence, Outcome] = {}
         for end_s, alike in by_end.items():
-            outcomes = simulator.run_scenarios(
-                list(map(self._scenario, alike)), self._static.load, end_s
-            )
+            scenarios = list(map(self._scenario, alike))
+            outcomes = simulator.run_scenarios(scenarios, self._static.load, end_s)
             found.update(zip(alike, outcomes, strict=True))
         return [found[sequence] for sequence in sequences]
 
     def _start_s(self, sequence: _Sequence, stage: int) -> float:
         clear_s, far_s = sequence.clearing
-        return (
-            max(clear_s, far_s or 0.0) + stage * self._simulator.settings.horizon_s
-            if stage
-            else clear_s
-        )
+        cleared_s = max(clear_s, far_s or 0.0)
+        return cleared_s + stage * self._simulator.settings.horizon_s if stage else clear_s
 
     def _scenario(self, sequence: _Sequence) -> Scenario:
-        (bus, trips, (clear_s, far_s), line), simulator = sequence, self._simulator
-        opens = simulator.case.switched_together([line]) if line else ()
+        bus, trips, (clear_s, far_s), line = sequence
+        opens = self._case.switched_together([line]) if line else ()
         fault = Disturbance(bus, self._type, opens, line=line, far_s=far_s)
-        scenario = simulator.scenario(Run(fault, clear_s, self._static.load))
+        scenario = self._simulator.scenario(Run(fault, clear_s, self._static.load))
         for stage, elements in enumerate(trips):
-            for name in (name for name in self._static.loss((elements,)).out if name not in opens):
-                switching = OpenBranch if name in simulator.case.legs else Disconnect
+            for name in (name for name in self._static.out((elements,)) if name not in opens):
+                switching = OpenBranch if name in self._case.legs else Disconnect
                 scenario.append(switching(self._start_s(sequence, stage), name))
         return scenario

@@ -2,20 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-import numpy as np
-
-from cases.problems import (
-    ComputationError,
-    Problem,
-    bad_input,
-    collect,
-    counted,
-    listing,
-    raise_any,
-)
+from cases.problems import ComputationError, bad_input, counted, listing
 from cases.schema.study import Level
 from engine.consequences.criteria import security_criteria
 from engine.contingencies.catalogue import note_fault_types
@@ -37,67 +27,54 @@ from sim.powerflow.cache import cached_power_flow
 _UNUSED_LIMITS = Limits(0.95, 1.0, 0.9)  # of severities, which play no part in a cascade
 _ROUNDING = 1e-6
 
+Show = Callable[..., None]  # shows the progress, and may be given a new `stage` or share `done`
 
-@dataclass(frozen=True)
-class Point:
+
+class Point(NamedTuple):
     grid: "CascadeState"
     level: Level
-    load_mw: float
     static: StaticModel
     dynamic: DynamicModel | None
 
     def settle(self, model: str) -> Settle:
         return self.dynamic.settle if self.dynamic and model == "dynamic" else self.static.settle
 
-    def initiating_events(self, number: int, model: str) -> Iterator[InitiatingEvent]:
+    def faults(self, number: int, model: str) -> Iterator[InitiatingEvent]:
         """A fault is at either end of its line, but only the dynamic model tells the two apart."""
         for line, per_year in self.grid.lines.items():
             buses = self.grid.exposure.ends(line) if model == "dynamic" else [None]
             for bus in buses:
                 rate = self.level.probability * per_year / len(buses)
-                yield InitiatingEvent(
-                    number, line, bus, rate, self.grid.clearing(line, bus) if bus else None
-                )
+                clearing = self.grid.clearing(line, bus) if bus else None
+                yield InitiatingEvent(number, self.static.load_mw, line, bus, rate, clearing)
 
 
 class CascadeState:
     """One operating state. Its knowledge base stays open as long as `stack`."""
 
     def __init__(
-        self,
-        state: OperatingState,
-        lines: Sequence[str],
-        dynamic: bool,
-        stack: ExitStack,
-        advance: Callable[[], None],
+        self, state: OperatingState, lines: list[str], dynamic: bool, stack: ExitStack, show: Show
     ) -> None:
-        self.name, self.context, self._advance = state.name, state.context, advance
-        context = self.context
+        self.name, self._show = state.name, show
+        self.context = context = state.context
         self._simulator = new_simulator(context, security_criteria(context)) if dynamic else None
         if self._simulator:
             self._runs = stack.enter_context(open_cache(context, self._simulator.fingerprint))
             note_fault_types(context, [context.settings.cascade.fault_type])
             # The power flows are of the simulator's case, which may have typical machines.
             self.context = context = context.with_case(self._simulator.case)
-        self.exposure, sag_share = Exposure(context.case), float(context.settings.cascade.sag_share)
+        self.exposure, machines = Exposure(context.case), context.case.machines
+        sag_share = float(context.settings.cascade.sag_share)
         settings = OutageSettings(context.settings.q_limits, True, _UNUSED_LIMITS, sag_share)
-        self.analysis = ContingencyAnalysis(
-            context, stack.enter_context(open_cache(context)), settings, advance
-        )
+        cache = stack.enter_context(open_cache(context))
+        self.analysis = ContingencyAnalysis(context, cache, settings, show)
         outages = Rates(context).outages()
-        self.forced_outage = {
-            m.feeder: outages[m.feeder].unavailability for m in context.case.machines
-        }
+        self.forced_outage = {m.feeder: outages[m.feeder].unavailability for m in machines}
         self.lines: dict[str, float] = dict.fromkeys(self._chosen_lines(lines), 0.0)
         for name, outage in outages.items():
             if (line := self.exposure.element(name)) in self.lines:
                 self.lines[line] += outage.per_year
         self._note_data()
-
-    @property
-    def relays(self) -> list[str]:
-        branches = (b.name for b in self.context.case.branches if b.kind != "switch")
-        return list(dict.fromkeys(map(self.exposure.element, branches)))
 
     def clearing(self, line: str, bus: int) -> Clearing:
         """The initiating fault is cleared by the main protection."""
@@ -110,35 +87,26 @@ class CascadeState:
     def _protection(self) -> Protection:
         return Protection(self.context)
 
-    def own_relays(self) -> dict[str, float]:
-        """The relays for which the study gives a probability of a hidden failure."""
-        context, problems, found = self.context, list[Problem](), {}
-        for text, probability in context.given.cascade.relays.items():
-            origin = context.inputs.origin("cascade", "relays", text)
-            if name := collect(problems, context.case.find_branch, text, origin):
-                found[self.exposure.element(name)] = probability
-        raise_any(problems)
-        return found
-
     def point(self, level: Level) -> Point | UnservedLevel:
         context, load = self.context, level.scale
         try:
             flow = cached_power_flow(context.flows, context.case, load, context.settings.q_limits)
             load_mw = float(flow.consumer_mva.real.sum())
-            static = StaticModel(context, self.exposure, self.analysis, load, load_mw)
-            if reason := self._shortage(flow) or _strain(static):
+            trip_loading = context.settings.cascade.trip_loading
+            static = StaticModel(context, self.exposure, self.analysis, load, load_mw, trip_loading)
+            if reason := self._shortage(flow) or _intact_violation(static):
                 return UnservedLevel(self.name, load, level.probability, reason)
             dynamic = None
             if self._simulator:
                 operating_point(context, self._simulator, load)
-                dynamic = DynamicModel(context, static, self._simulator, self._runs, self._advance)
+                dynamic = DynamicModel(static, self._simulator, self._runs, self._show)
         except ComputationError as error:
             return UnservedLevel(self.name, load, level.probability, str(error))
-        return Point(self, level, load_mw, static, dynamic)
+        return Point(self, level, static, dynamic)
 
     def _shortage(self, flow: PowerFlow) -> str:
         most_mw = sum(machine.most_mw for machine in self.context.case.machines)
-        needed_mw = float(np.sum(flow.output_mva.real))
+        needed_mw = float(flow.output_mva.real.sum())
         if needed_mw <= most_mw * (1 + _ROUNDING):
             return ""
         return f"it needs {needed_mw:,.0f} MW with losses, and the machines have {most_mw:,.0f}"
@@ -166,7 +134,7 @@ class CascadeState:
             assume("No initial line has an outage rate, so each is taken to fault once a year.")
 
 
-def _strain(static: StaticModel) -> str:
+def _intact_violation(static: StaticModel) -> str:
     (intact,) = static.solve([INTACT])
     if not intact.overloaded:
         return "" if intact.status == "solved" else "it has no power flow"

@@ -13,7 +13,7 @@ class CascadeIndices:
     blackouts_per_year: Index
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class PartRisk:
     blackout_probability: Index
     expected_lost_mw: Index
@@ -24,7 +24,7 @@ class PartRisk:
 class LineRisk(PartRisk):
     line: str
     faults_per_year: float
-    rules: list[str]  # that hold it to be sensitive
+    rules: list[str]  # the rules that find the line sensitive
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,7 @@ class LoadLevelRisk(PartRisk):
     load: float
     load_mw: float
     probability: float  # of this level
-    rules: list[str]  # by which risk turns up sharply here
+    rules: list[str]  # the rules that find a sharp rise in risk at this level
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,12 @@ class UnservedLevel:
 @dataclass(frozen=True)
 class Size:
     share: float  # of the load
-    probability: Index  # that at least so much is lost
+    probability: Index  # of losing at least that share
 
 
 @dataclass(frozen=True, kw_only=True)
 class CascadeEstimate:
-    """By one model, at one probability of a hidden failure."""
+    """The indices by one model, at one probability of a hidden failure."""
 
     model: str
     hidden_failure: float
@@ -86,7 +86,7 @@ class RelayRisk:
     blackout_probability: Index
     expected_lost_mw: Index
     share: float  # of the expected MW lost
-    rules: list[str]  # that hold it to be worth testing
+    rules: list[str]  # the rules that find the relay worth testing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,11 +97,11 @@ class CascadeRisk(Result):
     hidden_failure: float
     blackout_share: float
     indices: CascadeIndices | None  # None if no load level can be served
-    estimates: list[CascadeEstimate]  # that one first
+    estimates: list[CascadeEstimate]  # the first is for `model` and `hidden_failure`
     lines: list[LineRisk]  # from the likeliest to start a blackout
     sensitive_lines: list[LineRisk]
     critical_load: float | None
     unserved_loads: list[UnservedLevel]
     paths: list[BlackoutPath]
     relays: list[RelayRisk]
-    reasons: dict[str, str]  # of each rule that is named
+    reasons: dict[str, str]  # the reason of each rule that the result names

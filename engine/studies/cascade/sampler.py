@@ -9,7 +9,7 @@ The sampler sees only *design* probabilities, which are at least as large as the
 paths therefore serve for any smaller probabilities.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +21,13 @@ from sim.admittance import Array
 # Turns are stratified by their hidden failures: none, one, or this many and more. However small
 # their probability is, the stratum that then carries the risk has its share of the samples.
 _LAST_STRATUM = 2
-# Unlikely turns have lost more, and end badly more often, so they are picked more than their due.
+# Unlikely turns have more failures and end badly more often, so this power favours them.
 _FLATTENING = 0.7
 _LEAST_RATE_SHARE = 0.05  # of the mean, so that a rare load level gets samples too
 _INFLATION, _MOST_INFLATED = 3, 0.5
 _SAMPLES_TOGETHER = 20_000
+
+_Faults = Sequence[InitiatingEvent]
 
 
 class _Turn(NamedTuple):
@@ -39,51 +41,38 @@ class _Turn(NamedTuple):
 
 class ImportanceSampler:
     def __init__(
-        self,
-        tree: CascadeTree,
-        faults: Sequence[InitiatingEvent],
-        design: Mapping[str, float],
-        relays: Collection[str],
-        above: float,
+        self, tree: CascadeTree, faults: _Faults, relays: Collection[str], above: float, seed: int
     ) -> None:
         """Paths are enumerated as far as their turns are likelier than `above`."""
-        self._tree, self._design, self._relays = tree, design, relays
+        self._tree, self._relays, self._random = tree, relays, np.random.default_rng(seed)
+        self._design = design = tree.probabilities
         self._names = np.array(sorted(design), dtype=object)
-        self._inflated = {
-            name: max(probability, min(_INFLATION * probability, _MOST_INFLATED))
-            for name, probability in design.items()
-        }
+        self._inflated = {n: max(p, min(_INFLATION * p, _MOST_INFLATED)) for n, p in design.items()}
         self._enumerated = self._enumerate(faults, above)
         self._sampled: dict[tuple[InitiatingEvent, frozenset[str]], Found] = {}
         probabilities = self._turns(self._enumerated)
         self._rows, self._positions = np.nonzero((probabilities > 0) & (probabilities < above))
         self._strata = self._stratify(probabilities[self._rows, self._positions], faults)
-        self.samples = 0
-
-    @property
-    def is_exact(self) -> bool:
-        return not self._strata
+        self.samples, self.is_exact = 0, not self._strata
 
     def weighted(self) -> WeightedPaths:
         return WeightedPaths([*map(Found, self._enumerated), *self._sampled.values()])
 
-    def sample(self, count: int, random: np.random.Generator) -> None:
+    def sample(self, count: int) -> None:
         """Each stratum gets at least two samples, which its standard error needs."""
         picks = []
         for stratum, (turns, shares) in enumerate(self._strata):
             size = max((count + stratum) // len(self._strata), 2)
-            picks += [
-                (stratum, turns[k], shares[k]) for k in random.choice(len(turns), size, p=shares)
-            ]
+            drawn = self._random.choice(len(turns), size, p=shares)
+            picks += [(stratum, turns[k], shares[k]) for k in drawn]
         for first in range(0, len(picks), _SAMPLES_TOGETHER):
-            self._follow(picks[first : first + _SAMPLES_TOGETHER], random)
+            self._follow(picks[first : first + _SAMPLES_TOGETHER])
         self.samples += len(picks)
 
-    def _enumerate(self, faults: Sequence[InitiatingEvent], above: float) -> list[CascadePath]:
+    def _enumerate(self, faults: _Faults, above: float) -> list[CascadePath]:
         paths = newest = self._tree.follow([(fault, ()) for fault in faults])
-        while turns := [
-            _Turn(newest[k], at) for k, at in np.argwhere(self._turns(newest) >= above)
-        ]:
+        while len(likely := np.argwhere(self._turns(newest) >= above)):
+            turns = [_Turn(newest[row], position) for row, position in likely]
             newest = self._tree.follow([(turn.path.fault, turn.failing) for turn in turns])
             paths = paths + newest
         return paths
@@ -96,38 +85,29 @@ class ImportanceSampler:
         fails_later = draws.failed[:, ::-1].cumsum(1)[:, ::-1] > 0
         return np.asarray(reached * draws.to_fail(self._design) * ~fails_later)
 
-    def _stratify(
-        self, probabilities: Array, faults: Sequence[InitiatingEvent]
-    ) -> list[tuple[Array, Array]]:
+    def _stratify(self, probabilities: Array, faults: _Faults) -> list[tuple[Array, Array]]:
         """The turns of each stratum, with the probabilities that they are picked."""
         paths, draws = self._enumerated, PathFailures(self._enumerated)
         is_relay = np.array([name in self._relays for name in draws.names] + [False])
         hidden = (is_relay[draws.element] & draws.failed).sum(1)[self._rows]
-        hidden = np.minimum(
-            hidden + is_relay[draws.element[self._rows, self._positions]], _LAST_STRATUM
-        )
-        rates = np.array([path.fault.per_year for path in paths]) / np.mean(
-            [r.per_year for r in faults]
-        )
+        hidden += is_relay[draws.element[self._rows, self._positions]]
+        hidden = np.minimum(hidden, _LAST_STRATUM)
+        mean_rate = np.mean([fault.per_year for fault in faults])
+        rates = np.array([path.fault.per_year for path in paths]) / mean_rate
         scores = (probabilities * np.maximum(rates, _LEAST_RATE_SHARE)[self._rows]) ** _FLATTENING
         strata = (np.flatnonzero(hidden == count) for count in np.unique(hidden))
         return [(turns, scores[turns] / scores[turns].sum()) for turns in strata]
 
-    def _follow(self, picks: Sequence[tuple[int, int, float]], random: np.random.Generator) -> None:
+    def _follow(self, picks: Sequence[tuple[int, int, float]]) -> None:
         inflated = np.array([self._inflated[name] for name in self._names])
         turns = [_Turn(self._enumerated[self._rows[k]], self._positions[k]) for _, k, _ in picks]
         starts = []
         for turn in turns:
-            later = set(self._names[random.random(len(inflated)) < inflated])
-            starts.append(
-                (
-                    turn.path.fault,
-                    turn.failing | later.difference(turn.path.exposed[: turn.position]),
-                )
-            )
-        for (stratum, _, share), turn, path in zip(
-            picks, turns, self._tree.follow(starts), strict=True
-        ):
+            later = set(self._names[self._random.random(len(inflated)) < inflated])
+            decided = turn.path.exposed[: turn.position]
+            starts.append((turn.path.fault, turn.failing | later.difference(decided)))
+        paths = self._tree.follow(starts)
+        for (stratum, _, share), turn, path in zip(picks, turns, paths, strict=True):
             if known := self._sampled.get(key := (path.fault, path.failed)):
                 self._sampled[key] = known._replace(times=known.times + 1)
                 continue

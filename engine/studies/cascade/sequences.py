@@ -1,6 +1,6 @@
 """The most probable paths to a blackout, in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -12,10 +12,8 @@ from engine.studies.cascade.totals import CascadeTotals
 from engine.studies.cascade.tree import CascadePath, Settled
 
 
-def likeliest_paths(
-    totals: CascadeTotals, points: Sequence[Point], most: int
-) -> list[BlackoutPath]:
-    """The same failures are told once, at the load and the end at which they happen most often."""
+def likeliest_paths(totals: CascadeTotals, points: list[Point], most: int) -> list[BlackoutPath]:
+    """Each set of failures is listed once, at the load and line end where it is most frequent."""
     per_year = totals.probability * totals.weighted.per_year * totals.is_blackout
     told: dict[tuple[str, frozenset[str]], BlackoutPath] = {}
     for k in np.argsort(-per_year, kind="stable")[: np.count_nonzero(per_year)]:
@@ -51,8 +49,8 @@ def _steps(case: Case, path: CascadePath, probabilities: Mapping[str, float]) ->
 def _settling(case: Case, before: Settled, after: Settled, explained: set[str]) -> Iterator[str]:
     if names := [name for name in after.out_of_step if name not in before.out_of_step]:
         yield f"Machine {listing(names)} {'fall' if names[1:] else 'falls'} out of step."
-    if rest := [x for x in after.off if x not in before.off and x not in explained]:
-        names = [case.machine_feeders[x].name for x in rest]
+    if rest := [name for name in after.off if name not in before.off and name not in explained]:
+        names = [case.machine_feeders[feeder].name for feeder in rest]
         yield f"Machine {listing(names)} {'trip' if names[1:] else 'trips'} on frequency."
     if buses := [bus for bus in after.collapsed if bus not in before.collapsed]:
         yield f"The voltage collapses at bus {listing(buses, 6)}."

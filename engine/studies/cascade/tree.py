@@ -6,7 +6,7 @@ Then the grid settles.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
 from typing import NamedTuple
 
 from engine.contingencies.protection import Clearing
@@ -17,6 +17,7 @@ Trips = tuple[tuple[str, ...], ...]  # what opens, stage by stage
 
 class InitiatingEvent(NamedTuple):
     point: int  # which operating point
+    load_mw: float  # the whole load at that point
     line: str
     bus: int | None  # the faulted end; None in the static model
     per_year: float  # such faults, at this operating point
@@ -35,7 +36,6 @@ class Settled(NamedTuple):
 
 
 class CascadeStage(NamedTuple):
-    opened: str
     failed: tuple[str, ...]
     settled: Settled
 
@@ -51,57 +51,42 @@ class CascadePath(NamedTuple):
         """Load that is shed is not brought back."""
         return max(stage.settled.lost_mw for stage in self.stages)
 
-    @property
-    def status(self) -> str:
-        return self.stages[-1].settled.status
-
 
 Question = tuple[InitiatingEvent, Trips]
 Settle = Callable[[Sequence[Question]], Sequence[Settled]]
 _Walk = Generator[Question, Settled, CascadePath]
+_Start = tuple[InitiatingEvent, Collection[str]]  # with the elements that fail if they are exposed
 
 
-class CascadeTree:
+class CascadeTree(NamedTuple):
     """The event trees of all initiating faults. They branch only at elements that can fail."""
 
-    def __init__(
-        self,
-        points: Sequence[tuple[Exposure, Settle]],
-        probabilities: Mapping[str, float],
-        tell: Callable[[float], None],
-    ) -> None:
-        """`tell` is given the share of a batch of paths that has been followed."""
-        self._points, self._probabilities, self._tell = points, probabilities, tell
+    points: Sequence[tuple[Exposure, Settle]]
+    probabilities: Mapping[str, float]
+    show: Callable[[float], None]  # is given the share of a batch of paths that has been followed
 
-    def follow(
-        self, starts: Sequence[tuple[InitiatingEvent, Collection[str]]]
-    ) -> list[CascadePath]:
-        """Follows each fault, given the elements that would fail, a stage at a time in batches."""
+    def follow(self, starts: Sequence[_Start]) -> list[CascadePath]:
+        """Follows the path from each start, a stage at a time in batches."""
         walks = [self._walk(fault, failing) for fault, failing in starts]
         asking, paths = {k: next(walk) for k, walk in enumerate(walks)}, dict[int, CascadePath]()
         left = [1.0] * len(walks)  # a path that goes on is taken to be half way
         while asking:
-            for answers in self._settle(dict(asking)):
-                for k, settled in answers:
+            by_point = defaultdict(list)  # each operating point settles its questions together
+            for k, (fault, _) in asking.items():
+                by_point[fault.point].append(k)
+            for point, batch in by_point.items():
+                _, settle = self.points[point]
+                for k, settled in zip(batch, settle([asking[k] for k in batch]), strict=True):
                     try:
                         asking[k], left[k] = walks[k].send(settled), left[k] / 2
                     except StopIteration as end:
                         paths[k], left[k] = end.value, 0.0
                         del asking[k]
-                self._tell(1 - sum(left) / len(left))
+                self.show(1 - sum(left) / len(left))
         return [paths[k] for k in range(len(walks))]
 
-    def _settle(self, asking: Mapping[int, Question]) -> Iterator[Iterable[tuple[int, Settled]]]:
-        """Settles the grid for each question, one operating point at a time."""
-        by_point = defaultdict(list)
-        for k, (fault, _) in asking.items():
-            by_point[fault.point].append(k)
-        for point, walks in by_point.items():
-            settle = self._points[point][1]
-            yield zip(walks, settle([asking[k] for k in walks]), strict=True)
-
     def _walk(self, fault: InitiatingEvent, failing: Collection[str]) -> _Walk:
-        exposure = self._points[fault.point][0]
+        exposure, _ = self.points[fault.point]
         exposed, tried, stages = list[str](), set[str](), list[CascadeStage]()
         trips: Trips = ()
         opened: str | None = fault.line
@@ -110,13 +95,13 @@ class CascadeTree:
             tripped = [opened]
             for element in tripped:  # the list grows as elements fail
                 for other in exposure.exposed_by(element):
-                    if other not in tried and self._probabilities.get(other):
+                    if other not in tried and self.probabilities.get(other):
                         tried.add(other)
                         exposed.append(other)
                         tripped += [other] if other in failing else []
             trips += (tuple(sorted(tripped)),)
             settled = yield fault, trips
-            stages.append(CascadeStage(opened, tuple(tripped[1:]), settled))
+            stages.append(CascadeStage(tuple(tripped[1:]), settled))
             tried.update(settled.off)
             opened = settled.overloaded[0] if settled.overloaded else None
         failed = frozenset(element for element in exposed if element in failing)

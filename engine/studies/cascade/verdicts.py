@@ -1,69 +1,81 @@
-"""What the rules make of the lines, the load levels and the relays."""
+"""The risk of each line, load level and relay, and the rules that single it out."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from engine.inference.reasoner import Reasoner
-from engine.results import Index
+from engine.studies.cascade.points import CascadeState, Point
 from engine.studies.cascade.result import LineRisk, LoadLevelRisk, RelayRisk
-from knowledge.facts.model import Fact, fact
+from engine.studies.cascade.totals import CascadeTotals
+from knowledge.facts.model import fact
 from knowledge.rules.model import Rule
+
+_MOST_RELAYS = 20
 
 
 class Judge:
-    def __init__(self, rules: Sequence[Rule]) -> None:
-        self._reasoner = Reasoner(rules, "cascade")
+    def __init__(self, rules: Sequence[Rule], grids: list[CascadeState], points: list[Point]):
+        self._reasoner, self._grids, self._points = Reasoner(rules, "cascade"), grids, points
 
-    def lines(self, rows: Sequence[LineRisk]) -> list[LineRisk]:
-        mean = math.fsum(row.blackout_probability.value for row in rows) / len(rows)
-        total = math.fsum(row.blackout_probability.value * row.faults_per_year for row in rows)
-        judged = []
-        for row in rows:
-            if probability := row.blackout_probability.value:
+    def lines(self, totals: CascadeTotals) -> list[LineRisk]:
+        """The lines, from the likeliest to start a blackout."""
+        rates = {line: rate for grid in self._grids for line, rate in grid.lines.items()}
+        weights = [point.level.probability for point in self._points]
+        parts = totals.parts(lambda fault: fault.line, lambda fault: weights[fault.point])
+        mean = math.fsum(part.blackout_probability.value for part in parts.values()) / len(parts)
+        total = math.fsum(parts[line].blackout_probability.value * rates[line] for line in parts)
+        rows = []
+        for line, part in parts.items():
+            rules, blackout = [], part.blackout_probability
+            if probability := blackout.value:
                 given = fact(
                     "initial_line",
-                    line=row.line,
+                    line=line,
                     blackout_probability=probability,
                     times_mean=probability / mean,
-                    share=probability * row.faults_per_year / (total or 1),
-                    variation=_variation(row.blackout_probability),
+                    share=probability * rates[line] / (total or 1),
+                    variation=blackout.std_error / probability,
                 )
-                row = replace(row, rules=self._rules(given, "sensitive"))
-            judged.append(row)
-        return judged
+                rules = self._reasoner.infer(given).rules_for("sensitive")
+            rows.append(LineRisk(line=line, faults_per_year=rates[line], rules=rules, **vars(part)))
+        rows.sort(key=lambda row: (-row.blackout_probability.value, -row.expected_lost_mw.value))
+        return rows
 
-    def levels(self, rows: Sequence[LoadLevelRisk]) -> list[LoadLevelRisk]:
-        """`rows` must be in order of state, and then from the lightest load."""
-        judged, highest = list(rows[:1]), max(row.blackout_probability.value for row in rows)
+    def levels(self, totals: CascadeTotals) -> list[LoadLevelRisk]:
+        """The points must be in order of state, and then from the lightest load."""
+        parts = totals.parts(lambda fault: fault.point, lambda fault: fault.per_year)
+        rows = [
+            LoadLevelRisk(
+                state=point.grid.name,
+                load=point.level.scale,
+                load_mw=point.static.load_mw,
+                probability=point.level.probability,
+                rules=[],
+                **vars(parts[number]),
+            )
+            for number, point in enumerate(self._points)
+        ]
+        highest = max(row.blackout_probability.value for row in rows)
         for low, high in pairwise(rows):
             before, after = low.blackout_probability, high.blackout_probability
-            if low.state == high.state and after.value > before.value:
-                rise = Index(
-                    after.value - before.value, math.hypot(after.std_error, before.std_error)
-                )
+            if low.state == high.state and (rise := after.value - before.value) > 0:
                 doublings = math.log2(after.value / before.value) if before.value else math.inf
                 given = fact(
                     "load_step",
                     load=high.load,
                     doubles_within=(high.load - low.load) / doublings,
-                    share=rise.value / highest,
-                    variation=_variation(rise),
+                    share=rise / highest,
+                    variation=math.hypot(after.std_error, before.std_error) / rise,
                 )
-                high = replace(high, rules=self._rules(given, "sharp"))
-            judged.append(high)
-        return judged
+                high.rules.extend(self._reasoner.infer(given).rules_for("sharp"))
+        return rows
 
-    def relay(self, row: RelayRisk) -> RelayRisk:
-        variation = _variation(row.expected_lost_mw)
-        given = fact("relay", branch=row.branch, share=row.share, variation=variation)
-        return replace(row, rules=self._rules(given, "test_relay"))
-
-    def _rules(self, given: Fact, kind: str) -> list[str]:
-        made = self._reasoner.infer(given).of_kind(kind)
-        return list(dict.fromkeys(rule for piece in made for rule in piece.rules))
-
-
-def _variation(index: Index) -> float:
-    return index.std_error / index.value
+    def relays(self, totals: CascadeTotals) -> list[RelayRisk]:
+        relays = {name for grid in self._grids for name in grid.exposure.relays}
+        rows = totals.relays(relays, _MOST_RELAYS)
+        for row in rows:
+            variation = row.expected_lost_mw.std_error / row.expected_lost_mw.value
+            given = fact("relay", branch=row.branch, share=row.share, variation=variation)
+            row.rules.extend(self._reasoner.infer(given).rules_for("test_relay"))
+        return rows

@@ -45,21 +45,14 @@ class WeightedPaths:
     """A mean is the exact sum over the enumerated paths, and a stratified sample of the rest."""
 
     def __init__(self, found: Sequence[Found]) -> None:
-        self.paths = [x.path for x in found]
+        self.paths = [one.path for one in found]
         self.draws = PathFailures(self.paths)
-        self._stratum, self._proposal, self._times = (
-            np.array([x[field] for x in found]) for field in (1, 2, 3)
-        )
+        self._stratum = np.array([one.stratum for one in found])
+        self._proposal = np.array([one.proposal for one in found])
+        self._times = np.array([one.times for one in found])
         self.per_year = np.array([path.fault.per_year for path in self.paths])
         self.enumerated = int(np.count_nonzero(self._stratum == ENUMERATED))
         self.samples = int(self._times.sum()) - self.enumerated
-
-    def probabilities(self, probabilities: Mapping[str, float]) -> Array:
-        """The probability of each path, given its initiating fault."""
-        return np.asarray(self.draws.as_drawn(probabilities).prod(1))
-
-    def total(self, amounts: Array) -> Index:
-        return self.totals(amounts, np.zeros(len(amounts), dtype=np.int64), 1)[0]
 
     def totals(self, amounts: Array, group: Array, groups: int) -> list[Index]:
         """Estimates each group's sum over all its paths, from the amounts of those found."""
@@ -70,11 +63,8 @@ class WeightedPaths:
             inside = self._stratum == stratum
             times, each = self._times[inside], amounts[inside] / self._proposal[inside]
             count = times.sum()
-            mean, square = (
-                np.bincount(group[inside], times * each**k, groups) / count for k in (1, 2)
-            )
+            mean = np.bincount(group[inside], times * each, groups) / count
+            square = np.bincount(group[inside], times * each**2, groups) / count
             total += mean
             variance += np.maximum(square - mean**2, 0) / (count - 1)
-        return [
-            Index(*pair) for pair in zip(total.tolist(), np.sqrt(variance).tolist(), strict=True)
-        ]
+        return list(map(Index, total.tolist(), np.sqrt(variance).tolist()))

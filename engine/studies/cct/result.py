@@ -21,8 +21,8 @@ class CriticalTime:
     cut_off_load_mw: float = 0.0
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class CctResult(Result):
     method: str  # simulation, or omib: the times are then both the estimate
     results: list[CriticalTime]
-    shortest: CriticalTime | None  # of those found
+    shortest: CriticalTime | None  # among those whose status is `found`

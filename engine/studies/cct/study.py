@@ -22,6 +22,8 @@ from knowledge.store.records import Cct, CctQuestion
 
 METHODS = ("simulation", "omib")
 _MOST_CUT_OFF_NAMED = 5
+_Ccts = dict[CctQuestion, Cct]
+_Faults = list[Disturbance]
 
 
 @dataclass(frozen=True)
@@ -39,53 +41,45 @@ def critical_times(context: Context, given: NamedFault, scope: CctScope) -> CctR
         raise bad_input(f"--method must be simulation or omib, not '{scope.method}'{hint}")
     note_one_state(context)
     faults, criteria = _faults(context, given, scope)
-    questions = [
-        CctQuestion(fault, load, tol_s=scope.tol_s)
-        for fault in faults
-        for load in dict.fromkeys(scope.loads)
-    ]
+    loads = dict.fromkeys(scope.loads)
+    questions = [CctQuestion(fault, load, tol_s=scope.tol_s) for fault in faults for load in loads]
     with CachedSimulator(context, criteria) as runs:
         solved = _solvable(context, runs, scope.loads)
         asked = [question for question in questions if question.load in solved]
-        if scope.method == "omib":
-            cct_estimates.check_estimable(runs.simulator, faults[0])
-            context.note([Note(cct_estimates.ASSUMED)], first=True)
-            if context.options.step_s:
-                context.warn("An estimate makes no run in time, so --step changes nothing.")
-            found = cct_estimates.estimate_ccts(
-                runs.simulator, asked, cct_estimates.shown_on(context)
-            )
-        else:
-            show = context.options.progress.show
-            found = find_ccts(
-                runs, asked, lambda done: show("Bisecting", done, f"{runs.simulations:,} runs")
-            )
+        found = (_estimated if scope.method == "omib" else _bisected)(context, runs, asked)
         _note_trips(context, runs, faults)
-        separations = _separations(context, runs, asked)
-        rows = [
-            _row(q, found.get(q, Cct("failed")), separations.get(q, Separation()))
-            for q in questions
-        ]
+        cut_off = _separations(context, runs, asked)
+        rows = [_row(q, found.get(q, Cct("failed")), cut_off.get(q)) for q in questions]
         if failed := [q for q, cct in found.items() if cct.status == "failed"]:
             buses = listing(dict.fromkeys(str(q.disturbance.bus) for q in failed))
             context.warn(f"The numerics failed in the search at bus {buses}. {FAILURE_CAUSES}")
         bounded = (row for row in rows if row.status == "found")
-        return CctResult(
-            method=scope.method,
-            results=rows,
-            shortest=min(bounded, key=lambda row: row.stable_s or 0.0, default=None),
-            **context.result_fields(runs.simulations, runs.reused),
-        )
+        shortest = min(bounded, key=lambda row: row.stable_s or 0.0, default=None)
+        common = context.result_fields(runs.simulations, runs.reused)
+        return CctResult(scope.method, rows, shortest, **common)
 
 
-def _faults(
-    context: Context, given: NamedFault, scope: CctScope
-) -> tuple[list[Disturbance], RunCriteria]:
-    case, placed = context.case, given.bus is not None or bool(given.line or given.event)
-    places = placed + scope.all_buses + scope.all_lines
-    if places > 1 or (not places and scope.method != "omib"):
+def _estimated(context: Context, runs: CachedSimulator, asked: list[CctQuestion]) -> _Ccts:
+    cct_estimates.check_estimable(runs.simulator, asked[0].disturbance)
+    context.note([Note(cct_estimates.ASSUMED)], first=True)
+    if context.options.step_s:
+        context.warn("An estimate makes no run in time, so --step changes nothing.")
+    return cct_estimates.estimate_ccts(runs.simulator, asked, cct_estimates.shown_on(context))
+
+
+def _bisected(context: Context, runs: CachedSimulator, asked: list[CctQuestion]) -> _Ccts:
+    def show(done: float) -> None:
+        context.options.progress.show("Bisecting", done, f"{runs.simulations:,} runs")
+
+    return find_ccts(runs, asked, show)
+
+
+def _faults(context: Context, given: NamedFault, scope: CctScope) -> tuple[_Faults, RunCriteria]:
+    case, is_named = context.case, given.bus is not None or bool(given.line or given.event)
+    choices = sum((is_named, scope.all_buses, scope.all_lines))
+    if choices > 1 or (not choices and scope.method != "omib"):
         raise bad_input("give either --fault-bus or --all-buses or --all-lines")
-    if placed:
+    if is_named:
         fault, criteria, _ = resolve_fault(context, given)
         return [fault], criteria
     criteria = synchronism_criteria(context)
@@ -114,9 +108,9 @@ def _solvable(context: Context, runs: CachedSimulator, loads: Sequence[float]) -
     return solved
 
 
-def _note_trips(context: Context, runs: CachedSimulator, faults: Sequence[Disturbance]) -> None:
+def _note_trips(context: Context, runs: CachedSimulator, faults: _Faults) -> None:
     for trip in runs.simulator.settings.trips:
-        if buses := {str(x.bus) for x in faults if trip.acts_in(Run(x, math.inf, 1.0))}:
+        if buses := {str(one.bus) for one in faults if trip.acts_in(Run(one, math.inf, 1.0))}:
             context.warn(
                 f"A design factor trips machine {trip.machine} once a fault at bus "
                 f"{listing(sorted(buses, key=int))} has lasted {1000 * trip.after_s:g} ms. "
@@ -130,11 +124,8 @@ def _separations(
     """Finds what clearing cuts off, and warns of it, because a CCT does not count that loss."""
     by_load = {load: cut_off_at(runs.simulator, load) for load in {q.load for q in questions}}
     found = {q: by_load[q.load].by_clearing(q.disturbance) for q in questions}
-    by_opening = {
-        q.disturbance.opens: found[q]
-        for q in sorted(questions, key=lambda q: q.load)
-        if found[q].in_words()
-    }
+    cutting = sorted((q for q in questions if found[q].in_words()), key=lambda q: q.load)
+    by_opening = {q.disturbance.opens: found[q] for q in cutting}
     worst = sorted(by_opening, key=lambda opens: -sum(by_opening[opens][1:3]))
     for opens in worst[:_MOST_CUT_OFF_NAMED]:
         context.warn(
@@ -142,16 +133,14 @@ def _separations(
             "at any clearing time. The CCT does not count that loss."
         )
     if more := len(worst[_MOST_CUT_OFF_NAMED:]):
-        context.warn(
-            f"Clearing also cuts off machines or loads in {counted(more, 'other opening')}."
-        )
+        others = counted(more, "other opening")
+        context.warn(f"Clearing also cuts off machines or loads in {others}.")
     return found
 
 
-def _row(question: CctQuestion, cct: Cct, separation: Separation) -> CriticalTime:
+def _row(question: CctQuestion, cct: Cct, cut_off: Separation | None) -> CriticalTime:
     fault = question.disturbance
     assert fault.bus is not None
-    fields: dict[str, Any] = (
-        cct._asdict() | {"machines": list(cct.machines)} | separation.as_fields()
-    )
+    fields: dict[str, Any] = cct._asdict() | {"machines": list(cct.machines)}
+    fields |= (cut_off or Separation()).as_fields()
     return CriticalTime(fault.bus, fault.kind, list(fault.opens), question.load, **fields)

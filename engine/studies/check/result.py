@@ -13,7 +13,7 @@ class ModelUse:
     buses: list[int]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class CaseCheck(Result):
     buses: int
     branches: int  # in service

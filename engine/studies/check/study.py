@@ -18,7 +18,7 @@ from sim.transient.parameters import implausible
 
 def check(context: Context) -> CaseCheck:
     case = context.case
-    _ = context.rules
+    _ = context.rules  # loading the rules checks them
     _check_study(context.varied())
     Protection(context)  # which refuses or warns of mistakes in `clearing`
     models: list[ModelUse] = []
@@ -32,14 +32,9 @@ def check(context: Context) -> CaseCheck:
     except ComputationError as error:
         problems.append(Problem(str(error)))
     problems += _load_problems(context)
-    return CaseCheck(
-        buses=sum(not bus.internal for bus in case.buses) + len(case.dead_buses),
-        branches=len(case.legs),
-        machines=len(case.machines),
-        models=models,
-        problems=[str(problem) for problem in dict.fromkeys(problems)],
-        **context.result_fields(),
-    )
+    buses = sum(not bus.internal for bus in case.buses) + len(case.dead_buses)
+    texts, common = list(map(str, dict.fromkeys(problems))), context.result_fields()
+    return CaseCheck(buses, len(case.legs), len(case.machines), models, texts, **common)
 
 
 def _check_study(context: Context) -> None:
@@ -75,9 +70,8 @@ def _load_problems(context: Context) -> list[Problem]:
         return []
     states = operating_states(context)
     problems = [_as_problem(note) for note in states.notes if note.substitutes]
-    for state in states.assessed:
-        problems += [x for level in state.levels for x in _level_problems(state, level.scale)]
-    return problems
+    levels = ((state, level.scale) for state in states.assessed for level in state.levels)
+    return problems + [problem for level in levels for problem in _level_problems(*level)]
 
 
 def _level_problems(state: OperatingState, scale: float) -> list[Problem]:

@@ -1,4 +1,4 @@
-"""The `init` command's study file: the case, and the defaults as comments to be taken up."""
+"""The study file that `init` writes: the case, and the defaults as comments to be edited."""
 
 import os
 import textwrap
@@ -34,11 +34,9 @@ def starter_study(context: Context, folder: Path) -> str:
     parts = [_explained(_OPENING) + _written(given)]
     for key, text in study_guide().items():
         if key in examples and key not in given:
-            sources = "".join(
-                _explained(f"- {at}: {source}", "  ") for at, source in sources_of(key)
-            )
+            sources = (_explained(f"- {at}: {source}", "  ") for at, source in sources_of(key))
             setting = textwrap.indent(_written({key: examples[key]}), "# ")
-            parts.append(_explained(text) + sources + setting)
+            parts.append(_explained(text) + "".join(sources) + setting)
     return "\n".join(parts)
 
 
@@ -65,7 +63,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _example_factor(context: Context) -> dict[str, Any]:
-    line = next((x.name for x in context.case.branches if x.kind == "line"), None)
+    line = next((branch.name for branch in context.case.branches if branch.kind == "line"), None)
     factor = {"name": "second circuit", "cost": 20000, "changes": [{"add_branch": {"like": line}}]}
     return {"factors": [factor]} if line else {}
 

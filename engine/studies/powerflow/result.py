@@ -22,7 +22,7 @@ class MachineOutput:
     at_q_limit: bool
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class PowerFlowResult(Result):
     converged: bool
     load: float

@@ -18,25 +18,17 @@ def power_flow(context: Context, load: float, flat: bool) -> PowerFlowResult:
         flow = solve_power_flow(case, load, context.settings.q_limits, flat)
     except ComputationError as error:
         context.warn(f"No voltages are given, because {error}.")
-        return PowerFlowResult(
-            converged=False, load=load, buses=[], machines=[], **context.result_fields()
-        )
+        return PowerFlowResult(False, load, buses=[], machines=[], **context.result_fields())
     note_flow(context, flow)
     context.note(device_draws(case, flow))
-    voltages = zip(
-        case.buses, np.abs(flow.voltage_pu), np.angle(flow.voltage_pu, deg=True), strict=True
-    )
-    return PowerFlowResult(
-        converged=True,
-        load=load,
-        buses=[
-            BusVoltage(bus.number, bus.name, bus.base_kv, float(vm_pu), float(va_deg))
-            for bus, vm_pu, va_deg in voltages
-            if not bus.internal
-        ],
-        machines=[
-            MachineOutput(machine.name, s.real, s.imag, machine.bus in flow.limited_buses)
-            for machine, s in zip(case.machines, flow.output_mva.tolist(), strict=True)
-        ],
-        **context.result_fields(),
-    )
+    magnitudes, angles = np.abs(flow.voltage_pu), np.angle(flow.voltage_pu, deg=True)
+    buses = [
+        BusVoltage(bus.number, bus.name, bus.base_kv, float(vm_pu), float(va_deg))
+        for bus, vm_pu, va_deg in zip(case.buses, magnitudes, angles, strict=True)
+        if not bus.internal
+    ]
+    machines = [
+        MachineOutput(machine.name, mva.real, mva.imag, machine.bus in flow.limited_buses)
+        for machine, mva in zip(case.machines, flow.output_mva.tolist(), strict=True)
+    ]
+    return PowerFlowResult(True, load, buses, machines, **context.result_fields())

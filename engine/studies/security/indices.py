@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import fsum
 from typing import Any
 
@@ -13,6 +13,8 @@ from engine.operating.levels import SolvedLevel
 from engine.results import Index
 from engine.search.states import StateSearch
 from engine.studies.security.result import BusSecurity, FaultRisk, SystemIndices, WeakLink
+
+_Verdicts = Sequence[tuple[SolvedLevel, Verdict | None]]
 
 
 @dataclass
@@ -35,14 +37,10 @@ class _Sums:
 def described(event: Contingency) -> dict[str, Any]:
     """The fields of a `Fault`."""
     location, leaf = event.location, event.leaf
-    fields = {
-        "id": event.id,
-        "mode": leaf.mode,
-        "type": event.fault.kind,
-        "per_year": event.per_year,
-    }
+    fields: dict[str, Any] = {"id": event.id, "mode": leaf.mode, "type": event.fault.kind}
     fields |= {"location": location.kind, "element": location.element, "bus": location.bus}
-    return fields | {"clear_s": leaf.clear_s, "far_s": leaf.far_s, "opens": list(leaf.removes)}
+    fields |= {"clear_s": leaf.clear_s, "far_s": leaf.far_s, "opens": list(leaf.removes)}
+    return fields | {"per_year": event.per_year}
 
 
 class IndexTotals:
@@ -53,17 +51,11 @@ class IndexTotals:
         self._by_event: dict[str, _Sums] = defaultdict(_Sums)
         self._by_bus: dict[int, _Sums] = defaultdict(_Sums)
 
-    def add(
-        self,
-        search: StateSearch,
-        event: Contingency,
-        levels: Sequence[SolvedLevel],
-        verdicts: Sequence[Verdict | None],
-    ) -> None:
+    def add(self, search: StateSearch, event: Contingency, verdicts: _Verdicts) -> None:
         self.events.setdefault(name := event.id, event)
         switching = search.model.of_switching(event.fault) or Consequence()
-        rules = dict.fromkeys(rule for verdict in verdicts if verdict for rule in verdict.rules)
-        for level, verdict in zip(levels, verdicts, strict=True):
+        rules = dict.fromkeys(rule for _, verdict in verdicts if verdict for rule in verdict.rules)
+        for level, verdict in verdicts:
             per_year = event.per_year * level.probability
             if verdict is None or verdict.status == "failed":
                 self.unassessed_per_year += per_year
@@ -86,13 +78,12 @@ class IndexTotals:
     def least_stable(self, count: int) -> list[str]:
         """The events that most often lose stability, other than by switching a station off."""
         per_year = {name: sums.lots - sums.blackouts for name, sums in self._by_event.items()}
-        return sorted((x for x in per_year if per_year[x] > 0), key=lambda x: -per_year[x])[:count]
+        unstable = (name for name in per_year if per_year[name] > 0)
+        return sorted(unstable, key=lambda name: -per_year[name])[:count]
 
     def buses(self) -> list[BusSecurity]:
-        return [
-            BusSecurity(bus, Index(sums.curtailments), Index(sums.mw), Index(sums.mwh))
-            for bus, sums in sorted(self._by_bus.items(), key=lambda pair: (-pair[1].mwh, pair[0]))
-        ]
+        ranked = sorted(self._by_bus.items(), key=lambda pair: (-pair[1].mwh, pair[0]))
+        return [BusSecurity(bus, *map(Index, (s.curtailments, s.mw, s.mwh))) for bus, s in ranked]
 
     def ranked(self) -> tuple[list[FaultRisk], list[WeakLink]]:
         """The events and the weak links, ranked by their share of LOTS plus that of EDENS."""
@@ -102,25 +93,20 @@ class IndexTotals:
             lots = part.lots_per_year / (whole.lots_per_year.value or 1)
             return -lots - part.edens_mwh_per_year / (whole.edens_mwh_per_year.value or 1)
 
-        events = [
-            FaultRisk(
-                **described(self.events[name]),
-                lots_per_year=sums.lots,
-                pdlc_per_year=sums.curtailments,
-                edens_mwh_per_year=sums.mwh,
-                rules=list(sums.rules),
-            )
-            for name, sums in sorted(self._by_event.items())
-        ]
+        events = []
+        for name, sums in sorted(self._by_event.items()):
+            figures = sums.lots, sums.curtailments, sums.mwh
+            events.append(FaultRisk(*figures, list(sums.rules), **described(self.events[name])))
         events.sort(key=weight)
-        links: dict[tuple[str, str], WeakLink] = {}
+        by_element = defaultdict(list)
         for event in events:
-            link = links.get(key := (event.location, event.element))
-            link = link or WeakLink(*key, 0.0, 0.0, 0.0, event.id)
-            links[key] = replace(
-                link,
-                lots_per_year=link.lots_per_year + event.lots_per_year,
-                pdlc_per_year=link.pdlc_per_year + event.pdlc_per_year,
-                edens_mwh_per_year=link.edens_mwh_per_year + event.edens_mwh_per_year,
-            )
-        return events, sorted(links.values(), key=weight)
+            by_element[event.location, event.element].append(event)
+        return events, sorted(map(_weak_link, by_element.values()), key=weight)
+
+
+def _weak_link(events: Sequence[FaultRisk]) -> WeakLink:
+    """Adds up the events of one element, of which the first is the worst."""
+    lots = sum(event.lots_per_year for event in events)
+    pdlc = sum(event.pdlc_per_year for event in events)
+    edens_mwh = sum(event.edens_mwh_per_year for event in events)
+    return WeakLink(events[0].location, events[0].element, lots, pdlc, edens_mwh, events[0].id)

@@ -8,7 +8,7 @@ from engine.results import Index, Result, SpotCheckTally
 @dataclass(frozen=True)
 class SystemIndices:
     lots_per_year: Index  # faults that lose stability, or black out a station
-    lots_blackout_per_year: Index  # of those, the ones that black out a station by switching alone
+    lots_blackout_per_year: Index  # the part of LOTS in which switching alone blacks out a station
     pdlc_per_year: Index  # faults that lose load
     edpns_mw_per_year: Index
     edens_mwh_per_year: Index
@@ -48,12 +48,12 @@ class Fault:
     far_s: float | None = None  # when the far end of the line opens, if not at clear_s
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class FaultRisk(Fault):
     lots_per_year: float
     pdlc_per_year: float
     edens_mwh_per_year: float
-    rules: list[str]  # that spared it runs
+    rules: list[str]  # the rules that spared it runs
 
 
 @dataclass(frozen=True, kw_only=True)

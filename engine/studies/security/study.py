@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 from math import fsum
 
 from cases.faults import Outcome, Run
-from cases.network import Case
+from cases.network import Bus
 from cases.problems import bad_input, did_you_mean, listing
 from cases.schema.security import MODES
 from engine.consequences.lost_load import LostLoad, shed_mw
@@ -40,14 +39,9 @@ class SecurityScope:
     deterministic: bool = False
     exhaustive: bool = False
 
-    def choose(
-        self, case: Case, location: FaultLocation, events: Iterator[Contingency]
-    ) -> list[Contingency]:
-        bus = case.bus(location.bus)
+    def holds(self, bus: Bus) -> bool:
         inside = bus.area in (self.areas or [bus.area]) and bus.zone in (self.zones or [bus.zone])
-        if not inside or (self.max_kv is not None and bus.base_kv > self.max_kv):
-            return []
-        return [event for event in events if event.leaf.mode in (self.modes or MODES)]
+        return inside and (self.max_kv is None or bus.base_kv <= self.max_kv)
 
 
 def assess_security(context: Context, scope: SecurityScope) -> SecurityStudy:
@@ -71,10 +65,12 @@ def assess_security(context: Context, scope: SecurityScope) -> SecurityStudy:
         )
     unsolved = 1 - fsum(level.probability for state in states for level in state.levels.solved)
     if unsolved > _ROUNDING and not scope.deterministic:
-        totals.unassessed_per_year += unsolved * fsum(x.per_year for x in totals.events.values())
+        per_year = fsum(event.per_year for event in totals.events.values())
+        totals.unassessed_per_year += unsolved * per_year
     if (plot_data := context.options.plot_data) and not context.on_trial:
         plot_data.swings += _swings(first, totals.least_stable(SWINGS_SHOWN))
-    modes, (events, links) = Counter(x.leaf.mode for x in totals.events.values()), totals.ranked()
+    modes = Counter(event.leaf.mode for event in totals.events.values())
+    events, links = totals.ranked()
     return SecurityStudy(
         indices=totals.indices(),
         unassessed_per_year=totals.unassessed_per_year,
@@ -106,9 +102,11 @@ def _check_scope(context: Context, scope: SecurityScope) -> None:
 
 
 def _state_search(state: SolvedState, scope: SecurityScope) -> StateSearch:
-    search = StateSearch(
-        state, FAULT_MODES, scope.exhaustive, partial(scope.choose, state.state.context.case)
-    )
+    def choose(location: FaultLocation, events: Iterator[Contingency]) -> list[Contingency]:
+        inside = events if scope.holds(state.state.context.case.bus(location.bus)) else ()
+        return [event for event in inside if event.leaf.mode in (scope.modes or MODES)]
+
+    search = StateSearch(state, FAULT_MODES, scope.exhaustive, choose)
     if not any(search.contingencies.values()):
         raise bad_input("no fault is left to assess: check the filters")
     return search
@@ -118,28 +116,25 @@ def _search(search: StateSearch, totals: IndexTotals) -> list[SpotCheckTally]:
     search.run()
     for screening in search.search.screenings:
         for event, row in screening.group.members:
-            totals.add(search, event, search.levels.solved, screening.row(row).verdicts)
+            verdicts = zip(search.levels.solved, screening.row(row).verdicts, strict=True)
+            totals.add(search, event, list(verdicts))
     return search.search.rule_checks()
 
 
 def _run_each(search: StateSearch, totals: IndexTotals) -> Iterator[FaultVerdict]:
     """Runs each fault at the highest load, which then stands for all the levels."""
-    peak = SolvedLevel(
-        search.levels.solved[-1].flow, fsum(x.probability for x in search.state.levels)
-    )
-    search.context.assume(
-        f"Each fault is run once, at load {peak.load:g}, and the indices are of that load."
-    )
+    probability = fsum(level.probability for level in search.state.levels)
+    peak, assume = SolvedLevel(search.levels.solved[-1].flow, probability), search.context.assume
+    assume(f"Each fault is run once, at load {peak.load:g}, and the indices are of that load.")
     events = list(chain.from_iterable(search.contingencies.values()))
     runs = [Run(event.simulated, event.leaf.clear_s, peak.load) for event in events]
     outcomes: dict[Run, Outcome] = {}
     for first in range(0, len(runs), _RUNS_KEPT_TOGETHER):
         search.report("Simulating faults", first / len(runs))
-        outcomes |= search.simulator.outcomes(
-            runs[first : first + _RUNS_KEPT_TOGETHER], of_event=True
-        )
+        batch = runs[first : first + _RUNS_KEPT_TOGETHER]
+        outcomes |= search.simulator.outcomes(batch, of_event=True)
     for event, run in zip(events, runs, strict=True):
-        totals.add(search, event, [peak], [search.model.judge(run.disturbance, outcomes[run])])
+        totals.add(search, event, [(peak, search.model.judge(run.disturbance, outcomes[run]))])
         yield _fault_verdict(search, event, peak, outcomes[run])
 
 
@@ -164,7 +159,8 @@ def _fault_verdict(
 
 def _swings(search: StateSearch, names: Sequence[str]) -> Iterator[Swing]:
     """The swings at the highest load, of those events that this state has."""
-    events = {x.id: x for x in chain.from_iterable(search.contingencies.values()) if x.id in names}
+    every = chain.from_iterable(search.contingencies.values())
+    events = {event.id: event for event in every if event.id in names}
     for event in filter(None, map(events.get, names)):
         run = Run(event.simulated, event.leaf.clear_s, search.levels.loads[-1])
         yield swing(search.simulator.simulator, f"{event.id} {search.name}".strip(), run)

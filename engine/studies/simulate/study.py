@@ -24,15 +24,12 @@ _MOST_VALUES = 50_000_000
 
 
 def simulate(
-    context: Context,
-    given: NamedFault,
-    load: float,
-    at_s: float,
-    clear_s: float | None,
+    context: Context, given: NamedFault, load: float, at_s: float, clear_s: float | None
 ) -> Simulation:
     note_one_state(context)
     fault, criteria, event_s = resolve_fault(context, given)
-    bus, opens, clear_s = fault.bus, fault.opens, event_s if clear_s is None else clear_s
+    bus, opens = fault.bus, fault.opens
+    clear_s = event_s if clear_s is None else clear_s
     if bus is None and clear_s is not None:
         raise bad_input("--clear describes a fault, so it needs --fault-bus")
     if bus is not None and clear_s is None:
@@ -51,10 +48,14 @@ def simulate(
     if run.outcome.status == "failed":
         context.warn(f"The numerics failed after {run.time_s[-1]:.3g} s. {FAILURE_CAUSES}")
     after = run.outcome.post_fault
-    lost = [case.machine_index[name] for name in run.outcome.lost]
-    if lost:
+    if lost := [case.machine_index[name] for name in run.outcome.lost]:
         context.assume("A machine that is out of step is isolated, and then runs on with no load.")
-    speed_pu, vm_pu = 1 + run.wires["speed"].T, np.abs(run.voltage_pu).T
+    speed_pu, vm_pu = (1 + run.wires["speed"].T).round(9), np.abs(run.voltage_pu).T.round(7)
+    machines = {
+        name: MachineTrace(angle.round(6).tolist(), speed_pu[case.machine_index[name]].tolist())
+        for name, angle in run.angle_deg.items()
+    }
+    traces = zip(case.buses, vm_pu, strict=True)
     return Simulation(
         status=run.outcome.status,
         out_of_step=list(run.outcome.lost),
@@ -62,17 +63,8 @@ def simulate(
         low_voltage_s=after.low_s if after else None,
         lost_load_mw=after and fsum(shed_mw(case, point.flow, after.shed).values()),
         time_s=run.time_s.round(9).tolist(),
-        machines={
-            name: MachineTrace(
-                angle.round(6).tolist(), speed_pu[case.machine_index[name]].round(9).tolist()
-            )
-            for name, angle in run.angle_deg.items()
-        },
-        buses={
-            bus.number: BusTrace(trace.round(7).tolist())
-            for bus, trace in zip(case.buses, vm_pu, strict=True)
-            if not bus.internal
-        },
+        machines=machines,
+        buses={bus.number: BusTrace(trace.tolist()) for bus, trace in traces if not bus.internal},
         **separation.as_fields(),
         **context.result_fields(simulations=1),
     )
@@ -82,19 +74,15 @@ def _cleared_by_protection(
     context: Context, fault: Disturbance, bus: int, line: str | None
 ) -> tuple[Disturbance, float]:
     """Without --clear, a fault takes the times that the study's `clearing` gives, if it does."""
-    branch, timer = (
-        line and context.case.find_branch(line),
-        "open_conductor_s" if fault.conductors else "main_s",
-    )
-    if not (
-        has_entries(context) and timer in (protection := Protection(context)).given(bus, branch)
-    ):
+    branch = line and context.case.find_branch(line)
+    timer = "open_conductor_s" if fault.conductors else "main_s"
+    protection = Protection(context) if has_entries(context) else None
+    if not protection or timer not in protection.given(bus, branch):
         context.assume(f"No --clear was given, so the fault lasts {_CLEAR_S:g} s.")
         return fault, _CLEAR_S
     clear_s, far_s = protection.clearing(timer, bus, branch)
-    context.assume(
-        f"No --clear was given, so the fault is cleared after its {timer} of {clear_s:g} s."
-    )
+    cleared = f"is cleared after its {timer} of {clear_s:g} s"
+    context.assume(f"No --clear was given, so the fault {cleared}.")
     if far_s is None:
         return fault, clear_s
     if fault.line or fault.second:
@@ -112,9 +100,8 @@ def _separation(context: Context, simulator: Simulator, run: Run) -> Separation:
         return Separation()
     if fault.reclosing and run.clear_s + fault.reclosing.dead_s >= horizon_s:
         context.warn("The run ends before the line is reclosed.")
-        fault = fault._replace(
-            opens=() if fault.reclosing.single_phase else fault.opens, reclosing=None
-        )
+        opens = () if fault.reclosing.single_phase else fault.opens
+        fault = fault._replace(opens=opens, reclosing=None)
     separation = cut_off_at(simulator, run.load).by_clearing(fault)
     if words := separation.in_words():
         context.warn(f"The switching itself cuts off {words}, which the verdict does not count.")

@@ -10,13 +10,11 @@ from knowledge.facts.model import fact
 from knowledge.rules.model import Rule
 from sim.contingency.effect import Effect, Out
 
-Pair = tuple[Out, Out]
+_Chosen = dict[tuple[Out, Out], list[str]]
 _RANKED = 100  # any two of this many outages with most risk are put to the rules
 
 
-def chosen_pairs(
-    case: Case, rules: Sequence[Rule], by_risk: Mapping[Out, Effect]
-) -> dict[Pair, tuple[str, ...]]:
+def chosen_pairs(case: Case, rules: Sequence[Rule], by_risk: Mapping[Out, Effect]) -> _Chosen:
     """The pairs, with the rules that chose them. `by_risk` has the single outages in order."""
     rank = {element: k for k, element in enumerate(by_risk, 1)}
     holder = {name: element for element in by_risk for name in element}
@@ -37,10 +35,13 @@ def chosen_pairs(
         one, other = sorted(both)
         machines = sum(element[0] not in case.legs for element in both)
         given = fact(
-            "pair", machines=machines, parallel=not machines and buses[one] == buses[other],
-            shares_bus=bool(buses[one] & buses[other]), loading=loading,
+            "pair",
+            machines=machines,
+            parallel=not machines and buses[one] == buses[other],
+            shares_bus=bool(buses[one] & buses[other]),
+            loading=loading,
             rank=max(rank[one], rank[other]),
-        )  # fmt: skip
-        if made := reasoner.infer(given).of_kind("solve"):
-            chosen[one, other] = tuple(dict.fromkeys(r for piece in made for r in piece.rules))
+        )
+        if chosen_by := reasoner.infer(given).rules_for("solve"):
+            chosen[one, other] = chosen_by
     return dict(sorted(chosen.items()))

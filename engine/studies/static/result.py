@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from engine.results import Index, Result
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Condition:
     """The state of the grid. If it has no power flow, only the two severities are given."""
 
@@ -27,7 +27,7 @@ class OutageRisk(Condition):
     overload_risk: float
     lost_load_mw: float
     lost_generation_mw: float
-    rules: list[str]  # that chose a double outage
+    rules: list[str]  # the rules that chose it, if it is a double outage
 
 
 @dataclass(frozen=True)
