@@ -105,15 +105,11 @@ def _declared(fact: Fact, index: int) -> Any:
     return FACT_CLASSES[fact.kind](index_in_memory=index, **dict(fact.fields))
 
 
-def _useful(rules: list[Rule], decisions: set[str]) -> list[Rule]:
-    """The rules whose conclusions lead, directly or through other rules, to these decisions."""
-    wanted = set(decisions)
-    while True:
-        useful = [rule for rule in rules if any(made.kind in wanted for made in rule.then)]
-        premises = {pattern.kind for rule in useful for pattern in rule.when}
-        if premises <= wanted:
-            return useful
-        wanted |= premises
+def _useful(rules: list[Rule], kinds: set[str]) -> list[Rule]:
+    """The rules whose conclusions lead, directly or through other rules, to these kinds."""
+    useful = [rule for rule in rules if any(made.kind in kinds for made in rule.then)]
+    premises = {pattern.kind for rule in useful for pattern in rule.when}
+    return useful if premises <= kinds else _useful(rules, kinds | premises)
 
 
 def failures(

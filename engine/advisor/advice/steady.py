@@ -10,8 +10,7 @@ from engine.setup.context import Context
 from engine.setup.design_changes import not_in_force
 from knowledge.facts.model import Scalar
 
-_RUNS_PER_BRANCH = 250  # that a study of cascades has been seen to take
-_COMPOSITE = ("adequacy", "--level", "composite")
+_RUNS_PER_BRANCH = 250  # the runs that past studies of cascades have taken
 
 
 def steady_steps(context: Context) -> Iterator[PossibleStep]:
@@ -23,38 +22,36 @@ def steady_steps(context: Context) -> Iterator[PossibleStep]:
 
 
 def _static_step(context: Context, static: dict[str, Any] | None) -> PossibleStep:
-    if static:
-        summary = (
-            f"The static risk at load {static['load']:g} is {static['risk_class']}, and the outage "
-            f"of {static['worst']} leads it."
-        )
-        return _comparison(context, "static", summary, risk_class=static["risk_class"])
-    summary = "Rank the outages by their risk of low voltage and overload."
-    runs = len(context.case.legs)
-    return PossibleStep("run-study", summary, runs=runs, subject="static", command=("static",))
+    if not static:
+        summary = "Rank the outages by their risk of low voltage and overload."
+        return _run("static", summary, len(context.case.legs))
+    found = f"The static risk at load {static['load']:g} is {static['risk_class']}"
+    summary = f"{found}, and the outage of {static['worst']} leads it."
+    return _comparison(context, "static", summary, risk_class=static["risk_class"])
+
+
+def _run(study: str, summary: str, runs: int = 0) -> PossibleStep:
+    return PossibleStep("run-study", summary, runs=runs, subject=study, command=[study])
 
 
 def _adequacy_steps(context: Context, adequacy: dict[str, Any] | None) -> Iterator[PossibleStep]:
     if not adequacy:
-        summary = "Find how often the machines cannot meet the load."
-        yield PossibleStep("run-study", summary, subject="adequacy", command=("adequacy",))
+        yield _run("adequacy", "Find how often the machines cannot meet the load.")
         return
     if adequacy["level"] == "generation":
         summary = "Find how much the network adds to the loss of load."
-        yield PossibleStep("run-study", summary, subject="composite adequacy", command=_COMPOSITE)
+        command = ["adequacy", "--level", "composite"]
+        yield PossibleStep("run-study", summary, subject="composite adequacy", command=command)
     if (hours := adequacy["lole_h_per_year"]) is not None:
-        summary = (
-            f"Load is short for {hours:.3g} h a year, at the {adequacy['level']} level "
-            f"(load model: {adequacy['load_model']}, scaled by {adequacy['load']:g})."
-        )
-        yield _comparison(context, "adequacy", summary, lole_h_per_year=hours)
+        load = f"load model: {adequacy['load_model']}, scaled by {adequacy['load']:g}"
+        summary = f"Load is short for {hours:.3g} h a year, at the {adequacy['level']} level"
+        yield _comparison(context, "adequacy", f"{summary} ({load}).", lole_h_per_year=hours)
 
 
 def _cascade_steps(context: Context, found: dict[str, Any] | None) -> Iterator[PossibleStep]:
     if not found:
         summary = "Find how likely a line fault is to spread into a blackout."
-        runs = _RUNS_PER_BRANCH * len(context.case.legs)
-        yield PossibleStep("run-study", summary, runs=runs, subject="cascade", command=("cascade",))
+        yield _run("cascade", summary, _RUNS_PER_BRANCH * len(context.case.legs))
     elif relays := found["relays"]:
         first, share = next(iter(relays.items()))
         summary = (

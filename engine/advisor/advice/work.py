@@ -77,10 +77,10 @@ def carry_out(context: Context, searches: list[StateSearch], action: str) -> Non
             while state.search.step_at({screening.group for screening in _risky(state)}):
                 pass
             state.refine_distributions()
-    elif action in (last := {"check-rules": 0, "find-ccts": TOP_EVENTS}):
-        finish(context, searches, last[action])
+    elif action in ("check-rules", "find-ccts"):
+        finish(context, searches, TOP_EVENTS if action == "find-ccts" else 0)
     else:
-        known = ("assess-faults", "refine-load", *last)
+        known = ("assess-faults", "refine-load", "check-rules", "find-ccts")
         raise bad_input(f"--do: unknown action '{action}'{did_you_mean(action, known)}")
 
 

@@ -54,8 +54,7 @@ class RiskShares:
         return part_mwh / self.total_mwh if self.total_mwh else 0.0
 
     def losing(self, machines: Sequence[str]) -> float:
-        named = set(machines)
-        return self.of(lambda event, _: named & _machines_lost(event))
+        return self.of(lambda event, _: _machines_lost(event).intersection(machines))
 
     def touched_by(self, change: Change) -> float:
         detail = getattr(change, change.kind)
@@ -173,8 +172,6 @@ def _hotspots(shares: RiskShares) -> Iterator[dict[str, Scalar]]:
             for name, share in here[kind].most_common(1):
                 hotspot |= {kind: name, f"{kind}_share": share}
         machine = str(hotspot["machine"])
-        yield hotspot | {
-            "machine_share": shares.losing([machine]),
-            "machine_model": models.get((machine, Kind.MACHINE), "none"),
-            "exciter": models.get((machine, Kind.EXCITER), "none"),
-        }
+        hotspot["machine_share"] = shares.losing([machine])
+        hotspot["machine_model"] = models.get((machine, Kind.MACHINE), "none")
+        yield hotspot | {"exciter": models.get((machine, Kind.EXCITER), "none")}

@@ -105,14 +105,8 @@ def _variant(yardstick: _Yardstick, factor: Factor | None, found: Any, base: Any
     risk, base_risk = yardstick.risk(found), yardstick.risk(base)
     removed = base_risk.value - risk.value
     doubt = _ERRORS_APART * math.hypot(base_risk.std_error, risk.std_error)
-    return Variant(
-        name=name,
-        cost=cost,
-        indices={key: index for key, index in vars(found.indices).items() if index},
-        risk=risk,
-        risk_removed=removed,
-        removed_per_cost=removed / cost if cost else None,
-        raises_risk=-removed > doubt + _ROUNDING * base_risk.value,
-        simulations=found.work.simulations,
-        assumptions=added_assumptions(found, base),
-    )
+    indices = {key: index for key, index in vars(found.indices).items() if index}
+    per_cost = removed / cost if cost else None
+    raises_risk = -removed > doubt + _ROUNDING * base_risk.value
+    runs, assumptions = found.work.simulations, added_assumptions(found, base)
+    return Variant(name, cost, indices, risk, removed, per_cost, raises_risk, runs, assumptions)

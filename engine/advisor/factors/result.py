@@ -72,7 +72,7 @@ class FactorStudy(Result):
     reasons: dict[str, str]  # the reason of each rule that the result names
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Variant:
     """The grid as it is, or with one factor, as a steady-state study sees it."""
 

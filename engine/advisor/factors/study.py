@@ -136,10 +136,8 @@ def _more_cut_off(base: Design, design: Design) -> Iterator[str]:
     for what in ("generation", "load"):
         before, after = (getattr(d, f"cut_off_{what}_mwh_per_year") for d in (base, design))
         if after > before * (1 + _NOTABLE_GROWTH) + _ROUNDING:
-            yield (
-                f"Switching itself cuts off {after:,.3g} MWh of {what} a year, up from "
-                f"{before:,.3g}. That is not in the risk."
-            )
+            now = f"Switching itself cuts off {after:,.3g} MWh of {what} a year"
+            yield f"{now}, up from {before:,.3g}. That is not in the risk."
 
 
 def _clash(first: Candidate, second: Candidate) -> bool:

@@ -1,9 +1,8 @@
 """Assesses the grid with some factors, reusing as much of the base case as their category lets."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
 
 from cases.schema.study import Level
 from engine.advisor.designs import DesignTrials
@@ -12,7 +11,6 @@ from engine.advisor.factors.result import CctFunction, Design
 from engine.advisor.why.curves import in_case, known_ccts, risk_by_clearing
 from engine.consequences.methods import OUT_OF_STEP
 from engine.contingencies.catalogue import Contingency
-from engine.results import Result
 from engine.search.ranking import ranked_together
 from engine.search.states import StateSearch, open_searches
 from engine.setup.context import Context
@@ -26,10 +24,9 @@ _NO_WEIGHT = 1e-15
 _Events = Sequence[Contingency]
 
 
-@dataclass(frozen=True)
-class Trial(Result):
+@dataclass(frozen=True, kw_only=True)
+class Trial(Assessment):
     design: Design
-    stopped: str
 
 
 class Baseline:
@@ -51,7 +48,8 @@ class Baseline:
         self, chosen: Sequence[Candidate], with_ccts: bool = False, budget: int | None = None
     ) -> Trial:
         category = min(candidate.listing.category for candidate in chosen)
-        events, runs = self._events if with_ccts else [], 0 if category == _REWEIGHED else budget
+        events = self._events if with_ccts else []
+        runs = 0 if category == _REWEIGHED else budget
 
         def study(context: Context) -> Trial:
             if category == _REWEIGHED:
@@ -100,8 +98,7 @@ class Baseline:
             risk_by_clearing=by_clearing,
         )
         work = leading.context.work(design.simulations, found.work.reused)
-        common: dict[str, Any] = {"case": found.case, "assumptions": found.assumptions}
-        return Trial(design, found.stopped, work=work, **common)
+        return Trial(**vars(replace(found, work=work)), design=design)
 
     def _questions(
         self, search: StateSearch, events: _Events, in_design: dict[str, Contingency]

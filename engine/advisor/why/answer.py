@@ -16,11 +16,9 @@ def answer(shares: _Shares, levels: Sequence[LevelRisk]) -> Iterator[str]:
     """`shares` has the event in each operating state, from the one in which it risks most."""
     search, event = shares[0]
     contingency, leaf = event.contingency, event.contingency.leaf
-    yield (
-        f"It happens {contingency.per_year:.3g} times a year: "
-        f"{contingency.rate_per_year:.3g} faults, of which a share of {leaf.probability:.3g} clear "
-        f"this way, after {leaf.clear_s:g} s."
-    )
+    faults = f"{contingency.rate_per_year:.3g} faults, of which a share of {leaf.probability:.3g}"
+    cleared = f"clear this way, after {leaf.clear_s:g} s"
+    yield f"It happens {contingency.per_year:.3g} times a year: {faults} {cleared}."
     if leaf.spread:
         yield f"That is the mean of a {leaf.spread.law} distribution, all of which the risk weighs."
     if leaf.far_s is not None:
@@ -31,10 +29,8 @@ def answer(shares: _Shares, levels: Sequence[LevelRisk]) -> Iterator[str]:
     if leaf.mode:
         yield from _indices(shares)
     elif any(cut_off_mw := search.search.cut_off.mw(leaf.removes)):
-        yield (
-            f"Its switching cuts off {cut_off_mw[0]:,.0f} MW of generation and "
-            f"{cut_off_mw[1]:,.0f} MW of load, which is not in the risk."
-        )
+        cut_off = f"{cut_off_mw[0]:,.0f} MW of generation and {cut_off_mw[1]:,.0f} MW of load"
+        yield f"Its switching cuts off {cut_off}, which is not in the risk."
     yield from _how_known(event, levels)
 
 

@@ -26,11 +26,8 @@ class _Recorder(Reasoner):
         memory = [*facts, *(made.fact for made in inference.concluded)]
         for firing in inference.firings:
             rule = self.by_id[firing.rule]
-            patterns = [pattern for pattern in rule.when if not pattern.negated]
-            matched = [
-                _as_data(memory[k], [constraint.field for constraint in pattern.constraints])
-                for k, pattern in zip(firing.matched, patterns, strict=True)
-            ]
+            read = ([c.field for c in p.constraints] for p in rule.when if not p.negated)
+            matched = list(map(_as_data, (memory[k] for k in firing.matched), read))
             made = [_as_data(m.fact) for m in inference.concluded if m.rules[-1] == rule.id]
             self._steps.append(RuleFiring(rule.id, rule.reason, str(rule.origin), matched, made))
         return inference

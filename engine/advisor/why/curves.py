@@ -39,13 +39,11 @@ def risk_by_clearing(
     lost_mwh: dict[float, list[float]] = {clear_s: [] for clear_s in CLEARING_TIMES_S}
     for search in searches:
         fault, model = in_case(search, event.fault), search.model
-        levels = {
-            Run(fault, clear_s, load): level
-            for clear_s in CLEARING_TIMES_S
-            for level, load in enumerate(search.levels.loads)
-            if fault.bus in search.context.case.bus_index
-            and (clear_s > safe_s or search is not searches[0])
-        }
+        if fault.bus not in search.context.case.bus_index:
+            continue
+        times_s = [time_s for time_s in lost_mwh if time_s > safe_s or search is not searches[0]]
+        loads = list(enumerate(search.levels.loads))
+        levels = {Run(fault, time_s, load): level for time_s in times_s for level, load in loads}
         try:
             verdicts = search.search.judged(search.simulator.outcomes(levels))
         except BudgetSpent:

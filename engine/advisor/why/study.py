@@ -17,6 +17,9 @@ from engine.studies.assess.events import cct_points
 from engine.studies.assess.study import finish
 from knowledge.store.records import CctQuestion
 
+_States = Sequence[StateSearch]
+_Rankings = Sequence[Ranking]
+
 
 def explain(context: Context, event: str) -> Explanation:
     """An event of `assess` is read from the knowledge base, after a search if that is empty."""
@@ -48,11 +51,7 @@ def _decided_at_location(search: StateSearch, event: str) -> Ranking:
 
 
 def explanation(
-    context: Context,
-    searches: Sequence[StateSearch],
-    rankings: Sequence[Ranking],
-    shares: StateShares,
-    rank: int | None,
+    context: Context, searches: _States, rankings: _Rankings, shares: StateShares, rank: int | None
 ) -> Explanation:
     search, event = searches[shares[0][0]], shares[0][1]
     contingency, chain = event.contingency, chain_of(search.search, event)
@@ -100,7 +99,7 @@ def _path(event: EventRisk) -> str:
     return ",".join(filter(None, (leaf._replace(at="").path, event.contingency.ending)))
 
 
-def _tree(rankings: Sequence[Ranking], event: EventRisk) -> Iterator[TreeBranch]:
+def _tree(rankings: _Rankings, event: EventRisk) -> Iterator[TreeBranch]:
     """The leaves that follow from the same initiating fault as this event."""
 
     def initiating(other: EventRisk) -> tuple[object, ...]:
@@ -121,12 +120,7 @@ def _levels(search: StateSearch, event: EventRisk) -> Iterator[LevelRisk]:
     for level, verdict in zip(search.levels.solved, event.loss.verdicts, strict=True):
         modes_here = (mode for mode, by_load in modes if level.load in by_load)
         lost = {name for mode in modes_here for name in mode.out_of_step}
-        yield LevelRisk(
-            load=level.load,
-            state=search.name,
-            probability=level.probability,
-            verdict=verdict.status if verdict else "unassessed",
-            machines=sorted(lost, key=search.context.case.machine_index.__getitem__),
-            risk_mwh_per_year=event.risk_at(level.load),
-            rules=list(verdict.rules) if verdict else [],
-        )
+        machines = sorted(lost, key=search.context.case.machine_index.__getitem__)
+        status, rules = (verdict.status, list(verdict.rules)) if verdict else ("unassessed", [])
+        load, risk_mwh = level.load, event.risk_at(level.load)
+        yield LevelRisk(load, search.name, level.probability, status, machines, risk_mwh, rules)

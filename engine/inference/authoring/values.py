@@ -46,8 +46,7 @@ def is_concluded(pattern: Premise) -> bool:
 
 
 def described(pattern: Premise) -> str:
-    words = [f" '{word}'" for word in words_in(pattern)]
-    return pattern.kind + " or".join(words)
+    return pattern.kind + " or".join(f" '{word}'" for word in words_in(pattern))
 
 
 def words_in(pattern: Premise) -> list[str]:

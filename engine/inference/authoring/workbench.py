@@ -93,9 +93,8 @@ def _fact_entry(kind: str, fact_type: FactType) -> result.FactEntry:
 
 
 def _tested_rule(rule: Rule, wrong: list[result.RuleProblem]) -> result.TestedRule:
-    status = "passed" if rule.examples else "untested"
-    if wrong:
-        status = "failed"
+    verdict = "failed" if wrong else "passed"
+    status = verdict if rule.examples else "untested"
     fires = sum(example.fires for example in rule.examples)
     silent = len(rule.examples) - fires
     return result.TestedRule(rule.id, is_builtin(rule.origin), status, fires, silent, wrong)

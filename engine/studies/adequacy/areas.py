@@ -35,14 +35,15 @@ class _Help(NamedTuple):
 def compare_areas(
     context: Context, solver: Solver, system: System, joint: tuple[Estimate, Method]
 ) -> tuple[list[Assistance], list[result.AreaComparison]]:
+    if not system.own_first:  # the level is not `areas`
+        return [], []
     if len(mw := system.demand.mw) > 1:
         context.assume("The assistance tables and the comparison of methods are at peak load.")
         system = replace(system, demand=constant(mw[mw.sum(1).argmax()]))
         joint = solver.indices(system)
     shown, compared = [], []
     for column, taker in enumerate(system.areas, 1):
-        offers = (_help(solver, system, giver, taker) for giver in system.areas)
-        helps = list(filter(None, offers))
+        helps = list(filter(None, (_help(solver, system, giver, taker) for giver in system.areas)))
         shown += [each.shown for each in helps]
         compared.append(_comparison(context, solver, system, taker, helps, _risk(*joint, column)))
     if len(system.areas) > 2 or any(len(each.ties) > 1 for each in shown):
@@ -103,8 +104,7 @@ def _comparison(
         tables = [each.shown.method for each in helps]
         # More samples than a helper's table had would be wasted: its error is then the larger.
         most = min((table.states for table in tables if not table.bound), default=None)
-        teag = _risk(*solver.indices(helped, most))
-        teag = _with_table_errors(teag, isolated, tables, load_mw)
+        teag = _with_table_errors(_risk(*solver.indices(helped, most)), isolated, tables, load_mw)
         if teag.bound == Bound(0, 0) and not teag.lolp.std_error:
             sfeg = _at_load_bus(solver, helped)
     return result.AreaComparison(taker, isolated, by_array, by_unit, teag, joint, array, sfeg)

@@ -1,5 +1,6 @@
 """Turns estimates and capacity tables into the indices and rows of the result."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -40,10 +41,8 @@ def all_indices(
     timed = np.full(len(names), _has_frequency(context, load, networked))
     unsure = timed & loaded.any(0) & ((found.values[_FREQUENCY] < -1e-9) | ~loaded.all(0))
     if unsure.any():
-        context.assume(
-            f"No frequency is given for {listing(np.array(names)[unsure].tolist(), 5)}: its "
-            "estimate is below 0, or its load is at times 0."
-        )
+        cause = "its estimate is below 0, or its load is at times 0"
+        context.assume(f"No frequency is given for {listing(compress(names, unsure), 5)}: {cause}.")
 
     def at(column: int) -> dict[str, Any]:
         frequency = index(found, _FREQUENCY, column, load.year_h / HOURS_A_YEAR)

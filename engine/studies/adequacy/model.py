@@ -90,17 +90,16 @@ def _lines(context: Context, networked: bool) -> Lines:
             "Ratings are MW limits, units run anywhere from 0 to their capacity, and there are no "
             "losses, taps, phase shifts or voltage limits."
         )
-    ends = [branch.ends for branch in branches]
+    start, end = _bus_indices(case, [branch.ends for branch in branches])
     x_pu = np.array([branch.z_pu.imag or TIE_X_PU for branch in branches])
     most_mw = np.array([branch.rating_mva or np.inf for branch in branches])
     owner = np.array([owners[branch.name] for branch in branches], np.int64)
-    return Lines(*_indices(case, ends), x_pu, -most_mw, most_mw, np.full(len(ends), steered), owner)
+    return Lines(start, end, x_pu, -most_mw, most_mw, np.full(len(branches), steered), owner)
 
 
-def _indices(case: Case, ends: list[tuple[int, int]]) -> tuple[Ints, Ints]:
+def _bus_indices(case: Case, ends: list[tuple[int, int]]) -> list[Ints]:
     """The index of each line's first bus, and that of its second."""
-    start, end = (np.array([case.bus_index[pair[k]] for pair in ends], np.int64) for k in (0, 1))
-    return start, end
+    return [np.array([case.bus_index[pair[k]] for pair in ends], np.int64) for k in (0, 1)]
 
 
 def _with_links(context: Context, lines: Lines, links: list[SteeredLink], owners: int) -> Lines:
@@ -110,7 +109,7 @@ def _with_links(context: Context, lines: Lines, links: list[SteeredLink], owners
         "A DC line or series device never fails, and can carry up to its schedule in either "
         f"direction: {listing(named)}."
     )
-    start, end = _indices(context.case, [(link.from_bus, link.to_bus) for link in links])
+    start, end = _bus_indices(context.case, [(link.from_bus, link.to_bus) for link in links])
     most_mw, x_pu = np.array([link.most_mw for link in links]), np.full(len(links), _LINK_X_PU)
     owner = owners + np.arange(len(links), dtype=np.int64)
     added = Lines(start, end, x_pu, -most_mw, most_mw, np.full(len(links), True), owner)
@@ -135,9 +134,9 @@ def _with_ties(context: Context, system: System) -> System:
 
 
 def _ways(context: Context, areas: list[int]) -> set[tuple[int, int]]:
-    study, source = context.inputs.study, "as the study says"
-    if (given := context.given.adequacy.assistance) is None:
-        given, source = published_assistance(study.case), "as published"
+    given, source = context.given.adequacy.assistance, "as the study says"
+    if given is None:
+        given, source = published_assistance(context.inputs.study.case), "as published"
     if given is None:
         context.assume("Every area assists its neighbours (adequacy.assistance).")
         return {(a, b) for a in areas for b in areas}

@@ -61,8 +61,7 @@ class Solver:
         found = Estimate(values, errors, int(states), int(programmes))
         method = replace(method, states=found.states, linear_programmes=found.programmes)
         if isinstance(how, StateSampling):
-            reached = (found.variation or np.inf) <= how.variation
-            stopped_by = "variation" if reached else "samples"
+            stopped_by = "variation" if (found.variation or np.inf) <= how.variation else "samples"
             method = replace(method, variation=found.variation, stopped_by=stopped_by)
         return found, method
 

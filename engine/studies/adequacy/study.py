@@ -24,8 +24,8 @@ class AdequacyScope:
     load: float = 1.0
     peak: bool = False
     daily_peak: bool = False
-    depth: int | None = None  # enumerate to this, whatever the rules say
-    sample: bool = False  # or sample
+    depth: int | None = None  # enumerate to this depth, whatever the rules say
+    sample: bool = False  # sample, whatever the rules say
 
 
 def assess_adequacy(context: Context, scope: AdequacyScope) -> Adequacy:
@@ -44,12 +44,10 @@ def assess_adequacy(context: Context, scope: AdequacyScope) -> Adequacy:
             method = Method("convolution", [], ["Without a network, the table is exact."])
         _note_method(context, scope, method)
         indices, areas, buses = all_indices(context, system, load, found, networked)
-        joint = found, method
-        ties = compare_areas(context, solver, system, joint) if system.own_first else ([], [])
+        assistance, comparison = compare_areas(context, solver, system, (found, method))
         if lole := indices.lole_h_per_year:
             asked = {"level": scope.level, "load": scope.load, "load_model": load.name}
             cache.keep_headline("adequacy", asked | {"lole_h_per_year": lole.value})
-    assistance, comparison = ties
     edns_mw = indices.edns_mw.value
     return Adequacy(
         level=scope.level,

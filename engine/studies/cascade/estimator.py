@@ -64,16 +64,17 @@ class Estimator:
         """Samples until the indices are precise at both ends of the range of probabilities."""
         if sampler.is_exact:
             return "exact"
-        goal = SamplingGoal(self._settings.variation, self._settings.most_samples)
+        settings = self._settings  # a default is listed once it is read, so read only what is used
         if not sampler.samples:
             self._show(stage, 0)
-            sampler.sample(self._samples or min(self._settings.least_samples, goal.most))
+            sampler.sample(self._samples or min(settings.least_samples, settings.most_samples))
         if self._samples:
             return "samples"
+        goal = SamplingGoal(settings.variation, settings.most_samples)
 
         def batches() -> Iterator[tuple[int, float]]:
             while True:
-                paths, share = sampler.weighted(), self._settings.blackout_share
+                paths, share = sampler.weighted(), settings.blackout_share
                 yield sampler.samples, max(_variation(CascadeTotals(paths, p, share)) for p in ends)
                 sampler.sample(min(round(_GROWTH * sampler.samples), goal.most - sampler.samples))
 

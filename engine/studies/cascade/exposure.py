@@ -18,15 +18,13 @@ class Exposure:
         joined: nx.Graph = nx.Graph(b.ends for b in case.branches if b.kind == "switch")
         self._node = {bus: min(node) for node in nx.connected_components(joined) for bus in node}
         self._at: dict[int, list[str]] = defaultdict(list)
-        for branch in case.branches:
-            for bus in branch.ends if branch.kind != "switch" else ():
-                self._at[self._node.get(bus, bus)].append(self.element(branch.name))
-        for machine in case.machines:
-            for bus in self._yard(machine.bus):
-                self._at[self._node.get(bus, bus)].append(machine.feeder)
+        branches = [branch for branch in case.branches if branch.kind != "switch"]
+        self.relays = list(dict.fromkeys(self.element(branch.name) for branch in branches))
+        ends = [(bus, self.element(branch.name)) for branch in branches for bus in branch.ends]
+        ends += [(bus, m.feeder) for m in case.machines for bus in self._yard(m.bus)]
+        for bus, element in ends:
+            self._at[self._node.get(bus, bus)].append(element)
         self.exposed_by = cache(self._exposed_by)
-        branches = (branch.name for branch in case.branches if branch.kind != "switch")
-        self.relays = list(dict.fromkeys(map(self.element, branches)))  # one for each whole branch
 
     def element(self, branch: str) -> str:
         return self._lines.get(branch, branch)

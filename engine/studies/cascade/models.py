@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -36,12 +35,8 @@ class _Sequence(NamedTuple):
         """The fields that tell it from other sequences with the same clearing times."""
         return (self.bus, self.trips, self.line) if self.line else (self.bus, self.trips)
 
-    def cleared_at(self, clear_s: float) -> "_Sequence":
-        return self._replace(clearing=Clearing(clear_s, self.clearing.far_s))
 
-
-@dataclass(frozen=True)
-class StaticModel:
+class StaticModel(NamedTuple):
     """A power flow of what is left, in which islands share their load or shed it."""
 
     context: Context
@@ -111,7 +106,8 @@ class DynamicModel:
                 first[Suspect(name, run.clearing.clear_s, self._static.load)] = run
 
         def rerun(finer: Simulator, asked: Sequence[tuple[Suspect, float]]) -> list[Outcome]:
-            return self._simulate(finer, [first[run].cleared_at(clear_s) for run, clear_s in asked])
+            times = ((first[run], Clearing(s, first[run].clearing.far_s)) for run, s in asked)
+            return self._simulate(finer, [run._replace(clearing=moved) for run, moved in times])
 
         self._checker.check_rest([self._static.load] if self.runs.used else [])
         self._checker.check(first, rerun)

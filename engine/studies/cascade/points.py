@@ -88,28 +88,20 @@ class CascadeState:
         return Protection(self.context)
 
     def point(self, level: Level) -> Point | UnservedLevel:
-        context, load = self.context, level.scale
+        context, load, dynamic = self.context, level.scale, None
         try:
             flow = cached_power_flow(context.flows, context.case, load, context.settings.q_limits)
             load_mw = float(flow.consumer_mva.real.sum())
             trip_loading = context.settings.cascade.trip_loading
             static = StaticModel(context, self.exposure, self.analysis, load, load_mw, trip_loading)
-            if reason := self._shortage(flow) or _intact_violation(static):
+            if reason := _why_unserved(static, flow):
                 return UnservedLevel(self.name, load, level.probability, reason)
-            dynamic = None
             if self._simulator:
                 operating_point(context, self._simulator, load)
                 dynamic = DynamicModel(static, self._simulator, self._runs, self._show)
         except ComputationError as error:
             return UnservedLevel(self.name, load, level.probability, str(error))
         return Point(self, level, static, dynamic)
-
-    def _shortage(self, flow: PowerFlow) -> str:
-        most_mw = sum(machine.most_mw for machine in self.context.case.machines)
-        needed_mw = float(flow.output_mva.real.sum())
-        if needed_mw <= most_mw * (1 + _ROUNDING):
-            return ""
-        return f"it needs {needed_mw:,.0f} MW with losses, and the machines have {most_mw:,.0f}"
 
     def _chosen_lines(self, given: Sequence[str]) -> list[str]:
         case = self.context.case
@@ -134,7 +126,10 @@ class CascadeState:
             assume("No initial line has an outage rate, so each is taken to fault once a year.")
 
 
-def _intact_violation(static: StaticModel) -> str:
+def _why_unserved(static: StaticModel, flow: PowerFlow) -> str:
+    most_mw = sum(machine.most_mw for machine in static.context.case.machines)
+    if (needed_mw := flow.output_mva.real.sum()) > most_mw * (1 + _ROUNDING):
+        return f"it needs {needed_mw:,.0f} MW with losses, and the machines have {most_mw:,.0f}"
     (intact,) = static.solve([INTACT])
     if not intact.overloaded:
         return "" if intact.status == "solved" else "it has no power flow"

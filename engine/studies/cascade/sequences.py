@@ -15,12 +15,12 @@ from engine.studies.cascade.tree import CascadePath, Settled
 def likeliest_paths(totals: CascadeTotals, points: list[Point], most: int) -> list[BlackoutPath]:
     """Each set of failures is listed once, at the load and line end where it is most frequent."""
     per_year = totals.probability * totals.weighted.per_year * totals.is_blackout
-    told: dict[tuple[str, frozenset[str]], BlackoutPath] = {}
+    listed: dict[tuple[str, frozenset[str]], BlackoutPath] = {}
     for k in np.argsort(-per_year, kind="stable")[: np.count_nonzero(per_year)]:
         path = totals.weighted.paths[k]
         point, key = points[path.fault.point], (path.fault.line, path.failed)
-        if key not in told and len(told) < most:
-            told[key] = BlackoutPath(
+        if key not in listed and len(listed) < most:
+            listed[key] = BlackoutPath(
                 line=path.fault.line,
                 state=point.grid.name,
                 load=point.level.scale,
@@ -30,7 +30,7 @@ def likeliest_paths(totals: CascadeTotals, points: list[Point], most: int) -> li
                 failures=[name for name in path.exposed if name in path.failed],
                 steps=list(_steps(point.grid.context.case, path, totals.probabilities)),
             )
-    return list(told.values())
+    return list(listed.values())
 
 
 def _steps(case: Case, path: CascadePath, probabilities: Mapping[str, float]) -> Iterator[str]:

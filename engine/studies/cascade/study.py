@@ -70,11 +70,9 @@ class _CascadeStudy:
         for state in _states(context, scope.loads):
             grid = CascadeState(state, lines, dynamic, stack, self._show)
             self._grids.append(grid)
-            for found in map(grid.point, state.levels):
-                if isinstance(found, Point):
-                    self._points.append(found)
-                else:
-                    self._unserved.append(found)
+            found = list(map(grid.point, state.levels))
+            self._points += [point for point in found if isinstance(point, Point)]
+            self._unserved += [level for level in found if isinstance(level, UnservedLevel)]
         self._judge = Judge(context.rules, self._grids, self._points)
 
     def result(self) -> CascadeRisk:
@@ -134,5 +132,6 @@ class _CascadeStudy:
         return made, sum(one.reused for one in flows) + sum(one.reused for one in runs)
 
     def _show(self, stage: str = "", done: float | None = None) -> None:
-        self._stage, self._done = stage or self._stage, self._done if done is None else done
+        self._stage = stage or self._stage
+        self._done = self._done if done is None else done
         self._context.options.progress.show(self._stage, self._done, f"{self._work()[0]:,} solved")

@@ -20,7 +20,7 @@ class InitiatingEvent(NamedTuple):
     load_mw: float  # the whole load at that point
     line: str
     bus: int | None  # the faulted end; None in the static model
-    per_year: float  # such faults, at this operating point
+    per_year: float  # the rate of such faults at this operating point
     clearing: Clearing | None = None  # None in the static model
 
 
@@ -30,9 +30,9 @@ class Settled(NamedTuple):
     status: str  # solved, collapsed, or failed if the simulator's numerics did
     lost_mw: float
     overloaded: tuple[str, float] | None = None  # the branch that trips next, and its loading
-    collapsed: tuple[int, ...] = ()  # buses that lost their load for want of voltage
-    out_of_step: tuple[str, ...] = ()  # machines, since the start
-    off: tuple[str, ...] = ()  # as feeders: all the machines that the simulator has disconnected
+    collapsed: tuple[int, ...] = ()  # buses whose load was shed to reach a solution
+    out_of_step: tuple[str, ...] = ()  # the machines lost since the fault
+    off: tuple[str, ...] = ()  # the feeders of all the machines that the simulator has disconnected
 
 
 class CascadeStage(NamedTuple):
@@ -68,7 +68,7 @@ class CascadeTree(NamedTuple):
     def follow(self, starts: Sequence[_Start]) -> list[CascadePath]:
         """Follows the path from each start, a stage at a time in batches."""
         walks = [self._walk(fault, failing) for fault, failing in starts]
-        asking, paths = {k: next(walk) for k, walk in enumerate(walks)}, dict[int, CascadePath]()
+        asking, paths = dict(enumerate(map(next, walks))), {}
         left = [1.0] * len(walks)  # a path that goes on is taken to be half way
         while asking:
             by_point = defaultdict(list)  # each operating point settles its questions together

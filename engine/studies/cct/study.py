@@ -23,6 +23,7 @@ from knowledge.store.records import Cct, CctQuestion
 METHODS = ("simulation", "omib")
 _MOST_CUT_OFF_NAMED = 5
 _Ccts = dict[CctQuestion, Cct]
+_CutOff = dict[CctQuestion, Separation]
 _Faults = list[Disturbance]
 
 
@@ -118,9 +119,7 @@ def _note_trips(context: Context, runs: CachedSimulator, faults: _Faults) -> Non
             )
 
 
-def _separations(
-    context: Context, runs: CachedSimulator, questions: Sequence[CctQuestion]
-) -> dict[CctQuestion, Separation]:
+def _separations(context: Context, runs: CachedSimulator, questions: list[CctQuestion]) -> _CutOff:
     """Finds what clearing cuts off, and warns of it, because a CCT does not count that loss."""
     by_load = {load: cut_off_at(runs.simulator, load) for load in {q.load for q in questions}}
     found = {q: by_load[q.load].by_clearing(q.disturbance) for q in questions}

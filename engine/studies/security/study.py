@@ -59,10 +59,8 @@ def assess_security(context: Context, scope: SecurityScope) -> SecurityStudy:
     checks = merged_checks(checks)
     note_checks(context, checks, checks or None)
     if failed := totals.unassessed_per_year:
-        context.warn(
-            f"The numerics failed in faults that happen {failed:.3g} times a year: "
-            f"{listing(totals.failed, 3)}."
-        )
+        faults = f"faults that happen {failed:.3g} times a year"
+        context.warn(f"The numerics failed in {faults}: {listing(totals.failed, 3)}.")
     unsolved = 1 - fsum(level.probability for state in states for level in state.levels.solved)
     if unsolved > _ROUNDING and not scope.deterministic:
         per_year = fsum(event.per_year for event in totals.events.values())

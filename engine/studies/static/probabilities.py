@@ -9,6 +9,7 @@ import numpy as np
 from engine.contingencies.rates import HOURS_A_YEAR
 from engine.evaluation.sampling import SamplingGoal, sample_until
 from engine.results import Index
+from engine.studies.static.result import SamplingSummary, StaticIndices
 from sim.admittance import Array
 from sim.contingency.effect import Out
 
@@ -24,7 +25,7 @@ class SampledOutages:
     counts: Array  # by outage
     samples: int = 0
     variation: float | None = None
-    converged: bool = False
+    stopped: str = ""  # variation or cap
 
     def share(self, outage: int) -> Index:
         """An outage's share of the draws, and a standard error that counts at least one draw."""
@@ -37,6 +38,10 @@ class SampledOutages:
         mean = float(self.counts @ values) / self.samples
         variance = max(float(self.counts @ values**2) / self.samples - mean**2, 0.0)
         return Index(mean, math.sqrt(variance / self.samples))
+
+    def summary(self, values: Array) -> SamplingSummary:
+        indices = StaticIndices(*map(self.mean, values))
+        return SamplingSummary(indices, self.samples, self.variation, self.stopped)
 
 
 class Window:
@@ -74,7 +79,7 @@ class Window:
                 is_trusted = drawn.counts[weights > 0].sum() >= _LEAST_HITS
                 yield drawn.samples, drawn.variation if is_trusted else None
 
-        drawn.converged = sample_until(goal, batches())
+        drawn.stopped = "variation" if sample_until(goal, batches()) else "cap"
         return drawn
 
     def _code(self, outage: Outage) -> int:

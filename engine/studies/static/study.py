@@ -15,7 +15,6 @@ from engine.evaluation.sampling import SamplingGoal
 from engine.operating.states import note_one_state
 from engine.results import Index
 from engine.setup.context import Context
-from engine.studies.static import result
 from engine.studies.static.classes import classify
 from engine.studies.static.pairs import chosen_pairs
 from engine.studies.static.probabilities import Outage, SampledOutages, Window
@@ -103,7 +102,7 @@ class _StaticStudy:
             unassessed_probability=max(self._window.any_outage - fsum(self._probabilities), 0.0),
             intact=_condition(intact, self._values([intact])[:, 0]),
             contingencies=rows,
-            sampling=_sampling(draws, values) if draws else None,
+            sampling=draws.summary(values) if draws else None,
             risk_by_load=curve,
             classes=classes,
             **context.result_fields(self._analysis.solved, self._analysis.reused),
@@ -203,9 +202,3 @@ def _condition(effect: Effect, values: Array) -> Condition:
     name, loading = stress.most_loaded[0] if stress and stress.most_loaded else (None, None)
     vm_pu, bus = (stress.lowest_vm_pu, stress.lowest_bus) if stress else (None, None)
     return Condition(float(values[0]), float(values[1]), vm_pu, bus, loading, name)
-
-
-def _sampling(draws: SampledOutages, values: Array) -> result.SamplingSummary:
-    indices = StaticIndices(*map(draws.mean, values))
-    stopped = "variation" if draws.converged else "cap"
-    return result.SamplingSummary(indices, draws.samples, draws.variation, stopped)
