@@ -5,8 +5,9 @@ import math
 from importlib import import_module
 from pathlib import Path
 
-from sim.models.declaration import Kind, Model, Parameter
+from sim.models.declaration import Kind, Model
 from sim.models.library import find_model, model_names
+from sim.models.parameter import Parameter
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by make_models.py from sim/models/library. -->"

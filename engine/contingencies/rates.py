@@ -15,7 +15,7 @@ from engine.setup.context import Context
 
 HOURS_A_YEAR = 8760
 _KM_PER_UNIT = {"km": 1.0, "mi": 1.609344}
-_BUNDLED_UNUSED = "The bundled outage table gives no fault rates, unless the study names it."
+_BUNDLED_UNUSED = "The outage table that comes with this case is not used for fault rates."
 _NO_LENGTH = "Lines with no real base kV count as of zero length in their fault rates."
 _ByVoltage = TypeVar("_ByVoltage", bound=FromVoltage)
 

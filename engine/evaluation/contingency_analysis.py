@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from cases.problems import counted
+from cases.problems import counted, listing
 from engine.evaluation.cache import Answers, ResultCache
 from engine.operating.levels import note_flow
 from engine.setup.context import Context
@@ -66,6 +66,9 @@ class ContingencyAnalysis:
 def note_steady_state(context: Context) -> None:
     """Says how outages treat the case's ratings and devices."""
     case, context.audit.reads_ratings = context.case, True
+    if unrated := list(dict.fromkeys(b.name for b in case.branches if not b.rating_mva)):
+        count = counted(len(unrated), "branch", "branches")
+        context.assume(f"With no rating, {count} cannot be overloaded: {listing(unrated, 5)}.")
     if by_current := {b.name for b in case.branches if b.rates_current and b.rating_mva}:
         context.assume(
             f"The file rates {counted(len(by_current), 'branch', 'branches')} by current (XFRRAT, "

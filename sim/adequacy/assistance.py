@@ -10,7 +10,7 @@ from sim.adequacy.capacity import convolve, merged, shortage
 from sim.adequacy.curtailment import curtail
 from sim.adequacy.estimate import over_batches
 from sim.adequacy.programme import most_export
-from sim.adequacy.system import Component, Floats, Ints, Lines, States, System, conditions
+from sim.adequacy.system import Component, Floats, Ints, Lines, StateBatch, System, conditions
 from sim.pool.base import Pool
 
 _DECIMALS = 5  # coarser than HiGHS's rounding
@@ -58,7 +58,7 @@ def probability_array(
     return float(lolp), float(edns_mw)
 
 
-def _arrivals(at: Ints, area: System, states: States) -> Floats:
+def _arrivals(at: Ints, area: System, states: StateBatch) -> Floats:
     # Identical units make many states equal, and likely states recur, so each is solved once.
     every = conditions(area, states)
     _, first, same = np.unique(np.hstack(every), axis=0, return_index=True, return_inverse=True)
@@ -69,7 +69,7 @@ def _arrivals(at: Ints, area: System, states: States) -> Floats:
     return np.stack([(served_mw + export_mw)[same], export_mw[same], states.weight])
 
 
-def arrivals(pool: Pool, area: System, at: Ints, batches: Iterable[States]) -> Floats:
+def arrivals(pool: Pool, area: System, at: Ints, batches: Iterable[StateBatch]) -> Floats:
     """By state: the MW that reach these buses (SFEG), the MW to export (EAG), and a weight."""
     found = np.hstack(list(over_batches(pool, partial(_arrivals, at), area, batches)))
     found[:2] = found[:2].round(_DECIMALS)

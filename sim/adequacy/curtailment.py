@@ -11,7 +11,7 @@ from sim.adequacy.system import (
     Conditions,
     Floats,
     Lines,
-    States,
+    StateBatch,
     System,
     conditions,
     net_rates,
@@ -60,7 +60,7 @@ def controlled(system: System) -> Floats:
     return np.eye(1, places)[0] if system.own_first else np.ones(places)
 
 
-def evaluate(system: System, states: States) -> Sums:
+def evaluate(system: System, states: StateBatch) -> Sums:
     given = conditions(system, states)
     shed_mw, solved = curtail(system, given)
     rates = net_rates(system, states)[:, None]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.adequacy.system import States, System
+from sim.adequacy.system import StateBatch, System
 
 
 class Depth(NamedTuple):
@@ -30,7 +30,7 @@ def depths(system: System) -> list[Depth]:
     return [Depth(k, float(states[k]), float(deeper[k])) for k in range(len(counts))]
 
 
-def enumerated(system: System, depth: int, rows: int) -> Iterator[States]:
+def enumerated(system: System, depth: int, rows: int) -> Iterator[StateBatch]:
     components, levels = system.components, range(len(system.demand.mw))
     failing = [k for k, each in enumerate(components) if len(each.mw) > 1]
     every = (
@@ -46,4 +46,4 @@ def enumerated(system: System, depth: int, rows: int) -> Iterator[States]:
             of[row, list(out)] = which
         level = np.array([level for _, _, level in batch])
         chance = math.prod(each.probability[of[:, k]] for k, each in enumerate(components))
-        yield States(of, level, system.demand.probability[level] * chance)
+        yield StateBatch(of, level, system.demand.probability[level] * chance)

@@ -11,7 +11,7 @@ from sim.adequacy.capacity import convolve, generation_indices
 from sim.adequacy.curtailment import Sums, controlled, evaluate
 from sim.adequacy.enumeration import depths, enumerated
 from sim.adequacy.sampling import Sampler
-from sim.adequacy.system import Floats, States, System
+from sim.adequacy.system import Floats, StateBatch, System
 from sim.pool.base import Pool, Shared
 
 Answer = TypeVar("Answer")
@@ -48,15 +48,15 @@ def _itself(system: System) -> System:
     return system
 
 
-def _working_bytes(system: System, states: States) -> int:
+def _working_bytes(system: System, states: StateBatch) -> int:
     return _BYTES_A_BUS * len(system.area) * len(states.level)
 
 
 def over_batches(
     pool: Pool,
-    function: Callable[[System, States], Answer],
+    function: Callable[[System, StateBatch], Answer],
     system: System,
-    batches: Iterable[States],
+    batches: Iterable[StateBatch],
 ) -> Generator[Answer, None, None]:
     shared = Shared(f"adequacy {system.fingerprint()}", _itself, (system,), built=system)
     return pool.map(function, ((shared, batch) for batch in batches), _working_bytes)

@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 from scipy.special import logsumexp, rel_entr
 
-from sim.adequacy.system import Flags, Floats, Ints, States, System
+from sim.adequacy.system import Flags, Floats, Ints, StateBatch, System
 
 _BRANCHES_OUT = 1.5  # the mean number of branches out, in the draws that favour branch outages
 _RAREST = 1e-10  # a tilted distribution is not used if its draws usually weigh less than this
@@ -34,7 +34,7 @@ class Sampler:
             self._supply += [law for law in tilts if _matters(law, self._supply[0])]
             self._network.append(_weakened(self._network[0]))
 
-    def batches(self, seed: int, rows: int, most: int) -> Iterator[States]:
+    def batches(self, seed: int, rows: int, most: int) -> Iterator[StateBatch]:
         """Yields batches of states. Each is seeded separately, so it is the same on any pool."""
         for number in count():
             if (size := min(rows, most - number * rows)) <= 0:
@@ -43,7 +43,7 @@ class Sampler:
             supply, weight = _draw(self._supply, generator, size)
             network, other_weight = _draw(self._network, generator, size)
             of = np.hstack([supply[:, : self._units], network])
-            yield States(of, supply[:, -1], weight * other_weight)
+            yield StateBatch(of, supply[:, -1], weight * other_weight)
 
 
 def _draw(laws: list[Law], generator: np.random.Generator, rows: int) -> tuple[Ints, Floats]:

@@ -117,7 +117,7 @@ class System:
         return digest.hexdigest()
 
 
-class States(NamedTuple):
+class StateBatch(NamedTuple):
     """A batch. Each row is the state of every component, and a load level."""
 
     of: Ints  # [row, component]
@@ -134,7 +134,7 @@ class Conditions(NamedTuple):
         return Conditions._make(column[rows] for column in self)
 
 
-def conditions(system: System, states: States) -> Conditions:
+def conditions(system: System, states: StateBatch) -> Conditions:
     capacity_mw = np.zeros((len(states.level), len(system.area)))
     for k, (unit, bus) in enumerate(zip(system.units, system.unit_bus, strict=True)):
         capacity_mw[:, bus] += unit.mw[states.of[:, k]]
@@ -144,7 +144,7 @@ def conditions(system: System, states: States) -> Conditions:
     return Conditions(capacity_mw, closed[:, system.lines.owner], system.demand.mw[states.level])
 
 
-def net_rates(system: System, states: States) -> Floats:
+def net_rates(system: System, states: StateBatch) -> Floats:
     rates = system.demand.net_per_year[states.level]
     for k, each in enumerate(system.components):
         rates = rates + each.net_per_year[states.of[:, k]]

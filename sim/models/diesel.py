@@ -3,7 +3,8 @@
 import numpy as np
 
 from sim.models.blocks import DELAY_STATES, delay, integrator, lag, lead_lag, second_order
-from sim.models.declaration import Parameter, Parameters, States, Value, Wires, lag_time, limits
+from sim.models.declaration import Parameters, States, Value, Wires
+from sim.models.parameter import Parameter, lag_time, limits
 
 PARAMETERS = (
     lag_time("t1_s", "T1", "control box: first lag", 25),

@@ -14,7 +14,8 @@ from sim.models.blocks import (
     quadratic_saturation,
     washout,
 )
-from sim.models.declaration import Parameter, Parameters, States, Value, Wires, lag_time, limits
+from sim.models.declaration import Parameters, States, Value, Wires
+from sim.models.parameter import Parameter, lag_time, limits
 
 _HIGH_VT_PU, _FAULT_CURRENT_PU = 1.3, 10.0
 

@@ -4,16 +4,8 @@ import numpy as np
 
 from sim.admittance import Array
 from sim.models.blocks import deadband, lag, limited, proportional_integral, rate_limited_lag
-from sim.models.declaration import (
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    flag,
-    lag_time,
-    limits,
-)
+from sim.models.declaration import Parameters, States, Value, Wires
+from sim.models.parameter import Parameter, flag, lag_time, limits
 
 REMOTE = Parameter("remote", "BUSR", "the bus whose voltage is controlled", refers_to="bus")
 MODES = (

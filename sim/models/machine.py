@@ -9,7 +9,8 @@ import numpy as np
 
 from sim.admittance import Array
 from sim.models.blocks import inverse, magnitude
-from sim.models.declaration import Parameter, Parameters, States, Value, Wires
+from sim.models.declaration import Parameters, States, Value, Wires
+from sim.models.parameter import Parameter
 from sim.models.signals import cos_sin
 
 MOTION_STATES = ("angle", "speed")  # every other state of a machine is a flux

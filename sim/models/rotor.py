@@ -6,16 +6,7 @@ from functools import partial
 import numpy as np
 
 from sim.models.blocks import inverse, magnitude, quadratic_saturation
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    lag_time,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.machine import (
     DAMPING,
     INERTIA,
@@ -26,6 +17,7 @@ from sim.models.machine import (
     swing,
     to_axes,
 )
+from sim.models.parameter import Parameter, lag_time
 
 # Takes the subtransient fluxes and E'q. Returns what saturation adds to the d- and q-axis
 # magnetising currents, as multiples of those fluxes, and what else it adds to the field current.

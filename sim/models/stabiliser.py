@@ -4,7 +4,8 @@ import numpy as np
 
 from sim.admittance import Array
 from sim.models.blocks import MEASURING_LAG_S, bus_frequency, lag, lead_lag, magnitude, washout
-from sim.models.declaration import Parameter, Parameters, State, States, Value, Wires, lag_time
+from sim.models.declaration import Parameters, State, States, Value, Wires
+from sim.models.parameter import Parameter, lag_time
 
 _INPUTS = (
     "input: 1 speed, 2 bus frequency, 3 electrical power, 4 accelerating power, 5 bus voltage, "

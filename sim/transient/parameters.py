@@ -8,7 +8,8 @@ from cases.network import ModelRecord
 from cases.problems import Note, Problem, listing
 from cases.readers.psse.fields import to_number
 from sim.admittance import Array
-from sim.models.declaration import SHORTEST_LAG_S, Model, Parameter, Parameters
+from sim.models.declaration import SHORTEST_LAG_S, Model, Parameters
+from sim.models.parameter import Parameter
 
 
 def read_parameters(

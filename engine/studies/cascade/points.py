@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import NamedTuple
 
-from cases.problems import ComputationError, bad_input, counted, listing
+from cases.problems import ComputationError, bad_input, listing
 from cases.schema.study import Level
 from engine.consequences.criteria import security_criteria
 from engine.contingencies.catalogue import note_fault_types
@@ -115,9 +115,6 @@ class CascadeState:
 
     def _note_data(self) -> None:
         case, assume = self.context.case, self.context.assume
-        if unrated := list(dict.fromkeys(b.name for b in case.branches if not b.rating_mva)):
-            count = counted(len(unrated), "branch", "branches")
-            assume(f"With no rating, {count} cannot trip on overload: {listing(unrated, 5)}.")
         note_steady_state(self.context)
         if boundless := [m.name for m in case.machines if not (m.has_p_max or m.pumps)]:
             assume(f"With no real Pmax, machine {listing(boundless, 5)} can take up any load.")

@@ -180,10 +180,7 @@ class _StaticStudy:
             )
 
     def _note(self, rows: Sequence[OutageRisk], effects: Sequence[Effect]) -> None:
-        assume, case = self._context.assume, self._context.case
-        if unrated := list(dict.fromkeys(b.name for b in case.branches if not b.rating_mva)):
-            count = counted(len(unrated), "branch", "branches")
-            assume(f"With no rating, {count} cannot be overloaded: {listing(unrated, 5)}.")
+        assume = self._context.assume
         note_steady_state(self._context)
         if collapsed := [row.element for row in rows if row.status == "diverged"]:
             assume(

@@ -4,7 +4,8 @@ import numpy as np
 
 from sim.models import diesel
 from sim.models.blocks import lag
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Wires, flag, lag_time
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
+from sim.models.parameter import Parameter, flag, lag_time
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:

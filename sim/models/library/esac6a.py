@@ -2,17 +2,9 @@
 
 from sim.models import exciter
 from sim.models.blocks import lead_lag, limited, limited_lead_lag
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    lag_time,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.exciter import KA, KC, KD, KE, SATURATION, TB, TC, TE, TR, VA_LIMITS, VR_LIMITS
+from sim.models.parameter import Parameter, lag_time
 
 
 def limiter(p: Parameters, vfe: Value) -> Value:

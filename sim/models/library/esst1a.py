@@ -4,17 +4,9 @@ import numpy as np
 
 from sim.models import exciter
 from sim.models.blocks import lag, lead_lag, limited
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    lag_time,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.exciter import KA, KC, KF, TA, TB, TC, TF, TR, VA_LIMITS, VI_LIMITS, VR_LIMITS
+from sim.models.parameter import Parameter, lag_time
 
 
 def after_amplifier(p: Parameters, u: Wires) -> Value:

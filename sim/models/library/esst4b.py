@@ -7,8 +7,9 @@ import numpy as np
 
 from sim.models import exciter
 from sim.models.blocks import halting_proportional_integral, inverse, lag, limited
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Value, Wires
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.exciter import KC, KI, KP, TA, THETA, TR, VB_MAX, VM_LIMITS, VR_LIMITS, XL
+from sim.models.parameter import Parameter
 
 
 def source(p: Parameters, u: Wires) -> Value:

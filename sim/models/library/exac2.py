@@ -4,7 +4,7 @@ import numpy as np
 
 from sim.models import exciter
 from sim.models.blocks import lag, lead_lag, limited
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Wires
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
 from sim.models.exciter import (
     KA,
     KC,
@@ -21,6 +21,7 @@ from sim.models.exciter import (
     VA_LIMITS,
     VR_LIMITS,
 )
+from sim.models.parameter import Parameter
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:

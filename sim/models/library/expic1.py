@@ -15,18 +15,9 @@ from sim.models.blocks import (
     lead_lag,
     limited,
 )
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    lag_time,
-    limits,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.exciter import KA, KC, KE, KF, KI, KP, SATURATION, TR, VR_LIMITS
+from sim.models.parameter import Parameter, lag_time, limits
 
 
 def source(p: Parameters, u: Wires) -> Value:

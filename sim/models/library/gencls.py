@@ -5,8 +5,9 @@ H = 0 makes it an infinite bus. It has no field winding, so it takes no exciter.
 
 import numpy as np
 
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Wires
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
 from sim.models.machine import DAMPING, inject, start_stator, stator, swing
+from sim.models.parameter import Parameter
 
 _LEAST_REACTANCE_PU = 1e-6
 

@@ -18,18 +18,8 @@ from sim.models.blocks import (
     rate_limited_lag,
     washout,
 )
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    flag,
-    lag_time,
-    limits,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
+from sim.models.parameter import Parameter, flag, lag_time, limits
 
 # The acceleration limiter adds to the last fuel request, which is remembered through this lag.
 _MEMORY_S = np.array(0.01)

@@ -3,16 +3,8 @@
 import numpy as np
 
 from sim.models.blocks import integrator, lag, limited
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Wires,
-    lag_time,
-    limits,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
+from sim.models.parameter import Parameter, lag_time, limits
 
 # As the gate shuts, the water column's response rate grows without bound. This caps it (5 ms).
 _FASTEST_FLOW_PER_S = 200.0

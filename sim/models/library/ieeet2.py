@@ -6,8 +6,9 @@ VRMAX = 0 sets both limits from E2.
 
 from sim.models import exciter
 from sim.models.blocks import lag
-from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires, lag_time
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.exciter import KA, KE, KF, SATURATION, TA, TE, TR, VR_LIMITS
+from sim.models.parameter import lag_time
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:

@@ -11,17 +11,9 @@ import numpy as np
 
 from sim.models import exciter
 from sim.models.blocks import integrator
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    lag_time,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.exciter import KE, SATURATION, TE, VR_LIMITS
+from sim.models.parameter import Parameter, lag_time
 
 # Keeps rounding noise from driving the rheostat when KR is 0.
 _LEAST_BAND = 1e-6

@@ -3,16 +3,8 @@
 import numpy as np
 
 from sim.models.blocks import lag, lead_lag, limited
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Wires,
-    lag_time,
-    limits,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
+from sim.models.parameter import Parameter, lag_time, limits
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:

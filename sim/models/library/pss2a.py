@@ -2,7 +2,8 @@
 
 from sim.models import stabiliser
 from sim.models.blocks import limited
-from sim.models.declaration import Kind, Model, Parameters, States, Wires, limits
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
+from sim.models.parameter import limits
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:

@@ -11,7 +11,8 @@ import numpy as np
 
 from sim.models import inverter_control
 from sim.models.blocks import integrator, inverse, lag, limited
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Value, Wires, flag
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
+from sim.models.parameter import Parameter, flag
 
 _POINTS = (1, 2, 3, 4)
 _LONG_AGO_S = 1000.0

@@ -9,17 +9,8 @@ A rate limit of 0 means no limit. The RAW file's source impedance and Accel are 
 import numpy as np
 
 from sim.models.blocks import lag, limited, magnitude, rate_limited_lag
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    flag,
-    lag_time,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
+from sim.models.parameter import Parameter, flag, lag_time
 
 _ANGLE_LAG_S = 0.0004
 _LEAST_LAG_STEPS = 0.1  # this also applies at a switching, where the step is 0

@@ -15,18 +15,8 @@ from sim.models.blocks import (
     magnitude,
     proportional_integral,
 )
-from sim.models.declaration import (
-    Kind,
-    Model,
-    Parameter,
-    Parameters,
-    States,
-    Value,
-    Wires,
-    flag,
-    lag_time,
-    limits,
-)
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
+from sim.models.parameter import Parameter, flag, lag_time, limits
 
 
 def monitored(p: Parameters, u: Wires) -> tuple[Value, Value, Value]:

@@ -4,8 +4,9 @@ import numpy as np
 
 from sim.models import exciter
 from sim.models.blocks import lag, lead_lag
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Value, Wires, flag
+from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.library import sexs
+from sim.models.parameter import Parameter, flag
 
 
 def supply(p: Parameters, u: Wires) -> Value:

@@ -1,8 +1,9 @@
 """Transient gain reduction, then a gain and a lag with non-windup limits."""
 
 from sim.models.blocks import lag, lead_lag
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Wires, lag_time
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
 from sim.models.exciter import set_reference
+from sim.models.parameter import Parameter, lag_time
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:

@@ -2,7 +2,8 @@
 
 from sim.models import stabiliser
 from sim.models.blocks import lag, limited, washout
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Wires, lag_time
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
+from sim.models.parameter import Parameter, lag_time
 
 
 def equations(p: Parameters, x: States, u: Wires) -> None:

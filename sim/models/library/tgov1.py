@@ -1,7 +1,8 @@
 """Droop, a valve with non-windup limits, and a reheater."""
 
 from sim.models.blocks import lag, lead_lag
-from sim.models.declaration import Kind, Model, Parameter, Parameters, States, Wires, lag_time
+from sim.models.declaration import Kind, Model, Parameters, States, Wires
+from sim.models.parameter import Parameter, lag_time
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:
