@@ -25,7 +25,7 @@ from sim.sequence.networks import ASSUMED
 class FaultCause(NamedTuple):
     """A kind of fault at a location, before protection acts."""
 
-    source: Source  # which names its event tree
+    source: Source  # the key of the event tree that clears it
     type: FaultType
     share: float  # of the location's faults
     partner: str = ""  # the other line of a double fault
@@ -65,7 +65,7 @@ def note_fault_types(context: Context, types: Sequence[FaultType]) -> None:
 
 
 class Catalogue:
-    """Short circuits that are cleared once, by the study's `event_trees`, as in Miki's method."""
+    """Short circuits that are cleared once, by the study's `event_trees`."""
 
     horizon_key = "criterion.horizon_s"
     _protection_model = Protection

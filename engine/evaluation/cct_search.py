@@ -18,6 +18,7 @@ _USUAL_ROUNDS = 13
 # A search from a guess steps away from it until it has a bracket. Its first step is a share of the
 # guess, and is narrow once another load has shown how far an old CCT moves.
 _ESTIMATE_STEP, _WIDE_STEP, _NARROW_STEP, _STEP_GROWTH = 0.12, 0.08, 0.015, 2
+# A search from a similar system's CCT makes only these few of the looks above.
 _GLANCE_BELOW, _GLANCE_ACROSS = (0.97, 0.9), (0.7, 0.4)
 
 

@@ -75,6 +75,6 @@ def _step_checks(context: Context) -> StepChecks | None:
 
 def _summary(checks: StepChecks) -> str:
     return (
-        f"A spot check made {counted(checks.checks, 'unstable run')} again at a step of "
+        f"A step check made {counted(checks.checks, 'unstable run')} again at a step of "
         f"{1000 * checks.finer_step_s:.3g} ms, and found {checks.wrong or 'none'} to be stable."
     )

@@ -37,7 +37,7 @@ def test_a_new_study_gets_its_command_and_every_view():
         """Count the models."""
 
         def run(context):
-            hours.append(context.settings.get("outage_h"))
+            hours.append(context.settings.outage_h)
             return check(context)
 
         return run_study(case, common, run)

@@ -77,5 +77,5 @@ def canvas(width_in: float = HALF_IN, height_in: float = 3.0) -> Iterator[Canvas
 
 
 def label(name: str, width: int, lines: int = 2) -> str:
-    parts = textwrap.wrap(printable(name), width)
+    parts = textwrap.wrap(printable(name), width, break_on_hyphens=False)
     return "\n".join(parts[:lines]) + ("…" if len(parts) > lines else "")
