@@ -19,14 +19,12 @@ def layout_problems(case: Case, station: Station) -> list[Problem]:
     causes = [f"busbar {node} is not a node" for node in station.busbars if node not in graph]
     loops = (name for name, (one, other) in station.breakers.items() if one == other)
     causes += [f"breaker {name} joins a node to itself" for name in loops]
-    parts = (
-        [feeder for feeder in feeders if station.feeders.get(feeder) in part]
-        for part in nx.connected_components(graph)
-    )
+    pieces = list(nx.connected_components(graph))
+    parts = ([name for name in feeders if station.feeders.get(name) in part] for part in pieces)
     main = max(parts, key=len, default=[])
     if apart := [feeder for feeder in feeders if feeder not in main]:
         causes.append(f"it leaves {listing(apart)} unconnected")
-    for part in nx.connected_components(graph):
+    for part in pieces:
         if feeders and part.isdisjoint(station.feeders.values()):
             causes.append(f"no feeder reaches node {listing(sorted(part))}")
     where = f"the layout of bus {station.bus}"

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cases.network import Case, ModelRecord
-from cases.problems import InputError, Note, Origin, Problem, bad_input, listing, raise_any
+from cases.network import Case
+from cases.problems import InputError, Note, Origin, Problem, bad_input, collect, listing, raise_any
 from cases.readers.matpower import read_matpower
 from cases.readers.psse.dyr import read_dyr
 from cases.readers.psse.raw import read_raw
@@ -58,11 +58,8 @@ def _locate(name: str, folder: Path, origin: Origin) -> tuple[Path, Path | None]
         dyr = BUNDLED / f"{name}.dyr"
         return BUNDLED / f"{name}.raw", dyr if dyr.exists() else None
     if Path(name).suffix.lower() not in _READERS:
-        cause = (
-            f"'{name}' is not a .raw, .rawx or .m file, a study .yaml or one of "
-            f"{listing(bundled_names())}"
-        )
-        raise bad_input(cause, origin)
+        kinds = f"a .raw, .rawx or .m file, a study .yaml or one of {listing(bundled_names())}"
+        raise bad_input(f"'{name}' is not {kinds}", origin)
     return beside(folder, name, origin), None
 
 
@@ -76,12 +73,8 @@ def beside(folder: Path, name: str, origin: Origin) -> Path:
 
 def _read(network: Path, dyr: Path | None, seq: Path | None) -> Case:
     problems: list[Problem] = []
-    dynamics: tuple[ModelRecord, ...] = ()
     notes: list[Note] = []
-    try:
-        dynamics = read_dyr(dyr, notes) if dyr else ()
-    except InputError as error:
-        problems += error.problems
+    dynamics = collect(problems, read_dyr, dyr, notes) if dyr else None
     try:
         case = _READERS[network.suffix.lower()](network)
         case = with_sequence_data(case, seq) if seq else case
@@ -93,4 +86,4 @@ def _read(network: Path, dyr: Path | None, seq: Path | None) -> Case:
         if m.p_max_mw < 0 < m.p_mw
     ]
     raise_any(problems)
-    return replace(case, dynamics=dynamics, notes=(*case.notes, *notes))
+    return replace(case, dynamics=dynamics or (), notes=(*case.notes, *notes))

@@ -45,11 +45,10 @@ def energised(case: Case) -> Case:
     if unfed := sorted(bus for bus in dead if bus > 0):
         notes += _unfed_notes(case, unfed)
     dead_branches = {branch.name for branch in case.branches if branch.from_bus in dead}
+    live = (bus for bus in case.buses if bus.number not in dead)
     return replace(
         case,
-        buses=tuple(
-            replace(case.bus(n), swing=n in swings) for n in case.bus_index if n not in dead
-        ),
+        buses=tuple(replace(bus, swing=bus.number in swings) for bus in live),
         loads=tuple(regulating_within(d, islands[d.bus]) for d in case.loads if d.bus not in dead),
         shunts=tuple(shunt for shunt in case.shunts if shunt.bus not in dead),
         machines=tuple(

@@ -1,7 +1,7 @@
 """YAML files checked against a pydantic model, with every error traced to its line."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -15,6 +15,7 @@ from cases.problems import InputError, Origin, Problem, bad_input, did_you_mean,
 from cases.text import read_text
 
 Key = str | int
+Keys = tuple[Key, ...]  # the path to a nested value
 # libyaml is ten times as fast, but not every build of PyYAML has it.
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 Model = TypeVar("Model", bound=BaseModel)
@@ -49,11 +50,11 @@ _Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: int(node.value)
 class YamlFile:
     path: Path
     data: Any
-    lines: dict[tuple[Key, ...], int]
+    lines: dict[Keys, int]
 
     def origin(self, *keys: Key) -> Origin:
         """The line of the deepest of these nested keys that the file has."""
-        found: tuple[Key, ...] = ()
+        found: Keys = ()
         for key in keys:
             if (*found, key) in self.lines:
                 found = (*found, key)
@@ -83,27 +84,25 @@ class YamlFile:
 
 
 def read_yaml(path: Path) -> YamlFile:
-    text = _without_tabs(read_text(path, limits.YAML_BYTES), str(path))
+    file = str(path)
+    text = _without_tabs(read_text(path, limits.YAML_BYTES), file)
     loader = _Loader(text)
-    lines: dict[tuple[Key, ...], int] = {}
-    problems: list[Problem] = []
+    lines: dict[Keys, int] = {}
     try:
-        _check_size(text, str(path))
+        _check_size(text, file)
         root = loader.get_single_node()
         if root is None:
-            raise bad_input("the file is empty", Origin(str(path)))
-        _index(root, (), lines, problems, str(path))
+            raise bad_input("the file is empty", Origin(file))
+        problems = list(_index(root, (), lines, file))
         data = loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 0
         line = min(line, text.rstrip().count("\n") + 1)  # the end of the file is not a line
-        raise bad_input(f"not valid YAML: {error.problem}", Origin(str(path), line)) from None
+        raise bad_input(f"not valid YAML: {error.problem}", Origin(file, line)) from None
     except (ValueError, KeyError, AttributeError):
-        raise bad_input(
-            "a value is not of the type that its !! tag names", Origin(str(path))
-        ) from None
+        raise bad_input("a value is not of the type that its !! tag names", Origin(file)) from None
     except yaml.YAMLError as error:
-        raise bad_input(f"not valid YAML: {error}".splitlines()[0], Origin(str(path))) from None
+        raise bad_input(f"not valid YAML: {error}".splitlines()[0], Origin(file)) from None
     raise_any(problems)
     return YamlFile(path, data, lines)
 
@@ -158,13 +157,8 @@ def _without_tabs(text: str, file: str) -> str:
     return text.replace("\t", "    ")
 
 
-def _index(
-    node: yaml.Node,
-    keys: tuple[Key, ...],
-    lines: dict[tuple[Key, ...], int],
-    problems: list[Problem],
-    file: str,
-) -> None:
+def _index(node: yaml.Node, keys: Keys, lines: dict[Keys, int], file: str) -> Iterator[Problem]:
+    """Records the line of each key in `lines`, and yields a problem for each repeated key."""
     children: list[tuple[Key, yaml.Node, yaml.Node]] = []
     if isinstance(node, yaml.MappingNode):
         children = [(str(key.value), key, value) for key, value in node.value]
@@ -174,10 +168,10 @@ def _index(
         line = marker.start_mark.line + 1
         if (*keys, key) in lines:
             cause = f"'{key}' is given twice, first on line {lines[*keys, key]}"
-            problems.append(Problem(cause, Origin(file, line)))
+            yield Problem(cause, Origin(file, line))
             continue
         lines[*keys, key] = line
-        _index(child, (*keys, key), lines, problems, file)
+        yield from _index(child, (*keys, key), lines, file)
 
 
 def _keys_at(schema: type[BaseModel], keys: Sequence[Key]) -> list[str]:

@@ -61,19 +61,17 @@ def read_tables(path: Path) -> MatpowerFile:
 def _case_fields(script: Script, file: str) -> dict[str, _Field]:
     """The fields of the struct that the file returns, or the separate tables of version 1."""
     variables, assigned = script.variables, script.assigned
+    separate = {name: _Field(value, assigned.get(name, [0])) for name, value in variables.items()}
     if len(script.outputs) >= len(_REQUIRED):
         named = zip(_REQUIRED, script.outputs, strict=False)
-        return {
-            name: _Field(variables[n], assigned.get(n, [0])) for name, n in named if n in variables
-        }
+        return {name: separate[output] for name, output in named if output in separate}
     structs = [n for n, value in variables.items() if isinstance(value, dict) and "bus" in value]
     name = next((n for n in (*script.outputs, "mpc", *structs) if n in variables), "")
     case = variables.get(name)
     if isinstance(case, Unknown):
         raise refusal(case.cause, Origin(file, case.line))
     if not isinstance(case, dict):
-        used = [n for n in ("baseMVA", *_LAYOUTS) if n in variables]
-        return {n: _Field(variables[n], assigned.get(n, [0])) for n in used}
+        return {name: separate[name] for name in ("baseMVA", *_LAYOUTS) if name in separate}
     whole = assigned.get(name, [0])[-1:]
     return {key: _Field(value, assigned.get(f"{name}.{key}", whole)) for key, value in case.items()}
 
@@ -106,10 +104,8 @@ def _statement_notes(script: Script, fields: dict[str, _Field], file: str) -> It
         text = f"The case's tables are changed as its statements say, on line {listing(changes)}."
         yield Note(text, origin=Origin(file, changes[0]))
     if lines := list(dict.fromkeys(script.not_evaluated)):
-        text = (
-            f"The case's assignments on line {listing(lines)} are not evaluated. Its buses, "
-            "generators and branches do not depend on them."
-        )
+        cause = f"The case's assignments on line {listing(lines)} are not evaluated"
+        text = f"{cause}. Its buses, generators and branches do not depend on them."
         yield Note(text, origin=Origin(file, lines[0]))
 
 

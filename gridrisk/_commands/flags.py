@@ -20,9 +20,8 @@ def as_parameter(name: str, keyword: Keyword) -> Parameter:
         return Parameter(name, Parameter.KEYWORD_ONLY, annotation=argument)
     kind, default = _type_and_default(keyword)
     metavar = flag.metavar or keyword.unit.upper() or ("N" if keyword.takes(int) else "FILE")
-    option = typer.Option(
-        keyword.flag_name, metavar=None if kind is bool else metavar, help=flag.help
-    )
+    shown = None if kind is bool else metavar
+    option = typer.Option(keyword.flag_name, metavar=shown, help=flag.help)
     annotation = Annotated[kind, option]  # type: ignore[valid-type]
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 

@@ -22,12 +22,14 @@ if TYPE_CHECKING:
 app = typer.Typer(
     help="Show, export or prune the knowledge base.", no_args_is_help=True, rich_markup_mode=None
 )
-JsonFlag = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Kb = Annotated[Path, Option(metavar="FILE", help="The knowledge base.")]
+Out = Annotated[Path | None, Option(metavar="FILE", help="Write to this file, not to stdout.")]
+IgnoredJson = Annotated[bool, Option("--json", help="Has no effect: the output is JSON.")]
 
 
 @app.command()
-def show(kb: Kb = DEFAULT_KB, as_json: JsonFlag = False) -> None:
+def show(kb: Kb = DEFAULT_KB, as_json: Json = False) -> None:
     """List the stored systems, and how many results each has."""
     from engine.studies import maintenance  # imported here, so that --help stays quick
 
@@ -35,13 +37,7 @@ def show(kb: Kb = DEFAULT_KB, as_json: JsonFlag = False) -> None:
 
 
 @app.command()
-def export(
-    kb: Kb = DEFAULT_KB,
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help="Write to this file, not to stdout.")
-    ] = None,
-    as_json: Annotated[bool, Option("--json", help="Has no effect: the output is JSON.")] = False,
-) -> None:
+def export(kb: Kb = DEFAULT_KB, out: Out = None, as_json: IgnoredJson = False) -> None:
     """Write the whole knowledge base as JSON."""
     from engine.studies import maintenance
 
@@ -67,7 +63,7 @@ def prune(
         int | None, Option(metavar="N", help="Remove the systems not used for this many days.")
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what would be removed.")] = False,
-    as_json: JsonFlag = False,
+    as_json: Json = False,
 ) -> None:
     """Remove stored systems. By default, only those of an older solver are removed."""
     from engine.studies import maintenance

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from cases.problems import Origin, Problem, counted, raise_any
 from engine.results import CommandResult
-from gridrisk._commands.kb import JsonFlag
+from gridrisk._commands.kb import Json
 from gridrisk._report import console, data
 from gridrisk._report.document import Block, ItemList, Paragraph
 from gridrisk._report.table import DataTable, columns
@@ -37,7 +37,7 @@ def list_rules(
     rules: Rules = None,
     base: Annotated[str | None, Option(metavar="NAME", help="List only this rule base.")] = None,
     no_builtin: NoBuiltin = False,
-    as_json: JsonFlag = False,
+    as_json: Json = False,
 ) -> None:
     """Show the rules, and the facts and fields that they can use."""
     result = _workbench(names, rules, no_builtin).listed(base)
@@ -46,10 +46,7 @@ def list_rules(
 
 @app.command("check")
 def check_rules(
-    names: Names = None,
-    rules: Rules = None,
-    no_builtin: NoBuiltin = False,
-    as_json: JsonFlag = False,
+    names: Names = None, rules: Rules = None, no_builtin: NoBuiltin = False, as_json: Json = False
 ) -> None:
     """Find mistakes, rules that can never fire, and loops."""
     result = _workbench(names, rules, no_builtin).checked()
@@ -62,10 +59,7 @@ def check_rules(
 
 @app.command("test")
 def run_tests(
-    names: Names = None,
-    rules: Rules = None,
-    no_builtin: NoBuiltin = False,
-    as_json: JsonFlag = False,
+    names: Names = None, rules: Rules = None, no_builtin: NoBuiltin = False, as_json: Json = False
 ) -> None:
     """Run the tests written beside each rule."""
     result = _workbench(names, rules, no_builtin).tested()

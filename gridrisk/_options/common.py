@@ -17,17 +17,17 @@ CaseName = Annotated[
 ]
 AsJson = Annotated[bool, Flag("Print the result as one JSON object.", name="--json", default=False)]
 Step = Annotated[
-    float | None, Flag("The largest time step. Default: a quarter cycle.", least=1e-5, most=0.05)
+    float | None, Flag("The largest time step. Default: a quarter cycle.", within=(1e-5, 0.05))
 ]
 LoadScale = Annotated[
-    float, Flag("The load level, where 1 is the case as given.", "SCALE", least=0.001, most=10)
+    float, Flag("The load level, where 1 is the case as given.", "SCALE", within=(0.001, 10))
 ]
 LoadScales = Annotated[
-    float | Sequence[float], Flag("Load levels, such as 0.8,1.0.", "SCALES", least=0.001, most=10)
+    float | Sequence[float], Flag("Load levels, such as 0.8,1.0.", "SCALES", within=(0.001, 10))
 ]
 MinKv = Annotated[
     float | None,
-    Flag("Leave out faults below this voltage.", "KV", least=0, most=2000, keys="faults.min_kv"),
+    Flag("Leave out faults below this voltage.", "KV", within=(0, 2000), keys="faults.min_kv"),
 ]
 Seed = Annotated[int, Flag("The seed of the random samples.", least=0)]
 
@@ -42,7 +42,7 @@ class CommonOptions(TypedDict, total=False):
     builtin_rules: Annotated[
         bool, Flag("Leave out the built-in rules.", name="--no-builtin-rules", default=True)
     ]
-    workers: Annotated[int | None, Flag("Threads to use. Default: all cores.", least=1, most=1024)]
+    workers: Annotated[int | None, Flag("Threads to use. Default: all cores.", within=(1, 1024))]
     scheduler: Annotated[str | None, Flag("Simulate on this Dask cluster.", "ADDRESS")]
     q_limits: Annotated[bool | None, Flag("Ignore reactive power limits.", name="--no-q-limits")]
     step_s: Step

@@ -31,8 +31,8 @@ class Flag:
     metavar: str = ""  # by default the keyword's unit, N for a count, or FILE
     _: KW_ONLY
     name: str = ""  # if it is not the keyword's; a name that starts with --no- passes False
-    least: float | None = None  # a number is range-checked if this is given
-    most: float = math.inf
+    within: tuple[float, float] | None = None  # the range that a number must be in
+    least: float | None = None  # in place of `within`, for a number with no upper limit
     cap: int | None = None  # a size limit from `cases.limits`
     keys: str = ""  # the study keys that it overrides, with spaces between them
     default: Any = None  # only for a key of a TypedDict, which cannot have a default itself
@@ -57,14 +57,15 @@ class Keyword(NamedTuple):
         return [float(item) if self.takes(float) else item for item in several(value)]
 
     def problems(self, value: Any) -> Iterator[Problem]:
-        if value is None or self.flag.least is None:
+        low, high = self.flag.within or (self.flag.least, math.inf)
+        if value is None or low is None:
             return
         values = value if isinstance(value, list) else [value]
         if len(values) > limits.LISTED:
             yield Problem(f"{self.flag_name} takes at most {limits.LISTED:,} values")
             return
         for number in values:
-            yield from range_problems(self.flag_name, number, self.flag.least, self.flag.most)
+            yield from range_problems(self.flag_name, number, low, high)
             if self.flag.cap and number > self.flag.cap:
                 yield Problem(f"{self.flag_name} must be at most {self.flag.cap:,}, not {number:,}")
 

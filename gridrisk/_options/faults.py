@@ -11,22 +11,20 @@ if TYPE_CHECKING:
 
 ANGLE_LIMIT = Flag(
     "The spread of rotor angles that counts as out of step. Default: 360.",
-    least=1,
-    most=3600,
+    within=(1, 3600),
     keys="criterion.angle_limit_deg security.criterion.angle_limit_deg",
 )
 HORIZON = Flag(
     "How long to simulate after the disturbance. Default: 5.",
-    least=0.001,
-    most=600,
+    within=(0.001, 600),
     keys="criterion.horizon_s security.criterion.horizon_s",
 )
 _ALONG = Flag(
-    "How far along the line the fault is, from its bus.", "SHARE", least=0, most=0.999, default=0.0
+    "How far along the line the fault is, from its bus.", "SHARE", within=(0, 0.999), default=0.0
 )
 FaultBus = Annotated[int | None, Flag("The faulted bus.", "B")]
 FaultKind = Annotated[str, Flag("Fault type: lg, ll, llg, 3ph, open1, open2 or open3.", "TYPE")]
-FaultX = Annotated[float | None, Flag("The fault's reactance. Default: 0.", least=0, most=1e6)]
+FaultX = Annotated[float | None, Flag("The fault's reactance. Default: 0.", within=(0, 1e6))]
 Opens = Annotated[
     str | Sequence[str],
     Flag("What opens when the fault clears: FROM-TO[:CKT], 'machine B:ID' or 'load B'.", "BRANCH"),
@@ -40,7 +38,7 @@ class FaultOptions(CommonOptions, total=False):
     along: Annotated[float, _ALONG]
     reclose: Annotated[str | None, Flag("Whether reclosing 'succeeds' or 'fails'.", "HOW")]
     dead_time_s: Annotated[
-        float | None, Flag("The time before reclosing. Default: 0.8.", least=0.001, most=60)
+        float | None, Flag("The time before reclosing. Default: 0.8.", within=(0.001, 60))
     ]
     single_phase: Annotated[bool, Flag("Open and reclose only the faulted phase.", default=False)]
     second: Annotated[int | str | None, Flag("Also fault this bus or line.", "B|BRANCH")]

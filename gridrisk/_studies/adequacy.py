@@ -24,8 +24,7 @@ _SAMPLES = Flag(
 _VARIATION = Flag(
     "Stop sampling at this coefficient of variation of EDNS. Default: 0.01.",
     "SHARE",
-    least=1e-6,
-    most=1,
+    within=(1e-6, 1),
     keys="adequacy.variation",
 )
 _SEED = Flag("The seed of the random samples. Default: 1.", least=0, keys="adequacy.seed")

@@ -16,8 +16,7 @@ TOP = 5
 _HIDDEN_FAILURE = Flag(
     "Probabilities that a relay has a hidden failure, such as 1e-2,8e-7.",
     "P",
-    least=0,
-    most=1,
+    within=(0, 1),
     keys="cascade.hidden_failure",
 )
 _MODEL = Flag("The model: static, dynamic or both. Default: both, given dynamic data.", "NAME")
@@ -25,8 +24,7 @@ _LINES = Flag("Start cascades only from faults on this line.", "BRANCH", name="-
 _BLACKOUT_SHARE = Flag(
     "The share of the load whose loss counts as a blackout. Default: 0.15.",
     "SHARE",
-    least=1e-6,
-    most=1,
+    within=(1e-6, 1),
     keys="cascade.blackout_share",
 )
 _SAMPLES = Flag("Draw this many samples, whatever the error.", least=2, cap=limits.CASCADE_SAMPLES)

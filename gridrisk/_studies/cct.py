@@ -31,7 +31,7 @@ def cct(
     fault_x_pu: faults.FaultX = None,
     open: faults.Opens = (),
     load: LoadScales = 1.0,
-    tol_s: Annotated[float, Flag("How closely to bracket a CCT.", least=1e-6, most=0.5)] = 0.001,
+    tol_s: Annotated[float, Flag("How closely to bracket a CCT.", within=(1e-6, 0.5))] = 0.001,
     angle_limit_deg: Annotated[float | None, faults.ANGLE_LIMIT] = None,
     horizon_s: Annotated[float | None, faults.HORIZON] = None,
     **common: Unpack[faults.FaultOptions],

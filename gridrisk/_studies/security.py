@@ -18,18 +18,16 @@ _HORIZON = replace(faults.HORIZON, help="How long to simulate after the fault. D
 _LOW_VOLTAGE = Flag(
     "A voltage below this counts as low. Default: 0.75.",
     name="--vm-limit",
-    least=0,
-    most=1,
+    within=(0, 1),
     keys="security.criterion.low_vm_pu",
 )
 _LOW_TIME = Flag(
     "A voltage that stays low for longer than this counts as unstable. Default: 1.",
     name="--vm-time",
-    least=0,
-    most=60,
+    within=(0, 60),
     keys="security.criterion.low_for_s",
 )
-_MAX_KV = Flag("Leave out faults above this voltage.", "KV", least=0, most=2000)
+_MAX_KV = Flag("Leave out faults above this voltage.", "KV", within=(0, 2000))
 _MODE = Flag("Assess only this fault mode, such as stuck-breaker.", "MODE", name="--mode")
 _WORST_FIRST = ("failed", "out_of_step", "low_voltage", "blackout", "stable")
 _FAULT_CSV = "id mode location element bus type clear_s opens per_year"

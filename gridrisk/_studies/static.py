@@ -15,7 +15,7 @@ from gridrisk._running import run_study
 TOP = 10
 _SEVERITY = Flag("The severity function: continuous, discrete or percent.", "KIND")
 _WINDOW = Flag(
-    "The time in which outages begin. Default: 1.", least=1e-6, most=87600, keys="static.window_h"
+    "The time in which outages begin. Default: 1.", within=(1e-6, 87600), keys="static.window_h"
 )
 _CURVE = Flag("Skip the curve of risk against load, and the risk class.", name="--no-curve")
 _SAMPLES = Flag("Also sample the outages, at most N times.", least=2, cap=limits.STATIC_SAMPLES)

@@ -12,7 +12,7 @@ from pydantic import Field, Strict, ValidationError
 
 from cases import limits
 from cases.problems import Origin, Problem, bad_input, collect, did_you_mean, raise_any
-from cases.yaml_file import Key, Schema, YamlFile, read_yaml
+from cases.yaml_file import Key, Keys, Schema, YamlFile, read_yaml
 from knowledge.facts import FACT_TYPES
 from knowledge.facts.model import BASES, Base, Fact, FieldType
 from knowledge.rules.expression import Expression, parse_expression
@@ -22,6 +22,7 @@ BUILTIN = Path(__file__).parent / "builtin"
 _TYPE_WORDS = {float: "a number", str: "text", bool: "true or false"}
 
 _Entry = Annotated[dict[str, dict[str, Any] | None], Field(min_length=1, max_length=1)]
+_Field = tuple[str, FieldType, Any, Keys]
 
 
 class _ExampleSchema(Schema):
@@ -195,9 +196,7 @@ class _RuleReader:
             self.complain(f"it can never fire, as its facts are of different rule bases: {homes}")
         return bases
 
-    def _fields(
-        self, item: dict[str, Any], keys: tuple[Key, ...]
-    ) -> tuple[str, list[tuple[str, FieldType, Any, tuple[Key, ...]]]]:
+    def _fields(self, item: dict[str, Any], keys: Keys) -> tuple[str, list[_Field]]:
         """The fact's kind, and each known field with its type, what is written, and where."""
         ((kind, written),) = item.items()
         if kind not in FACT_TYPES:
@@ -215,7 +214,7 @@ class _RuleReader:
                 self.complain(f"{kind} has no field '{name}'{hint}", *keys, kind, name)
         return kind, fields
 
-    def _pattern(self, item: dict[str, Any], keys: tuple[Key, ...]) -> Premise:
+    def _pattern(self, item: dict[str, Any], keys: Keys) -> Premise:
         negated = "not" in item
         if negated:
             item, keys = item["not"] or {}, (*keys, "not")
@@ -227,7 +226,7 @@ class _RuleReader:
         return Premise(kind, constraints, negated, self._origin(*keys))
 
     def _constraint(
-        self, name: str, wanted: FieldType, written: Any, keys: tuple[Key, ...], negated: bool
+        self, name: str, wanted: FieldType, written: Any, keys: Keys, negated: bool
     ) -> Constraint:
         variable, tests = None, []
         for word, value in (written if isinstance(written, dict) else {"is": written}).items():
@@ -247,7 +246,7 @@ class _RuleReader:
                 tests.append(test)
         return Constraint(name, variable, tuple(tests))
 
-    def _conclusion(self, item: dict[str, Any], keys: tuple[Key, ...]) -> Conclusion:
+    def _conclusion(self, item: dict[str, Any], keys: Keys) -> Conclusion:
         kind, fields = self._fields(item, keys)
         values = {name: self._value(value, name, wanted, at) for name, wanted, value, at in fields}
         if fact_type := FACT_TYPES.get(kind):
@@ -258,7 +257,7 @@ class _RuleReader:
                     self.complain(f"{kind} needs '{name}'", *keys)
         return Conclusion(kind, values)
 
-    def _example(self, test: _ExampleSchema, keys: tuple[Key, ...]) -> Example:
+    def _example(self, test: _ExampleSchema, keys: Keys) -> Example:
         given, concludes = (
             tuple(self._fact(item, (*keys, key, k)) for k, item in enumerate(getattr(test, key)))
             for key in ("given", "concludes")
@@ -267,7 +266,7 @@ class _RuleReader:
             self.complain("a test with 'concludes' needs `fires: true`", *keys, "concludes")
         return Example(given, test.fires, concludes, self._origin(*keys))
 
-    def _fact(self, item: dict[str, Any], keys: tuple[Key, ...]) -> Fact:
+    def _fact(self, item: dict[str, Any], keys: Keys) -> Fact:
         kind, fields = self._fields(item, keys)
         values = []
         for name, wanted, written, at in fields:
@@ -278,7 +277,7 @@ class _RuleReader:
         return Fact(kind, tuple(values))
 
     def _value(
-        self, written: Any, name: str, wanted: FieldType, keys: tuple[Key, ...], binds: bool = False
+        self, written: Any, name: str, wanted: FieldType, keys: Keys, binds: bool = False
     ) -> Expression:
         if wanted.type is str and type(written) is int:
             written = str(written)  # a bus as an element's name

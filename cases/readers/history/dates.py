@@ -69,11 +69,9 @@ def _local_dates(cells: Sequence[tuple[str, Origin]], order: str | None) -> list
         # Only durations matter, so readings that differ by a constant are as good as each other.
         for (cell, origin), one, two in zip(cells, first, other, strict=True):
             if one - first[0] != two - other[0]:
-                cause = (
-                    f"the date '{cell}' can be read in more than one order: "
-                    f"give load.history.date_order as {' or '.join(readings)}"
-                )
-                raise bad_input(cause, origin)
+                cause = f"the date '{cell}' can be read in more than one order"
+                advice = f"give load.history.date_order as {' or '.join(readings)}"
+                raise bad_input(f"{cause}: {advice}", origin)
     return first
 
 

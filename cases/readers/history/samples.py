@@ -87,11 +87,9 @@ def _without_repeats(rows: Sequence[Row], moments: Sequence[datetime], mw: Float
             continue
         night = moment.month in _CLOCK_CHANGE_MONTHS and moment.hour in _CLOCK_CHANGE_HOURS
         if len(before) > (night and moment.weekday() in (6, 0)):
-            cause = (
-                f"line {rows[before[0]].origin.line} has the same time and another load: "
-                "give one row for each time, and one column for each bus or area"
-            )
-            raise bad_input(cause, rows[k].origin)
+            cause = f"line {rows[before[0]].origin.line} has the same time and another load"
+            advice = "give one row for each time, and one column for each bus or area"
+            raise bad_input(f"{cause}: {advice}", rows[k].origin)
         before.append(k)
     return [k for moment in sorted(seen) for k in seen[moment]]
 

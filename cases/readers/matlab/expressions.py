@@ -4,21 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from cases.readers.matlab import values
 from cases.readers.matlab.operations import call, colon_range, operate
 from cases.readers.matlab.tokens import Token
-from cases.readers.matlab.values import (
-    Cells,
-    Matrix,
-    NotUnderstoodError,
-    Subscript,
-    Value,
-    as_matrix,
-    known,
-    part_of,
-    scalar,
-    side_by_side,
-    stacked,
-)
+from cases.readers.matlab.values import Matrix, NotUnderstoodError, Subscript, Value, as_matrix
 
 # The binary operators, from the lowest precedence. Unary signs and powers are higher still.
 _LEVELS = (
@@ -90,7 +79,7 @@ class Evaluator:
         """An exponent is read without powers, since MATLAB takes 2^3^2 from the left."""
         if self._next.text in _PREFIXES:
             sign, operand = self._take().text, self._prefixed(with_powers)
-            return operate(sign if sign in "+-" else "==", scalar(0.0), operand)
+            return operate(sign if sign in "+-" else "==", values.scalar(0.0), operand)
         value = self._operand()
         while with_powers and self._follows("^", ".^", "'", ".'"):
             if (sign := self._take().text).endswith("'"):
@@ -105,7 +94,7 @@ class Evaluator:
             if self._next.kind in ("name", "number") and not self._next.spaced:
                 cause = f"'{token.text}{self._next.text}' is not a real number"
                 raise NotUnderstoodError(cause, token.line)
-            return scalar(float(token.text.lower().replace("d", "e")))
+            return values.scalar(float(token.text.lower().replace("d", "e")))
         if token.kind == "text":
             return token.text[1:-1]
         if token.kind == "name":
@@ -129,21 +118,21 @@ class Evaluator:
 
     def _named(self, name: Token) -> Value:
         if name.text == "end" and self._extents:
-            return scalar(float(self._extents[-1]))
+            return values.scalar(float(self._extents[-1]))
         if name.text not in self._variables:
             arguments = self._arguments() if self._follows("(") else []
             try:
                 return call(name.text, arguments)
             except NotUnderstoodError as error:
                 raise NotUnderstoodError(error.cause, error.line or name.line) from None
-        value = known(self._variables[name.text])
+        value = values.known(self._variables[name.text])
         while self._accept("."):
             field = self._take().text
             if not isinstance(value, dict) or field not in value:
                 raise NotUnderstoodError(f"{name.text} has no field '{field}'", name.line)
-            value = known(value[field])
+            value = values.known(value[field])
         if self._follows("("):
-            return part_of(as_matrix(value), self._subscripts(as_matrix(value)))
+            return values.part_of(as_matrix(value), self._subscripts(as_matrix(value)))
         return value
 
     def _arguments(self) -> list[Value]:
@@ -186,7 +175,7 @@ class Evaluator:
             elif not self._accept(";"):
                 rows.append(self._row())
         self._in_brackets = outside
-        return stacked(rows)
+        return values.stacked(rows)
 
     def _row(self) -> tuple[Matrix, int]:
         parts = []
@@ -197,14 +186,14 @@ class Evaluator:
                     parts.append(as_matrix(self._binary()))
                 except NotUnderstoodError as error:
                     raise NotUnderstoodError(error.cause, error.line or line) from None
-        return side_by_side(parts, self._next.line), self._next.line
+        return values.side_by_side(parts, self._next.line), self._next.line
 
-    def _cells(self) -> Cells:
+    def _cells(self) -> values.Cells:
         depth = 1
         while depth:
             text = self._take().text
             depth += (text == "{") - (text == "}")
-        return Cells()
+        return values.Cells()
 
 
 def _unexpected(token: Token) -> NotUnderstoodError:

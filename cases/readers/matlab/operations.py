@@ -6,17 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cases.readers.matlab.values import (
-    Array,
-    Matrix,
-    NotUnderstoodError,
-    Value,
-    as_matrix,
-    as_number,
-    check_size,
-    known,
-    scalar,
-)
+from cases.readers.matlab import values
+from cases.readers.matlab.values import Array, Matrix, NotUnderstoodError, Value, as_matrix, scalar
 
 _BY_ELEMENT: dict[str, Callable[[Array, Array], Array]] = {
     "+": np.add, "-": np.subtract, ".*": np.multiply, "./": np.divide, ".^": np.power,
@@ -49,16 +40,16 @@ def operate(sign: str, left: Value, right: Value) -> Matrix:
     if sign in ("&&", "||") and not one.size == other.size == 1:
         raise NotUnderstoodError(f"'{sign}' takes one value on each side: is '{sign[0]}' meant?")
     try:
-        check_size(math.prod(np.broadcast_shapes(one.shape, other.shape)))
+        values.check_size(math.prod(np.broadcast_shapes(one.shape, other.shape)))
     except ValueError:
         raise NotUnderstoodError(f"the two sides of '{sign}' differ in size") from None
     return _real(sign, _BY_ELEMENT[f".{sign}" if sign in by_scalar else sign], one, other)
 
 
 def colon_range(bounds: Sequence[Value]) -> Matrix:
-    first, *steps, last = map(as_number, bounds)
+    first, *steps, last = map(values.as_number, bounds)
     step = steps[0] if steps else 1.0
-    check_size(count := (last - first) / step + 1 + 1e-10 if step else 0)
+    values.check_size(count := (last - first) / step + 1 + 1e-10 if step else 0)
     return Matrix(first + step * np.arange(math.floor(max(count, 0)), dtype=float)[None, :])
 
 
@@ -88,7 +79,7 @@ def _filled(fill: float, *sizes: Value) -> Matrix:
     counts = [count for size in sizes for count in _floats(size).ravel()]
     if len(counts) not in (1, 2) or not all(n >= 0 and n.is_integer() for n in counts):
         raise NotUnderstoodError("the size of a matrix must be one or two whole numbers")
-    check_size(max(*counts, counts[0] * counts[-1]))
+    values.check_size(max(*counts, counts[0] * counts[-1]))
     return Matrix(np.full((int(counts[0]), int(counts[-1])), fill))
 
 
@@ -96,7 +87,7 @@ def _size(value: Value, dimension: Value | None = None) -> Matrix:
     shape = _floats(value).shape
     if dimension is None:
         return Matrix(np.array([shape], dtype=float))
-    return scalar(dict(enumerate(map(float, shape), 1)).get(int(as_number(dimension)), 1.0))
+    return scalar(dict(enumerate(map(float, shape), 1)).get(int(values.as_number(dimension)), 1.0))
 
 
 def _find(value: Value) -> Matrix:
@@ -113,11 +104,11 @@ def _reduced(function: Callable[..., Array], value: Value) -> Matrix:
     return Matrix(function(array, axis=int(len(array) == 1), keepdims=True))
 
 
-def _extreme(name: str, *values: Value) -> Matrix:
+def _extreme(name: str, *arguments: Value) -> Matrix:
     """MATLAB's min or max. The result is logical if all the arguments are."""
     function = np.fmin if name == "min" else np.fmax
-    found = operate(name, *values) if values[1:] else _reduced(function.reduce, *values)
-    is_logical = all(as_matrix(value).array.dtype == bool for value in values)
+    found = operate(name, *arguments) if arguments[1:] else _reduced(function.reduce, *arguments)
+    is_logical = all(as_matrix(value).array.dtype == bool for value in arguments)
     return Matrix(found.array.astype(bool)) if is_logical else found
 
 
@@ -125,7 +116,7 @@ def _toggle_dc_lines(case: Value, state: Value) -> Value:
     """DC lines always count in gridrisk, so turning them on changes nothing."""
     if not (isinstance(state, str) and state.lower() == "on"):
         raise NotUnderstoodError("toggle_dcline is followed only with 'on'")
-    return known(case)
+    return values.known(case)
 
 
 _FUNCTIONS: dict[tuple[str, int], Callable[..., Value]] = {
@@ -135,7 +126,7 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Value]] = {
     ("numel", 1): lambda value: scalar(_floats(value).size),
     ("length", 1): lambda value: scalar(max(_floats(value).shape) if _floats(value).size else 0),
     ("find", 1): _find,
-    ("ismember", 2): lambda values, among: Matrix(np.isin(_floats(values), _floats(among))),
+    ("ismember", 2): lambda value, among: Matrix(np.isin(_floats(value), _floats(among))),
     ("sum", 1): partial(_reduced, np.sum),
     ("any", 1): lambda value: _reduced(np.any, Matrix(np.abs(_floats(value)) > 0)),
     ("all", 1): partial(_reduced, np.all),

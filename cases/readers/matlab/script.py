@@ -4,21 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cases.problems import InputError, Origin, bad_input
+from cases.readers.matlab import values
 from cases.readers.matlab.columns import INDEX_FUNCTIONS
 from cases.readers.matlab.expressions import Evaluator
 from cases.readers.matlab.tokens import CLOSING, Token, split_statements
-from cases.readers.matlab.values import (
-    EMPTY,
-    Matrix,
-    NotUnderstoodError,
-    Unknown,
-    Value,
-    as_matrix,
-    known,
-    scalar,
-    with_part,
-    without_part,
-)
+from cases.readers.matlab.values import EMPTY, Matrix, NotUnderstoodError, Unknown, Value, as_matrix
 
 _BLOCKS = {"if", "for", "parfor", "while", "switch", "try"}
 _ENDS = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"}
@@ -106,7 +96,7 @@ def _statement(script: Script, statement: list[Token]) -> None:
         assign(script, statement[:at], statement[at + 1 :])
     elif words in (["define_constants"], ["define_constants", "(", ")"]):
         for constants in INDEX_FUNCTIONS.values():
-            script.variables |= {name: scalar(float(n)) for name, n in constants.items()}
+            script.variables |= {name: values.scalar(float(n)) for name, n in constants.items()}
     elif word == "clear" and words[1:] == _names(statement[1:]):
         for name in list(script.variables) if words[1:] in ([], ["all"]) else words[1:]:
             script.variables.pop(name, None)
@@ -136,7 +126,7 @@ def _assign_several(script: Script, left: list[Token], right: list[Token]) -> No
         known_functions = ", ".join(INDEX_FUNCTIONS)
         raise NotUnderstoodError(f"several values are assigned only from {known_functions}")
     for target, number in zip(targets, constants.values(), strict=False):
-        script.variables[target.text] = scalar(float(number))
+        script.variables[target.text] = values.scalar(float(number))
 
 
 def _assign(script: Script, left: list[Token], right: list[Token]) -> None:
@@ -165,14 +155,14 @@ def _new_value(
     is_new = False
     for name in path:
         is_new = is_new or (isinstance(old, dict) and name not in old)
-        old = known(old.get(name, EMPTY) if isinstance(old, dict) else old)
+        old = values.known(old.get(name, EMPTY) if isinstance(old, dict) else old)
     subscripts = Evaluator(part, script.variables).whole_subscripts(as_matrix(old))
     if [token.text for token in right[:3]] == ["[", "]"]:
-        return without_part(as_matrix(old), subscripts)
+        return values.without_part(as_matrix(old), subscripts)
     new = as_matrix(Evaluator(right, script.variables).whole_value())
     if is_new:  # a new variable takes the type of what is put in it
         old = Matrix(EMPTY.array.astype(new.array.dtype))
-    return with_part(as_matrix(old), subscripts, new.array, line)
+    return values.with_part(as_matrix(old), subscripts, new.array, line)
 
 
 def _with_field(old: Value, path: Sequence[str], new: Value) -> Value:

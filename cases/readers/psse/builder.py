@@ -105,10 +105,8 @@ class CaseBuilder:
     def note_injections(self, device: str, terminals: list[Load]) -> None:
         if terminals:
             buses = listing(dict.fromkeys(terminal.bus for terminal in terminals))
-            text = (
-                f"Each {device} terminal is a fixed injection of MW, and a constant admittance "
-                f"during a run: at bus {buses}."
-            )
+            model = "a fixed injection of MW, and a constant admittance during a run"
+            text = f"Each {device} terminal is {model}: at bus {buses}."
             self.notes.append(Note(text, substitutes=True, origin=terminals[0].origin))
 
     def build(self) -> Case:

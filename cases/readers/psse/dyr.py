@@ -7,16 +7,8 @@ from pathlib import Path
 
 from cases.network import ModelRecord
 from cases.problems import Note, Origin, Problem, bad_input, collect, raise_any
-from cases.readers.psse.comments import (
-    HEADING_MARK,
-    after_closed_comments,
-    content_lines,
-    holds_record,
-    is_prose,
-    is_values,
-    lines_note,
-    starts_with_value,
-)
+from cases.readers.psse import comments
+from cases.readers.psse.comments import HEADING_MARK, is_prose, is_values, lines_note
 from cases.readers.psse.fields import Line, split_line, to_number
 from cases.readers.psse.quotes import plain_quotes
 from cases.text import read_text
@@ -38,7 +30,7 @@ _DEVICE_FIRST = re.compile(rf"""\s*(?:'[^']*'|"[^"]*"|[^\s,]+)[\s,]+{_MODEL}""")
 def read_dyr(path: Path, notes: list[Note] | None = None) -> tuple[ModelRecord, ...]:
     """Reads the records of a DYR file. Any other text in the file is reported in `notes`."""
     notes, reader = [] if notes is None else notes, _DyrReader()
-    lines = list(content_lines(read_text(path), str(path), notes))
+    lines = list(comments.content_lines(read_text(path), str(path), notes))
     headings = _numbered_headings(lines)
     for text, origin in lines:
         collect(reader.problems, reader.take, plain_quotes(text), origin, origin.line in headings)
@@ -88,7 +80,7 @@ class _DyrReader:
             self._remarks.append(origin)
         elif bare.startswith("/") and not self._fields:
             values = bare.lstrip("/")
-            self._in_hidden_record &= "/" not in values and starts_with_value(values)
+            self._in_hidden_record &= "/" not in values and comments.starts_with_value(values)
             self._check_comment(bare, origin, ends_record=False)
         elif bare.startswith(_REMARK_MARKS) and not (self._fields and is_values(bare[1:])):
             self._skip(bare, origin)
@@ -121,10 +113,10 @@ class _DyrReader:
 
     def _check_heading(self, text: str, origin: Origin) -> None:
         """Notes any data behind a heading mark. Column headings have no numbers, so no note."""
-        if _RECORD_IN_TEXT.search(text) or holds_record(text):
+        if _RECORD_IN_TEXT.search(text) or comments.holds_record(text):
             self._commented_out.append(origin)
             self._in_hidden_record = "/" not in text and not self._fields
-        elif starts_with_value(text) and (self._fields or self._in_hidden_record):
+        elif comments.starts_with_value(text) and (self._fields or self._in_hidden_record):
             self._commented_out.append(origin)
             self._in_hidden_record &= "/" not in text
 
@@ -135,7 +127,7 @@ class _DyrReader:
             meant = "*/" in before or (ends_record and not before.strip())
             (self._hidden if meant else self._commented_out).append(origin)
             self._in_hidden_record = "/" not in comment[found.start() :]
-        elif ends_record and starts_with_value(after_closed_comments(comment)):
+        elif ends_record and comments.starts_with_value(comments.after_closed_comments(comment)):
             self._hidden.append(origin)
 
     def _add(self, text: str, origin: Origin) -> None:

@@ -10,6 +10,8 @@ from cases.readers.psse.entries import Entry
 from cases.readers.psse.fields import Line, named, to_number
 from cases.readers.psse.layouts import SWITCH_WITH_RATING_SET, SWITCH_WITH_RATINGS, Format
 
+DROOP_UNUSED = "Voltage droop controls are left out, so their machines hold their scheduled voltage"
+BYPASS_UNUSED = "A branch's bypass flag is not used, so the branch keeps its impedance"
 _RATING_SET = SWITCH_WITH_RATING_SET.split().index("RATINGSET")
 _MOTOR_NAME = MOTOR_WITH_NAME.split().index("NAME")
 
@@ -64,14 +66,10 @@ def unused_controls(layout: Format, sections: dict[str, list[Entry]]) -> list[No
     droops = [named(entry[0], "", "NAME STAT") for entry in sections.get("voltage droop", [])]
     notes = []
     if active := [droop for droop in droops if to_number(droop.text("STAT", "1")) != 0]:
-        text = (
-            "Voltage droop controls are left out, so their machines hold their scheduled voltage: "
-            f"{listing(droop.text('NAME') for droop in active)}."
-        )
+        text = f"{DROOP_UNUSED}: {listing(droop.text('NAME') for droop in active)}."
         notes.append(Note(text, substitutes=True, origin=active[0].origin))
     if " BP " in (fields := layout.layouts["branch"]):
         branches = (named(entry[0], "", fields) for entry in sections.get("branch", []))
         bypassed = [branch.origin for branch in branches if to_number(branch.text("BP"))]
-        cause = "A branch's bypass flag is not used, so the branch keeps its impedance"
-        notes += lines_note(cause, bypassed, substitutes=True)
+        notes += lines_note(BYPASS_UNUSED, bypassed, substitutes=True)
     return notes

@@ -56,11 +56,9 @@ def _series_device(
         warn(case, record, f"{device.name} holds its flow, but exchanges no MW with its slave.")
     else:
         device = replace(device, leeway_mva=_UNKNOWN_MVA)
-        text = (
-            f"The series control of {device.name} (MODE {mode}) is not solved. It carries the "
-            "flow of the stored solution, or PDES and QDES if the file holds no solution."
-        )
-        warn(case, record, text)
+        cause = f"The series control of {device.name} (MODE {mode}) is not solved"
+        flow = "the flow of the stored solution, or PDES and QDES if the file holds no solution"
+        warn(case, record, f"{cause}. It carries {flow}.")
     add_terminal(case, ends[0], record, complex(flow_mva.real), device)
     far_end = Device(device.name, leeway_mva=device.leeway_mva)
     add_terminal(case, ends[1], record, -flow_mva, far_end)

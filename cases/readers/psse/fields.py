@@ -5,17 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from cases.problems import Note, Origin, Problem, bad_input, collect, raise_any
-from cases.readers.psse.comments import (
-    HEADING_MARK,
-    after_closed_comments,
-    content_lines,
-    holds_record,
-    is_data,
-    is_prose,
-    is_values,
-    lines_note,
-    starts_with_value,
-)
+from cases.readers.psse import comments
+from cases.readers.psse.comments import HEADING_MARK, holds_record, lines_note
 from cases.readers.psse.quotes import PLAIN_TOKEN, plain_quotes, token_patterns, unquoted
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
@@ -65,7 +56,7 @@ def split_lines(text: str, file: str, notes: list[Note], first: int = 1) -> list
     """Splits every line that holds a field. Comments that hold data are reported in `notes`."""
     lines, problems, blanks = list[Line](), list[Problem](), 0
     hidden, skipped = list[Origin](), list[Origin]()
-    for content, origin in content_lines(text, file, notes, first):
+    for content, origin in comments.content_lines(text, file, notes, first):
         if content.lstrip().startswith(HEADING_MARK):
             skipped += [origin] if _is_commented_out(content.lstrip("@! \t")) else []
             continue
@@ -91,24 +82,25 @@ def split_lines(text: str, file: str, notes: list[Note], first: int = 1) -> list
 def _is_commented_out(text: str) -> bool:
     """Whether a whole-line comment holds data. Column headings do not, as they have no numbers."""
     bare = text.lstrip("/* ")
-    return holds_record(bare) or (is_values(bare) and any(map(to_number, re.split("[ ,]", bare))))
+    words = re.split("[ ,]", bare)
+    return holds_record(bare) or (comments.is_values(bare) and any(map(to_number, words)))
 
 
 def _cuts_off_data(line: Line, content: str) -> bool:
     """Whether what follows the slash was surely meant to count."""
     comment = line.comment or ""
-    if rest := after_closed_comments(comment).strip():
-        return starts_with_value(rest) if line.fields else holds_record(rest)
+    if rest := comments.after_closed_comments(comment).strip():
+        return comments.starts_with_value(rest) if line.fields else holds_record(rest)
     if not line.fields or "*/" in comment:
         return False
     slash = len(content) - len(comment) - 1
     if re.fullmatch(r"\w/\w", content[slash - 1 : slash + 2]):  # in an unquoted name, or in 1/3
         values = comment.partition(",")[2]
-        if (values and not is_prose(values)) or to_number(comment.strip()) is not None:
+        if (values and not comments.is_prose(values)) or to_number(comment.strip()) is not None:
             return True
     if line.fields == ["0"] and holds_record(comment):
         return True
-    return any(map(is_data, comment.split("/")))
+    return any(map(comments.is_data, comment.split("/")))
 
 
 def to_number(text: str) -> float | None:

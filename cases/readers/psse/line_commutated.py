@@ -56,10 +56,8 @@ def _converter(case: CaseBuilder, name: str, record: Record, dc_kv: float, dc_ka
     bus, mw = case.bus_of(record), dc_kv * dc_ka
     saving = _capacitor_saving(record)
     if saving > _ROUNDING:
-        text = (
-            f"The commutating capacitors of {name} at bus {bus.number} are not in the converter "
-            "equations, so its Mvar are approximate."
-        )
+        capacitors = f"The commutating capacitors of {name} at bus {bus.number}"
+        text = f"{capacitors} are not in the converter equations, so its Mvar are approximate."
         warn(case, record, text)
     leeway_mva = 1j * abs(mw) * (_ROUNDING + saving)
     device = Device(name, bridge=_bridge(record, dc_kv, dc_ka), leeway_mva=leeway_mva)

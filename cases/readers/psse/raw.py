@@ -3,7 +3,6 @@
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -19,6 +18,7 @@ from cases.readers.psse.substations import read_substations
 from cases.readers.psse.switches import read_switching_devices
 from cases.readers.psse.transformers import read_transformers
 
+_ByEnds = dict[frozenset[int], list[int]]
 _GENERATOR_BUS, _SWING_BUS, _ISOLATED_BUS = 2, 3, 4
 _LIMITS_FROM_POWER_FACTOR, _FIXED_POWER_FACTOR, _INFEED = 2, 3, 4
 _LOWEST_HZ, _HIGHEST_HZ = 15, 400  # from railways to aircraft
@@ -34,28 +34,22 @@ def build_case(raw: RawFile, file: str) -> Case:
     if not _LOWEST_HZ <= frequency_hz <= _HIGHEST_HZ:
         raise header.error(f"BASFRQ must be {_LOWEST_HZ} to {_HIGHEST_HZ} Hz, not {frequency_hz:g}")
     case = CaseBuilder(file, header.positive("SBASE", 100), frequency_hz)
-    _read_section(raw, case, "bus", _bus)
+    case.each(raw.records("bus"), partial(_bus, case))
     raise_any(case.problems)  # a bad bus would be reported again for each element on it
-    _read_section(raw, case, "load", _load)
+    case.each(raw.records("load"), partial(_load, case))
     _note_fixed_loads(case)
-    _read_section(raw, case, "fixed shunt", _fixed_shunt)
-    _read_section(raw, case, "generator", _generator)
-    _read_section(raw, case, "branch", _branch)
+    case.each(raw.records("fixed shunt"), partial(_fixed_shunt, case))
+    case.each(raw.records("generator"), partial(_generator, case))
+    case.each(raw.records("branch"), partial(_branch, case))
     read_switching_devices(raw, case)
     read_transformers(raw, case)
-    _read_section(raw, case, "switched shunt", _switched_shunt)
-    _read_section(raw, case, "multi-section line", partial(_multi_section_line, _by_ends(case)))
+    case.each(raw.records("switched shunt"), partial(_switched_shunt, case))
+    case.each(raw.records("multi-section line"), partial(_multi_section_line, case, _by_ends(case)))
     _mark_current_ratings(header, case)
     read_devices(raw, case)
     read_substations(raw, case)
     case.notes += raw.notes
     return case.build()
-
-
-def _read_section(
-    raw: RawFile, case: CaseBuilder, section: str, read: Callable[[CaseBuilder, Record], None]
-) -> None:
-    case.each(raw.records(section), partial(read, case))
 
 
 def _bus(case: CaseBuilder, record: Record) -> None:
@@ -110,11 +104,10 @@ def _note_fixed_loads(case: CaseBuilder) -> None:
     """Some programs write SCALE = 0 for every load, which leaves load levels with no effect."""
     if fixed := [load for load in case.loads if not load.scales]:
         every = len(fixed) == len(case.loads)
-        text = (
-            f"{'Every load has' if every else 'Some loads have'} SCALE = 0, so no load level "
-            f"changes the {sum(load.nominal_mva.real for load in fixed):,g} MW at bus "
-            f"{listing(dict.fromkeys(load.bus for load in fixed), 5)}."
-        )
+        which = "Every load has" if every else "Some loads have"
+        mw = sum(load.nominal_mva.real for load in fixed)
+        buses = listing(dict.fromkeys(load.bus for load in fixed), 5)
+        text = f"{which} SCALE = 0, so no load level changes the {mw:,g} MW at bus {buses}."
         case.notes.append(Note(text, origin=fixed[0].origin, warns=every))
 
 
@@ -215,7 +208,7 @@ def _mark_current_ratings(header: Record, case: CaseBuilder) -> None:
             case.branches[index] = replace(branch, rates_current=True)
 
 
-def _by_ends(case: CaseBuilder) -> dict[frozenset[int], list[int]]:
+def _by_ends(case: CaseBuilder) -> _ByEnds:
     """The indices of the branches between each pair of buses."""
     between = defaultdict(list)
     for index, branch in enumerate(case.branches):
@@ -223,9 +216,7 @@ def _by_ends(case: CaseBuilder) -> dict[frozenset[int], list[int]]:
     return between
 
 
-def _multi_section_line(
-    between: dict[frozenset[int], list[int]], case: CaseBuilder, record: Record
-) -> None:
+def _multi_section_line(case: CaseBuilder, between: _ByEnds, record: Record) -> None:
     dummies = [f"DUM{k}" for k in range(1, 10) if record.integer(f"DUM{k}", 0)]
     buses = [case.bus_of(record, field).number for field in ("I", *dummies, "J")]
     indices = {index for step in pairwise(buses) for index in between.get(frozenset(step), ())}

@@ -8,7 +8,7 @@ from pathlib import Path
 from cases.network import Case
 from cases.problems import Note, Origin, bad_input, listing
 from cases.readers.psse.comments import lines_note
-from cases.readers.psse.editions import unused_controls
+from cases.readers.psse.editions import BYPASS_UNUSED, DROOP_UNUSED, unused_controls
 from cases.readers.psse.entries import Entry
 from cases.readers.psse.fields import Line, to_number
 from cases.readers.psse.layouts import RATING_SET, SWITCH_WITH_RATINGS, Format, raw_format
@@ -172,9 +172,7 @@ def _unread_notes(tables: dict[str, RawxTable]) -> Iterator[Note]:
 
 def _unused_controls(rows: _Rows) -> Iterator[Note]:
     bypassed = [row.origin for row in rows["acline"] if to_number(row.values.get("bp", ""))]
-    cause = "A branch's bypass flag is not used, so the branch keeps its impedance"
-    yield from lines_note(cause, bypassed, substitutes=True)
+    yield from lines_note(BYPASS_UNUSED, bypassed, substitutes=True)
     listed = {"", *(row.values.get("name") for row in rows["voltagedroop"])}  # named elsewhere
     drooping = [r.origin for r in rows["generator"] if r.values.get("droopname", "") not in listed]
-    cause = "Voltage droop controls are left out, so their machines hold their scheduled voltage"
-    yield from lines_note(cause, drooping, substitutes=True)
+    yield from lines_note(DROOP_UNUSED, drooping, substitutes=True)

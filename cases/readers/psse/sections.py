@@ -17,6 +17,7 @@ from cases.readers.psse.repeats import rename_repeats
 from cases.readers.psse.version import version_from_shape, version_in_comment
 from cases.text import read_text
 
+_Rest = Callable[[str, Line, deque[Line]], list[Line]]  # takes a record's continuation lines
 _TITLE_LINES = 2
 _PLAIN_SECTIONS = (
     "BUS", "LOAD", "FIXED SHUNT", "VOLTAGE DROOP", "GENERATOR", "RATING SET", "BRANCH",
@@ -128,11 +129,7 @@ def without_system_wide_data(body: list[Line]) -> list[Line]:
 
 
 def split_sections(
-    lines: deque[Line],
-    names: Sequence[str],
-    last_needed: str | None,
-    continuation: Callable[[str, Line, deque[Line]], list[Line]],
-    start: Origin,
+    lines: deque[Line], names: Sequence[str], last_needed: str | None, more: _Rest, start: Origin
 ) -> dict[str, list[Entry]]:
     """With no closing Q, a file is whole only if it ends after its `last_needed` section."""
     sections: dict[str, list[Entry]] = {}
@@ -144,7 +141,7 @@ def split_sections(
             if _is_end_of_data(lines[0]):
                 return sections
             line = lines.popleft()
-            entries.append([line, *continuation(name, line, lines)])
+            entries.append([line, *more(name, line, lines)])
         if lines:
             _check_end(name, lines.popleft())
         elif entries or name in needed:

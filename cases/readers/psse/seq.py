@@ -137,19 +137,15 @@ class _SequenceReader:
     def _note_unused(self) -> None:
         if self._strays:
             names = listing(f"{name} (line {origin.line})" for name, origin in self._strays)
-            text = (
-                f"Sequence data are not used for {names}, which the network either lacks or has "
-                "out of service."
-            )
+            reason = "which the network either lacks or has out of service"
+            text = f"Sequence data are not used for {names}, {reason}."
             self._notes.append(Note(text, origin=self._strays[0][1], warns=True))
         cause = "Sequence data are not used for a machine that the network lacks"
         self._notes += lines_note(cause, self._unknown_machines, warns=True)
         cause = "Values after the last field of a sequence record are not used"
         self._notes += [*lines_note(cause, self._too_long, warns=True), *self._unused.notes()]
-        cause = (
-            "A shunt's path to ground is not used, because the network has no such shunt in "
-            "service with an admittance"
-        )
+        reason = "the network has no such shunt in service with an admittance"
+        cause = f"A shunt's path to ground is not used, because {reason}"
         self._notes += lines_note(cause, self._lost_grounds, warns=True)
         cause = "Of two sequence records for one element, only the later is used"
         self._notes += lines_note(cause, self._repeats, warns=True)
@@ -158,11 +154,9 @@ class _SequenceReader:
         data = self._data
         closed = {name for name, line in data.lines.items() if line.z0_pu}
         if lost := [c for c in data.couplings if not closed.issuperset(c[:2])]:
-            text = (
-                "A mutual coupling is left out where a line has no zero-sequence impedance: "
-                f"{listing(f'{c.first} with {c.second}' for c in lost)}."
-            )
-            self._notes.append(Note(text, origin=origin, warns=True))
+            cause = "A mutual coupling is left out where a line has no zero-sequence impedance"
+            pairs = listing(f"{c.first} with {c.second}" for c in lost)
+            self._notes.append(Note(f"{cause}: {pairs}.", origin=origin, warns=True))
         data.couplings = [c for c in data.couplings if closed.issuperset(c[:2])]
 
     def _in_turn(self, record: Record, key: str, names: list[str]) -> str:
@@ -279,10 +273,8 @@ class _SequenceReader:
             legs = transformer_legs(self._case, first.name, record, self._notes, self._unused)
             if legs is None:
                 self._not_implemented.add(first.name)
-                text = (
-                    f"The connection of {first.name} (CC = {record.text('CC')}) is not "
-                    "implemented, so its sequence data are assumed."
-                )
+                connection = f"The connection of {first.name} (CC = {record.text('CC')})"
+                text = f"{connection} is not implemented, so its sequence data are assumed."
                 self._notes.append(Note(text, substitutes=True, origin=record.origin))
             else:
                 self._data.transformers[first.name] = legs
@@ -303,4 +295,4 @@ class _SequenceReader:
 
     def _find_branch(self, name: str) -> Branch | None:
         found = collect([], self._case.find_branch, name)
-        return self._case.branches[self._case.legs[found][0]] if found else None
+        return self._case.branch(found) if found else None

@@ -110,11 +110,10 @@ def _star_groundings(
     if "CZ0" not in record.values and given_pu[0] and "3" in digits:
         # The old layout has one ZG, which PSS/E puts in the first leg that goes to ground.
         used_pu[0], is_lost[0] = 0j, False
-        used_pu[digits.index("3")] = given_pu[0]
-        text = (
-            f"The grounding impedance of {name} is put in winding {digits.index('3') + 1}, the "
-            "first whose connection code has a path to ground."
-        )
+        grounded = digits.index("3")
+        used_pu[grounded] = given_pu[0]
+        winding = f"winding {grounded + 1}, the first whose connection code has a path to ground"
+        text = f"The grounding impedance of {name} is put in {winding}."
         notes.append(Note(text, origin=record.origin))
     if any(is_lost):
         text = f"{name} has a grounding impedance on a winding with no neutral, which is not used."

@@ -18,7 +18,7 @@ def read_switching_devices(raw: RawFile, case: CaseBuilder) -> None:
     case.each(raw.records("rating set"), partial(_rating_set, case, sets))
     devices = raw.records("switching device")
     case.each(devices, partial(_device, case, sets, _rates_amperes(raw)))
-    unknown = [device.origin for device in devices if _lacks_set(device, sets)]
+    unknown = [d.origin for d in devices if _set_name(d) and _set_name(d) not in sets]
     cause = "A switching device names a rating set that the file lacks, so it has no rating"
     case.notes += lines_note(cause, unknown, substitutes=True)
 
@@ -31,10 +31,6 @@ def _rating_set(case: CaseBuilder, sets: dict[str, Record], record: Record) -> N
 
 def _set_name(device: Record) -> str:
     return device.text("RATINGSET").upper()
-
-
-def _lacks_set(device: Record, sets: dict[str, Record]) -> bool:
-    return bool(name := _set_name(device)) and name not in sets
 
 
 def _rates_amperes(raw: RawFile) -> bool:

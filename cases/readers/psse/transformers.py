@@ -84,11 +84,11 @@ def _transformer(entry: Entry, raw: RawFile, case: CaseBuilder, tables: Correcti
     numbers = [winding.bus.number for winding in windings]
     written = "-".join(map(str, numbers)) + ":" + head.identifier("CKT")
     name = case.claim_branch(head, written, numbers)
-    y_pu = _magnetising(head, impedances, windings[0], case.base_mva)
     if len(windings) == 3:
-        _three_winding(name, head, impedances, windings, y_pu, case)
+        _three_winding(name, head, impedances, windings, case)
         return
     first, second = windings
+    y_pu = _magnetising(head, impedances, first, case.base_mva)
     z_pu = _leakage(head, impedances, "1-2", case.base_mva) * first.correction * second.ratio**2
     if head.in_service() and case.live(first.bus, second.bus):
         leg = replace(first.leg(name, second.bus, z_pu, head), y_from_pu=y_pu)
@@ -97,13 +97,9 @@ def _transformer(entry: Entry, raw: RawFile, case: CaseBuilder, tables: Correcti
 
 
 def _three_winding(
-    name: str,
-    head: Record,
-    impedances: Record,
-    windings: list[_Winding],
-    y_pu: complex,
-    case: CaseBuilder,
+    name: str, head: Record, impedances: Record, windings: list[_Winding], case: CaseBuilder
 ) -> None:
+    y_pu = _magnetising(head, impedances, windings[0], case.base_mva)
     by_pair = head.integer("ZCOD", 0) == 1  # corrections apply between buses, not to the legs
     z12, z23, z31 = (
         _leakage(head, impedances, pair, case.base_mva) * (winding.correction if by_pair else 1)

@@ -45,11 +45,9 @@ def _refuse_24_to_28(body: Sequence[Line]) -> None:
         versions, shape = "27 or 28", "which has no section of VSC lines"
     else:
         return
-    cause = (
-        f"this record is in the layout of RAW version {versions}, {shape}. That version is not "
-        "read: save the case as version 29 or later"
-    )
-    raise bad_input(cause, sign.origin)
+    cause = f"this record is in the layout of RAW version {versions}, {shape}"
+    advice = "save the case as version 29 or later"
+    raise bad_input(f"{cause}. That version is not read: {advice}", sign.origin)
 
 
 def _tap_on_branch(body: Sequence[Line]) -> Line | None:

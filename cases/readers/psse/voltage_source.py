@@ -62,11 +62,8 @@ def _converter(case: CaseBuilder, name: str, end: Record, drawn_mw: float) -> No
         room_mvar = math.sqrt(max(rated_mva**2 - drawn_mw**2, 0))
         regulator = _regulator(end, bus.number, room_mvar, current_mva)
     if abs(power_mva) > (most_mva := min(rated_mva, current_mva)):
-        text = (
-            f"{name} keeps its order of {abs(power_mva):,.0f} MVA at bus {bus.number}, though "
-            f"that converter is rated for {most_mva:,.0f} MVA."
-        )
-        warn(case, end, text)
+        order = f"{name} keeps its order of {abs(power_mva):,.0f} MVA at bus {bus.number}"
+        warn(case, end, f"{order}, though that converter is rated for {most_mva:,.0f} MVA.")
     add_terminal(case, bus, end, power_mva, Device(name, regulator))
 
 
