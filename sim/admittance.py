@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
 
 from cases.network import Branch, Case
 
@@ -63,11 +64,19 @@ def assemble(ends: Array, stamps: Array, shunts_pu: Array) -> Any:
     return (series + sparse.diags_array(shunts_pu)).tocsr()
 
 
+def branch_matrix(case: Case, branches: Sequence[Branch], shunts_pu: Array) -> Any:
+    return assemble(branch_ends(case, branches), branch_stamps(branches), shunts_pu)
+
+
 def fixed_shunts(case: Case) -> Array:
     return per_bus(case, ((shunt.bus, shunt.y_pu) for shunt in case.shunts))
 
 
 def bus_admittance(case: Case) -> Any:
     """The admittance matrix of the branches and shunts, without loads or machines."""
-    ends = branch_ends(case, case.branches)
-    return assemble(ends, branch_stamps(case.branches), fixed_shunts(case))
+    return branch_matrix(case, case.branches, fixed_shunts(case))
+
+
+def factorise(case: Case, shunts_pu: Array) -> Any:
+    """The LU factors of the bus admittance matrix, with these shunts added."""
+    return splu((bus_admittance(case) + sparse.diags_array(shunts_pu)).tocsc())

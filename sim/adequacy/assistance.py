@@ -82,11 +82,8 @@ def assisted(system: System, taker: int, helps: list[tuple[Lines, Component]]) -
     for ties, unit in helps:
         bus = len(area.area)
         owners, owner = np.unique(ties.owner, return_inverse=True)
-        added = ties._replace(
-            start=np.full(len(owner), bus),
-            end=renumbered[ties.end],
-            owner=owner + len(area.branches),
-        )
+        start, end = np.full(len(owner), bus), renumbered[ties.end]
+        added = ties._replace(start=start, end=end, owner=owner + len(area.branches))
         area = replace(
             area,
             area=np.append(area.area, taker),

@@ -73,6 +73,5 @@ def generation_indices(system: System, table: Component) -> Floats:
     per_year = per_year + lolp * demand.net_per_year
     share = edns_mw / np.maximum(load_mw[:, 0], LOSS_MW)
     weight, loaded = demand.probability, load_mw > 0
-    return np.stack(
-        [(weight * lolp) @ loaded, (weight * share) @ load_mw, (weight * per_year) @ loaded]
-    )
+    indices = [(weight * lolp) @ loaded, (weight * share) @ load_mw, (weight * per_year) @ loaded]
+    return np.stack(indices)

@@ -6,16 +6,7 @@ import numpy as np
 
 from sim.adequacy.programme import least_curtailment
 from sim.adequacy.screen import screen
-from sim.adequacy.system import (
-    LOSS_MW,
-    Conditions,
-    Floats,
-    Lines,
-    StateBatch,
-    System,
-    conditions,
-    net_rates,
-)
+from sim.adequacy.system import LOSS_MW, Conditions, Floats, Lines, StateBatch, System, conditions
 
 
 class Sums(NamedTuple):
@@ -58,6 +49,13 @@ def controlled(system: System) -> Floats:
     """
     places = 1 + len(system.areas) + len(system.area)
     return np.eye(1, places)[0] if system.own_first else np.ones(places)
+
+
+def net_rates(system: System, states: StateBatch) -> Floats:
+    rates = system.demand.net_per_year[states.level]
+    for k, each in enumerate(system.components):
+        rates = rates + each.net_per_year[states.of[:, k]]
+    return rates
 
 
 def evaluate(system: System, states: StateBatch) -> Sums:

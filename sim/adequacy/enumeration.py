@@ -22,9 +22,8 @@ def depths(system: System) -> list[Depth]:
     for each in system.components:
         if len(each.mw) > 1:
             counts = np.minimum(np.convolve(counts, [1, len(each.mw) - 1]), 1e200)
-            probabilities = np.convolve(
-                probabilities, [each.probability[0], each.probability[1:].sum()]
-            )
+            in_or_out = [each.probability[0], each.probability[1:].sum()]
+            probabilities = np.convolve(probabilities, in_or_out)
     deeper = np.append(probabilities[::-1].cumsum()[::-1][1:], 0)
     states = counts.cumsum() * len(system.demand.mw)
     return [Depth(k, float(states[k]), float(deeper[k])) for k in range(len(counts))]

@@ -19,19 +19,19 @@ _BINDING = 1e-7  # the least dual price of a binding limit; the prices sum to 1
 class _Programme:
     """A batch of states. Each has output, shed load and angle by bus, line flows, and a share."""
 
-    def __init__(self, lines: Lines, given: Conditions) -> None:
+    def __init__(self, lines: Lines, given: Conditions, most_shed_mw: Floats) -> None:
         self.rows, self.buses = rows, buses = given.load_mw.shape
         self.width = 3 * buses + len(lines.start) + 1
         self.load_mw, self.shed = given.load_mw, slice(buses, 2 * buses)
         self.low, self.high = np.zeros((2, rows, self.width))
         self.high[:, :buses], self.high[:, -1] = given.capacity_mw, np.inf
+        self.high[:, self.shed] = most_shed_mw
         self.low[:, 2 * buses : 3 * buses], self.high[:, 2 * buses : 3 * buses] = -np.inf, np.inf
         self.low[:, 3 * buses : -1] = np.where(given.closed, lines.least_mw, 0)
         self.high[:, 3 * buses : -1] = np.where(given.closed, lines.most_mw, 0)
         row, bus = np.divmod(np.arange(rows * buses), buses)
-        entries: list[Any] = [
-            (row * buses + bus, row * self.width + bus + k, 1.0) for k in (0, buses)
-        ]
+        balance, output = row * buses + bus, row * self.width + bus
+        entries: list[Any] = [(balance, output, 1.0), (balance, output + buses, 1.0)]
         row, line = np.nonzero(given.closed)
         flow = row * self.width + 3 * buses + line
         entries += [(row * buses + lines.start[line], flow, -1.0)]
@@ -56,7 +56,10 @@ class _Programme:
         i, j, values = map(np.concatenate, zip(*triples, strict=True))
         return sparse.csr_array((values, (i, j)), (height, self.rows * self.width))
 
-    def minimise(self, cost: Floats, matrix: Any = None, most: Any = None) -> tuple[Floats, Any]:
+    def minimise(self, columns: Any, matrix: Any = None, most: Any = None) -> tuple[Floats, Any]:
+        """Minimises the sum of these columns of every state."""
+        cost = np.zeros(self.width)
+        cost[columns] = 1
         for easing_mw in _EASINGS_MW:
             high = self.high.copy()
             high[:, self.shed] += easing_mw * (high[:, self.shed] > 0)
@@ -86,19 +89,15 @@ def least_curtailment(lines: Lines, given: Conditions, most_shed_mw: Floats) -> 
     """Minimises the total load shed, then the largest share shed at a bus, then the next, etc."""
     shed_mw = np.zeros_like(given.load_mw)
     for rows in _calls(given):
-        programme = _Programme(lines, given.only(rows))
-        programme.high[:, programme.shed] = most_shed_mw[rows]
-        cost = np.zeros(programme.width)
-        cost[programme.shed] = 1
-        shed_mw[rows] = programme.minimise(cost)[0][:, programme.shed]
+        programme = _Programme(lines, given.only(rows), most_shed_mw[rows])
+        shed_mw[rows] = programme.minimise(programme.shed)[0][:, programme.shed]
     total_mw = shed_mw.sum(1)
     shed_mw[total_mw <= LOSS_MW] = 0
     most_mw, free = most_shed_mw.copy(), most_shed_mw > 0
     going = np.flatnonzero((total_mw > LOSS_MW) & (free.sum(1) > 1))
     while len(going):
         for rows in (going[call] for call in _calls(given.only(going))):
-            programme = _Programme(lines, given.only(rows))
-            programme.high[:, programme.shed] = most_mw[rows]
+            programme = _Programme(lines, given.only(rows), most_mw[rows])
             shed_mw[rows], binding = _least_share(programme, free[rows], total_mw[rows])
             most_mw[rows] = np.where(binding, shed_mw[rows], most_mw[rows])
             free[rows] &= ~binding & binding.any(1)[:, None]
@@ -117,9 +116,7 @@ def _least_share(programme: _Programme, free: Any, total_mw: Floats) -> tuple[Fl
     limit = rows + np.arange(len(row))
     entries += [(limit, row * width + buses + bus, 1.0), (limit, (row + 1) * width - 1, -size)]
     most = np.concatenate([total_mw, np.zeros(len(row))])
-    cost = np.zeros(width)
-    cost[-1] = 1
-    found, prices = programme.minimise(cost, programme.matrix(entries, len(most)), most)
+    found, prices = programme.minimise(width - 1, programme.matrix(entries, len(most)), most)
     binding = np.zeros_like(free)
     binding[row, bus] = -prices[rows:] * size > _BINDING
     return np.maximum(found[:, programme.shed], 0), binding
@@ -129,12 +126,9 @@ def most_export(lines: Lines, given: Conditions, shed_mw: Floats, at: Ints) -> F
     """The most that can be exported from these buses together, shedding at most `shed_mw`."""
     export_mw = np.zeros(len(shed_mw))
     for rows in _calls(given):
-        programme = _Programme(lines, given.only(rows))
-        programme.high[:, programme.shed] = shed_mw[rows]
+        programme = _Programme(lines, given.only(rows), shed_mw[rows])
         drawn = programme.buses + at
         programme.low[:, drawn] = -np.inf  # an export is load shed below zero
-        cost = np.zeros(programme.width)
-        cost[drawn] = 1
-        found = programme.minimise(cost)[0]
+        found = programme.minimise(drawn)[0]
         export_mw[rows] = shed_mw[rows][:, at].sum(1) - found[:, drawn].sum(1)
     return np.maximum(export_mw, 0)

@@ -4,7 +4,6 @@ Each draw is from a mixture that includes the true distribution, so no weight ca
 """
 
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
 from scipy.special import logsumexp, rel_entr
@@ -21,24 +20,22 @@ Law = list[Floats]  # for each of several variables, the probabilities of its st
 class Sampler:
     def __init__(self, system: System, favour_loss: bool = True) -> None:
         self._units = len(system.units)
-        self._supply: list[Law] = [
-            [*(unit.probability for unit in system.units), system.demand.probability]
-        ]
+        true = [*(unit.probability for unit in system.units), system.demand.probability]
+        self._supply: list[Law] = [true]
         self._network: list[Law] = [[branch.probability for branch in system.branches]]
         if favour_loss:
             everywhere = np.ones(len(system.area), bool)
             areas = [system.area == area for area in system.areas if system.own_first]
-            half, whole = (_tilted(system, everywhere, part) for part in (0.5, 1))
-            self._supply += [half, whole, whole] if _matters(whole, self._supply[0]) else []
-            tilts = (_tilted(system, inside, 1) for inside in areas)
-            self._supply += [law for law in tilts if _matters(law, self._supply[0])]
+            half, whole = (_tilted(system, true, everywhere, part) for part in (0.5, 1))
+            self._supply += [half, whole, whole] if _matters(whole, true) else []
+            tilts = (_tilted(system, true, inside, 1) for inside in areas)
+            self._supply += [law for law in tilts if _matters(law, true)]
             self._network.append(_weakened(self._network[0]))
 
     def batches(self, seed: int, rows: int, most: int) -> Iterator[StateBatch]:
         """Yields batches of states. Each is seeded separately, so it is the same on any pool."""
-        for number in count():
-            if (size := min(rows, most - number * rows)) <= 0:
-                return
+        for number, first in enumerate(range(0, most, rows)):
+            size = min(rows, most - first)
             generator = np.random.default_rng([seed, number])
             supply, weight = _draw(self._supply, generator, size)
             network, other_weight = _draw(self._network, generator, size)
@@ -59,18 +56,15 @@ def _draw(laws: list[Law], generator: np.random.Generator, rows: int) -> tuple[I
     return drawn, len(laws) * np.exp(logs[0] - logsumexp(logs, axis=0))
 
 
-def _tilted(system: System, inside: Flags, part: float) -> Law:
+def _tilted(system: System, true: Law, inside: Flags, part: float) -> Law:
     """The law tilted exponentially, by `part` of the tilt that leaves these buses just short."""
-    shortages_mw = [
-        -unit.mw * inside[bus] for unit, bus in zip(system.units, system.unit_bus, strict=True)
-    ]
+    units = zip(system.units, system.unit_bus, strict=True)
+    shortages_mw = [-unit.mw * inside[bus] for unit, bus in units]
     shortages_mw.append(system.demand.mw[:, inside].sum(1))
-    true = [*(unit.probability for unit in system.units), system.demand.probability]
 
     def law(per_mw: float) -> Law:
-        raw = (
-            p * np.exp(per_mw * (mw - mw.max())) for p, mw in zip(true, shortages_mw, strict=True)
-        )
+        tilts = (np.exp(per_mw * (mw - mw.max())) for mw in shortages_mw)
+        raw = (p * tilt for p, tilt in zip(true, tilts, strict=True))
         return [each / each.sum() for each in raw]
 
     low, high = 0.0, _STEEPEST / max([1.0, *(-mw.min() for mw in shortages_mw)])

@@ -142,10 +142,3 @@ def conditions(system: System, states: StateBatch) -> Conditions:
     for k, branch in enumerate(system.branches):
         closed[:, k] = branch.mw[states.of[:, len(system.units) + k]] > 0
     return Conditions(capacity_mw, closed[:, system.lines.owner], system.demand.mw[states.level])
-
-
-def net_rates(system: System, states: StateBatch) -> Floats:
-    rates = system.demand.net_per_year[states.level]
-    for k, each in enumerate(system.components):
-        rates = rates + each.net_per_year[states.of[:, k]]
-    return rates

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases.network import Case
+from cases.network import Case, Load
 from cases.problems import ComputationError
 from sim.admittance import Array
 from sim.contingency.solved import as_solved, island_case, scaled
@@ -45,12 +45,7 @@ def sagging_buses(
     The loads are made constant impedances, which gives a solution that shows the sags.
     """
     island = island_case(case, buses, out)
-    loads = tuple(
-        replace(d, power_mva=0j, current_mva=0j, impedance_mva=d.nominal_mva)
-        if d.is_consumer
-        else d
-        for d in island.loads
-    )
+    loads = tuple(_as_impedance(load) if load.is_consumer else load for load in island.loads)
     try:
         vm_pu = np.abs(_solved(replace(island, loads=loads), q_limits))
     except ComputationError:
@@ -59,6 +54,10 @@ def sagging_buses(
     sags = {bus: 1 - vm_pu[island.bus_index[bus]] / island.bus(bus).vm_pu for bus in sorted(loaded)}
     deepest = max(sags.values(), default=0.0)
     return [bus for bus, sag in sags.items() if sag >= share * deepest > 0]
+
+
+def _as_impedance(load: Load) -> Load:
+    return replace(load, power_mva=0j, current_mva=0j, impedance_mva=load.nominal_mva)
 
 
 def balanced(case: Case, buses: Collection[int], out: Collection[str]) -> tuple[Case, float]:
@@ -79,10 +78,7 @@ def balanced(case: Case, buses: Collection[int], out: Collection[str]) -> tuple[
     output_mw = given_mw + pickup_mw(given_mw, most_mw, net_mw - shed_mw - given_mw.sum())
     short_mw = net_mw - shed_mw - output_mw.sum()
     output_mw[pumps] *= np.clip(1 + short_mw / (given_mw[pumps].sum() or 1), 0, 1)
-    loads = (
-        scaled(load, kept) if load.bus in buses and load.is_consumer else load
-        for load in case.loads
-    )
+    loads = (scaled(d, kept) if d.bus in buses and d.is_consumer else d for d in case.loads)
     machines = (
         replace(machine, p_mw=p_mw) if runs else machine
         for machine, p_mw, runs in zip(case.machines, output_mw.tolist(), running, strict=True)

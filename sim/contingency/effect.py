@@ -88,28 +88,24 @@ class LimitCheck:
         y_ff, y_ft, y_tf, y_tt = self._stamps
         near, far = voltage_pu[self._near], voltage_pu[self._far]
         vm_pu = np.abs(voltage_pu)
-        near_pu, far_pu = (
-            np.where(self._by_current, 1.0, vm_pu[end]) for end in (self._near, self._far)
-        )
-        loading = np.maximum(
-            near_pu * np.abs(y_ff * near + y_ft * far),
-            far_pu * np.abs(y_tf * near + y_tt * far) * self._far_counts,
-        )
+        near_pu = np.where(self._by_current, 1.0, vm_pu[self._near])
+        far_pu = np.where(self._by_current, 1.0, vm_pu[self._far])
+        at_near = near_pu * np.abs(y_ff * near + y_ft * far)
+        at_far = far_pu * np.abs(y_tf * near + y_tt * far) * self._far_counts
+        loading = np.maximum(at_near, at_far)
         for leg in opened:
             loading[self.rated == leg] = 0.0
         live = np.flatnonzero((vm_pu > 0) & (self._numbers > 0))
         lowest = live[vm_pu[live].argmin()] if len(live) else 0
         count = min(_MOST_LOADED, len(loading))
         most = np.argpartition(-loading, count - 1)[:count] if count else np.arange(0)
+        ranked = sorted(most, key=lambda k: (-round(loading[k], _DIGITS), k))
         return Violations(
             self._limits.voltage_severity(vm_pu[live]),
             self._limits.overload_severity(loading),
             round(float(vm_pu[lowest]), _DIGITS),
             int(self._numbers[lowest]),
-            tuple(
-                (self._names[k], round(float(loading[k]), _DIGITS))
-                for k in sorted(most, key=lambda k: (-round(loading[k], _DIGITS), k))
-            ),
+            tuple((self._names[k], round(float(loading[k]), _DIGITS)) for k in ranked),
         )
 
 

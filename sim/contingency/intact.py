@@ -73,9 +73,8 @@ class Intact:
     def _with_plants(self, by_bus: Any) -> Any:
         size, count, free = self.size, len(self.plant_bus), self.state == REGULATING
         plants, solved = np.arange(count), np.tile(~self.swing, 2) * 1.0
-        injects = sparse.csr_array(
-            (-np.ones(count), (size + self.plant_bus, plants)), (2 * size, count)
-        )
+        mvar_rows = size + self.plant_bus
+        injects = sparse.csr_array((-np.ones(count), (mvar_rows, plants)), (2 * size, count))
         holds = sparse.csr_array((free * 1.0, (plants, size + self.target)), (count, 2 * size))
         diagonal = sparse.diags_array(np.where(free, self.droop, 1.0), shape=(count, count))
         buses = sparse.diags_array(solved) @ by_bus + sparse.diags_array(1 - solved)

@@ -46,10 +46,8 @@ class OutagePack:
         )
         self._converters = [intact.converters] * self._count
         # By lane and plant: the Mvar range of the machines that share a plant with a device.
-        self._machines_pu = [
-            {plant: intact.control.plants[plant].machines_pu for plant in intact.device_plants}
-            for _ in removals
-        ]
+        ranges_pu = {k: intact.control.plants[k].machines_pu for k in intact.device_plants}
+        self._machines_pu = [ranges_pu.copy() for _ in removals]
         self._outage_changes = [list(self._remove(*pair)) for pair in enumerate(removals)]
 
     def solve(self) -> list[Array | None]:

@@ -19,18 +19,12 @@ def as_solved(case: Case, flow: PowerFlow) -> Case:
     return replace(
         case,
         buses=tuple(replace(bus, vm_pu=vm, va_deg=va) for bus, vm, va in solved),
-        loads=tuple(
-            _drawing(load, flow.load, flow.regulator_mvar.get(index))
-            for index, load in enumerate(case.loads)
-        ),
+        loads=tuple(_drawing(load, index, flow) for index, load in enumerate(case.loads)),
         shunts=tuple(
             replace(s, y_pu=s.y_pu * left) if s.switched and s.y_pu.imag > 0 else s
             for s in case.shunts
         ),
-        machines=tuple(
-            _running(machine, output_mva, machine.bus in flow.overdrawn_mvar)
-            for machine, output_mva in zip(case.machines, flow.output_mva.tolist(), strict=True)
-        ),
+        machines=tuple(_running(machine, unit, flow) for unit, machine in enumerate(case.machines)),
         dynamics=(),
         sequence=None,
         stations=(),
@@ -38,11 +32,11 @@ def as_solved(case: Case, flow: PowerFlow) -> Case:
     )
 
 
-def _drawing(load: Load, level: float, regulator_mvar: float | None) -> Load:
-    if load.device and load.device.regulator and regulator_mvar is not None:
-        regulator = replace(load.device.regulator, q_mvar=regulator_mvar)
+def _drawing(load: Load, index: int, flow: PowerFlow) -> Load:
+    if load.device and load.device.regulator and index in flow.regulator_mvar:
+        regulator = replace(load.device.regulator, q_mvar=flow.regulator_mvar[index])
         return replace(load, device=replace(load.device, regulator=regulator))
-    return scaled(load, level) if load.scales else load
+    return scaled(load, flow.load) if load.scales else load
 
 
 def scaled(load: Load, scale: float) -> Load:
@@ -66,7 +60,8 @@ def without_devices(case: Case, names: Collection[str]) -> Case:
     return replace(case, loads=tuple(kept))
 
 
-def _running(machine: Machine, output_mva: complex, overdrawn: bool) -> Machine:
+def _running(machine: Machine, unit: int, flow: PowerFlow) -> Machine:
+    output_mva, overdrawn = complex(flow.output_mva[unit]), machine.bus in flow.overdrawn_mvar
     least_mvar = min(machine.q_min_mvar, output_mva.imag) if overdrawn else machine.q_min_mvar
     return replace(machine, p_mw=output_mva.real, q_mvar=output_mva.imag, q_min_mvar=least_mvar)
 
@@ -76,14 +71,13 @@ def island_case(case: Case, buses: Collection[int], out: Collection[str]) -> Cas
     machines = [m for m in case.machines if m.bus in buses and m.feeder not in out]
     swings = {m.bus for m in machines if case.bus(m.bus).swing and not m.pumps}
     swings = swings or {max(machines, key=lambda m: (not m.pumps, m.p_mw, m.base_mva)).bus}
+    machines = [m if m.regulated_bus in buses else _holding_own_bus(case, m) for m in machines]
     return replace(
         case,
         buses=tuple(replace(b, swing=b.number in swings) for b in case.buses if b.number in buses),
         loads=tuple(regulating_within(load, buses) for load in case.loads if load.bus in buses),
         shunts=tuple(shunt for shunt in case.shunts if shunt.bus in buses),
-        machines=tuple(
-            m if m.regulated_bus in buses else _holding_own_bus(case, m) for m in machines
-        ),
+        machines=tuple(machines),
         branches=tuple(b for b in case.branches if b.from_bus in buses and b.name not in out),
         line_groups=(),
     )

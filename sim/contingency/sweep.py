@@ -74,10 +74,8 @@ class Sweeper:
         self._numbers = np.array([bus.number for bus in case.buses])
         self._whole = self._islands([])
         vm_pu, consumers = np.abs(self._intact.voltage_pu), [d for d in case.loads if d.is_consumer]
-        self._net_mw, self._consumed_mw = (
-            bus_demand(case, loads, 1.0).at(vm_pu).real * case.base_mva
-            for loads in (case.loads, consumers)
-        )
+        self._net_mw = bus_demand(case, case.loads, 1.0).at(vm_pu).real * case.base_mva
+        self._consumed_mw = bus_demand(case, consumers, 1.0).at(vm_pu).real * case.base_mva
         self._output_mw = self._intact.output_mva.real
         self._most_mw = np.array([machine.most_mw for machine in case.machines])
         self._generates = np.array([not machine.pumps for machine in case.machines])
@@ -142,13 +140,12 @@ class Sweeper:
         intact, apart = self._intact, np.flatnonzero(~parts.fed)
         if len(apart) > _MOST_BUSES_APART or not parts.fed.any():
             return None
-        stays = parts.running & parts.fed[intact.machine_buses]
+        buses = intact.machine_buses
+        stays = parts.running & parts.fed[buses]
         if self._changes_controls(parts, stays):
             return None
-        manned, generating = (
-            np.bincount(intact.machine_buses[units], minlength=intact.size) > 0
-            for units in (stays, stays & self._generates)
-        )
+        manned = np.bincount(buses[stays], minlength=intact.size) > 0
+        generating = np.bincount(buses[stays & self._generates], minlength=intact.size) > 0
         manned[intact.plant_bus[intact.device_plants]] = True
         orphaned = manned[intact.plant_bus] & ~parts.fed[intact.target]
         if (intact.swing & ~generating).any() or orphaned.any():
@@ -207,27 +204,22 @@ class Sweeper:
             is_fed = parts.fed[inside].any()
             has_supply = self._most_mw[units & self._generates].sum() > 0
             has_demand = self._net_mw[inside].any() or (units & ~self._generates).any()
-            if not is_fed and not (has_supply and has_demand):
-                lost_load_mw += served_mw[inside].sum()
-                lost_mw += self._output_mw[units].clip(0).sum()
-                continue
-            solution, shed_mw, sagging = self._solve_alone(parts, inside, is_fed)
-            stricken += sagging
-            if solution is not None:
-                voltage_pu[inside], lost_load_mw = solution, lost_load_mw + shed_mw
-            elif self._consumed_mw[inside].sum() > self._consumed_mw[self._kin(inside)].sum() / 2:
-                return Effect("diverged", None, retried=True), stricken
-            else:  # a small island with no solution is lost, and the rest of the grid survives
-                lost_load_mw += served_mw[inside].sum()
-                lost_mw += self._output_mw[units].clip(0).sum()
+            if is_fed or (has_supply and has_demand):
+                solution, shed_mw, sagging = self._solve_alone(parts, inside, is_fed)
+                stricken += sagging
+                if solution is not None:
+                    voltage_pu[inside], lost_load_mw = solution, lost_load_mw + shed_mw
+                    continue
+                former_island = self._whole == self._whole[inside][0]  # as before the outage
+                if self._consumed_mw[inside].sum() > self._consumed_mw[former_island].sum() / 2:
+                    return Effect("diverged", None, retried=True), stricken
+            # A dead island, or a small one with no solution, is lost, and the rest survives.
+            lost_load_mw += served_mw[inside].sum()
+            lost_mw += self._output_mw[units].clip(0).sum()
         status = "islanded" if self._is_parted(parts) else "solved"
         stress = self._gauge.stress(voltage_pu, parts.legs)
         lost = round(float(lost_load_mw), 6), round(float(lost_mw), 6)
         return Effect(status, stress, *lost, retried), stricken
-
-    def _kin(self, inside: Array) -> Array:
-        """The buses that were in the same island as these before the outage."""
-        return np.asarray(self._whole == self._whole[inside][0])
 
     def _is_parted(self, parts: _Parts) -> bool:
         """Whether the outage splits an island. An isolated transformer star point is ignored."""

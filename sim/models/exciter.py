@@ -5,15 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sim.admittance import Array
-from sim.models.blocks import (
-    integrator,
-    inverse,
-    lag,
-    limited,
-    magnitude,
-    quadratic_saturation,
-    washout,
-)
+from sim.models import blocks
+from sim.models.blocks import integrator, inverse, lag, limited, magnitude, washout
 from sim.models.declaration import Parameters, States, Value, Wires
 from sim.models.parameter import Parameter, lag_time, limits
 
@@ -28,6 +21,9 @@ KE = Parameter("ke", "KE", "exciter field constant", (-1, 2))
 TE = lag_time("te_s", "TE", "exciter time constant", 2, positive=True)
 KF = Parameter("kf", "KF", "rate feedback gain", (0, 0.5))
 TF = lag_time("tf_s", "TF", "rate feedback lag", 5)
+TF1 = lag_time("tf_s", "TF1", "rate feedback lag", 5)
+TF2 = lag_time("tf2_s", "TF2", "second rate feedback lag", 5)
+KG = Parameter("kg", "KG", "inner loop feedback gain", (0, 1.1))
 KC = Parameter("kc", "KC", "rectifier loading factor", (0, 1))
 KD = Parameter("kd", "KD", "demagnetising factor", (0, 2))
 KP = Parameter("kp", "KP", "potential source gain", (0, 15))
@@ -40,6 +36,9 @@ VI_LIMITS = limits("vi", "VIMAX", "VIMIN", "voltage error")
 VA_LIMITS = limits("va", "VAMAX", "VAMIN", "amplifier output")
 VR_LIMITS = limits("vr", "VRMAX", "VRMIN", "regulator output")
 VM_LIMITS = limits("vm", "VMMAX", "VMMIN", "inner loop output")
+AC_REGULATOR = (TR, TB, TC, KA, TA)
+ALTERNATOR = (KC, KD, KE)
+COMPOUND_SOURCE = (KP, KI, VB_MAX, KC, XL)
 SATURATION = (
     Parameter("e1", "E1", "first saturation point", (0, 10)),
     Parameter("se1", "SE(E1)", "saturation there", (0, 2)),
@@ -73,7 +72,7 @@ def lagged_rate_feedback(p: Parameters, x: States, regulate: Callable[[Value], V
 
 def exciter_field(p: Parameters, voltage: Value) -> Value:
     """(KE + SE) times the exciter's voltage."""
-    return p.ke * voltage + quadratic_saturation(voltage, p.e1, p.se1, p.e2, p.se2)
+    return p.ke * voltage + blocks.quadratic_saturation(voltage, p.e1, p.se1, p.e2, p.se2)
 
 
 def saturated_per_s(p: Parameters) -> Array:
@@ -121,9 +120,8 @@ def start_ac_exciter(p: Parameters, x: States, u: Wires) -> Array:
     load = p.kc * u.ifd
     light, middle = u.efd + 0.577 * np.maximum(load, 0), np.sqrt((u.efd**2 + load**2) / 0.75)
     heavy = u.efd / 1.732 + load
-    x.ve.value = np.where(
-        load <= 0.433 * light, light, np.where(load < 0.75 * middle, middle, heavy)
-    )
+    beyond_light = np.where(load < 0.75 * middle, middle, heavy)
+    x.ve.value = np.where(load <= 0.433 * light, light, beyond_light)
     p.hidden_per_s = saturated_per_s(p)
     return np.asarray(ac_field_current(p, x, u))
 

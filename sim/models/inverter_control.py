@@ -42,13 +42,14 @@ ACTIVE = (
 )
 STATES = "sensed power q_integral v_integral iq order"
 _LEAST_VOLTAGE = 0.01
+_Ceilings = tuple[Value, Value]
 
 
-def start(p: Parameters, x: States, u: Wires, injection: Value, v_bias: Value = 0.0) -> None:
+def start(p: Parameters, x: States, u: Wires, injection: Value) -> None:
     """Initialises the control. `injection` is the reactive current due to the voltage error."""
     voltage, iq = controlled_voltage(p, u), u.iqcmd - injection
     two_loops, voltage_only = (p.v_loop * p.q_loop) == 1, (p.v_loop * (1 - p.q_loop)) == 1
-    u.qext = np.where(two_loops, u.qe, np.where(voltage_only, voltage - v_bias, iq * voltage))
+    u.qext = np.where(two_loops, u.qe, np.where(voltage_only, voltage - p.v_bias, iq * voltage))
     u.pref = u.ipcmd * voltage
     p.q_per_p = np.where(np.abs(u.pe) > 1e-6, u.qext / u.pe, 0.0)
     p.q_offset = u.qext - p.q_per_p * u.pe  # a unit with no output has no power factor to hold
@@ -92,13 +93,7 @@ def injected_current(p: Parameters, voltage: Value) -> Value:
 
 
 def command_currents(
-    p: Parameters,
-    x: States,
-    u: Wires,
-    voltage: Value,
-    injection: Value,
-    ceilings: tuple[Value, Value],
-    v_bias: Value = 0.0,
+    p: Parameters, x: States, u: Wires, voltage: Value, injection: Value, ceilings: _Ceilings
 ) -> Value:
     """Sets the current commands within `ceilings` (active, reactive). Returns the active limit."""
     running = np.where(in_dip(p, u), 0.0, 1.0)
@@ -109,7 +104,7 @@ def command_currents(
     ip = limited(x.order.value / divisor, p.ip_least, ceilings[0])
 
     iq_max = np.minimum(ceilings[1], _room_beside(p, p.p_first * ip))
-    iq = _reactive_current(p, x, u, voltage, running, iq_max, v_bias)
+    iq = _reactive_current(p, x, u, voltage, running, iq_max)
     u.iqcmd = limited(iq + injection, -iq_max, iq_max)
 
     ip_max = np.minimum(ceilings[0], _room_beside(p, (1 - p.p_first) * u.iqcmd))
@@ -122,7 +117,7 @@ def _room_beside(p: Parameters, current: Value) -> Value:
 
 
 def _reactive_current(
-    p: Parameters, x: States, u: Wires, voltage: Value, running: Value, most: Value, v_bias: Value
+    p: Parameters, x: States, u: Wires, voltage: Value, running: Value, most: Value
 ) -> Value:
     by_power_factor = p.q_per_p * lag(x.power, u.pe, p.tp_s) + p.q_offset
     order = np.where(p.by_power_factor == 1, by_power_factor, u.qext)
@@ -132,7 +127,7 @@ def _reactive_current(
 
     q_error = p.q_loop * p.v_loop * (limited(order, p.q_min, p.q_max) - u.qe)
     from_q = proportional_integral(x.q_integral, q_error, p.kqp, running * p.kqi, p.v_min, p.v_max)
-    v_order = np.where(p.q_loop == 1, from_q, limited(order + v_bias, p.v_min, p.v_max))
+    v_order = np.where(p.q_loop == 1, from_q, limited(order + p.v_bias, p.v_min, p.v_max))
     v_error = p.v_loop * (v_order - voltage)
     looped = proportional_integral(x.v_integral, v_error, p.kvp, running * p.kvi, -most, most)
     return np.where(p.v_loop == 1, looped, direct)

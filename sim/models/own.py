@@ -61,9 +61,8 @@ def _guarded(path: Path, function: Function, reads: Sequence[str], sets: Sequenc
         with _as_bad_input(path):
             function(p, x, checked)
         if checked.written().keys() != set(sets):
-            wanted, found = (
-                listing(f"u.{n}" for n in names) or "no wire" for names in (sets, checked.written())
-            )
+            wanted = listing(f"u.{name}" for name in sets) or "no wire"
+            found = listing(f"u.{name}" for name in checked.written()) or "no wire"
             origin = Origin(str(path), function.__code__.co_firstlineno)
             raise bad_input(f"{function.__name__} must set {wanted}, but sets {found}", origin)
         for name, value in checked.written().items():

@@ -5,18 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from sim.models import machine
 from sim.models.blocks import inverse, magnitude, quadratic_saturation
 from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
-from sim.models.machine import (
-    DAMPING,
-    INERTIA,
-    inject,
-    shaft_torque,
-    start_stator,
-    stator,
-    swing,
-    to_axes,
-)
 from sim.models.parameter import Parameter, lag_time
 
 # Takes the subtransient fluxes and E'q. Returns what saturation adds to the d- and q-axis
@@ -30,8 +21,8 @@ _ROUND_ROTOR = (
     lag_time("td2_s", "T''do", "d-axis subtransient time constant", 0.2, positive=True),
     lag_time("tq1_s", "T'qo", "q-axis transient time constant", 5, positive=True),
     lag_time("tq2_s", "T''qo", "q-axis subtransient time constant", 0.3, positive=True),
-    INERTIA,
-    DAMPING,
+    machine.INERTIA,
+    machine.DAMPING,
     Parameter("xd", "Xd", "d-axis synchronous reactance", (0.3, 3), positive=True),
     Parameter("xq", "Xq", "q-axis synchronous reactance", (0.2, 3), positive=True),
     Parameter("xd1", "X'd", "d-axis transient reactance", (0.1, 0.7), positive=True),
@@ -100,12 +91,13 @@ def _is_round(x: States) -> bool:
 
 
 def _start(saturation: Saturation, p: Parameters, x: States, u: Wires) -> None:
-    internal, current = start_stator(p, u, p.xd2)
+    internal, current = machine.start_stator(p, u, p.xd2)
     s_d, s_q, _ = saturation(p, internal.real, internal.imag, 0.0)
     # At rest, the q axis lies along the voltage behind the saturated synchronous reactance.
     x.angle.value = np.angle(internal * (1 + s_q) + 1j * (p.xq - p.xd2) * current)
     x.speed.value = 0.0
-    (e_d, e_q), (i_d, i_q) = to_axes(internal, x.angle.value), to_axes(current, x.angle.value)
+    e_d, e_q = machine.to_axes(internal, x.angle.value)
+    i_d, i_q = machine.to_axes(current, x.angle.value)
     x.eq1.value, x.psi_kd.value = e_q + (p.xd1 - p.xd2) * i_d, e_q - (p.xd2 - p.xl) * i_d
     if _is_round(x):
         x.ed1.value, x.psi_kq.value = e_d - (p.xq1 - p.xd2) * i_q, e_d + (p.xd2 - p.xl) * i_q
@@ -130,11 +122,11 @@ def _source(p: Parameters, x: States, u: Wires) -> None:
         return share * transient + (1 - share) * damper
 
     e_d = subtransient(x.ed1.value, x.psi_kq.value, p.xq1) if _is_round(x) else x.ed2.value
-    inject(p, x, u, e_d, subtransient(x.eq1.value, x.psi_kd.value, p.xd1))
+    machine.inject(p, x, u, e_d, subtransient(x.eq1.value, x.psi_kd.value, p.xd1))
 
 
 def _equations(saturation: Saturation, p: Parameters, x: States, u: Wires) -> None:
-    i_d, i_q = stator(p, x, u)
+    i_d, i_q = machine.stator(p, x, u)
     s_d, s_q, field_saturation = saturation(p, u.e_d, u.e_q, x.eq1.value)
 
     damper_d = x.eq1.value - x.psi_kd.value - (p.xd1 - p.xl) * i_d
@@ -151,4 +143,4 @@ def _equations(saturation: Saturation, p: Parameters, x: States, u: Wires) -> No
     else:
         x.ed2.rate = ((p.xq - p.xd2) * i_q - (1 + s_q) * u.e_d) / p.tq2_s
 
-    swing(p, x, shaft_torque(p, x, u) - (u.e_d * i_d + u.e_q * i_q))
+    machine.swing(p, x, machine.shaft_torque(p, x, u) - (u.e_d * i_d + u.e_q * i_q))

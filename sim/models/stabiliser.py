@@ -5,7 +5,7 @@ import numpy as np
 from sim.admittance import Array
 from sim.models.blocks import MEASURING_LAG_S, bus_frequency, lag, lead_lag, magnitude, washout
 from sim.models.declaration import Parameters, State, States, Value, Wires
-from sim.models.parameter import Parameter, lag_time
+from sim.models.parameter import Parameter, lag_time, limits
 
 _INPUTS = (
     "input: 1 speed, 2 bus frequency, 3 electrical power, 4 accelerating power, 5 bus voltage, "
@@ -67,6 +67,10 @@ def nothing_to_start(p: Parameters, x: States, u: Wires) -> None:
     """A stabiliser has no set point, and its blocks start themselves at rest."""
 
 
+def start_output_limits(p: Parameters, x: States, u: Wires) -> None:
+    p.widen("vs", 0.0)
+
+
 _RAMP_STAGES = 8
 DUAL_INPUT = (
     *input_parameters("first", "ICS1", "REMBUS1"),
@@ -86,6 +90,7 @@ DUAL_INPUT = (
     Parameter("ks1", "Ks1", "gain", (0, 100)),
     *lead_lags((1, 2), (3, 4)),
 )
+DUAL_INPUT_LIMITS = limits("vs", "VSTMAX", "VSTMIN", "output", 0.3)
 DUAL_INPUT_STATES = " ".join(
     [input_states("first", "second"), "w1 w2 lag6 w3 w4 lag7 stage1 stage2"]
     + [f"ramp{k}" for k in range(_RAMP_STAGES)]

@@ -1,20 +1,10 @@
 """The grid as constant voltages behind transient reactances, reduced to those internal nodes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from sim.admittance import (
-    Array,
-    assemble,
-    branch_ends,
-    branch_stamps,
-    bus_admittance,
-    island_labels,
-)
+from sim.admittance import Array, assemble, branch_ends, branch_stamps, factorise, island_labels
 from sim.transient.start import Group, Start
 
 _LEAK_PU = 1e-7  # to ground, for buses that an opening leaves isolated
@@ -42,7 +32,7 @@ class ClassicalGrid:
         sources_pu[self.units] = self._y_pu
         shunts_pu = start.shunts_pu.copy()
         np.add.at(shunts_pu, start.unit_buses[: len(sources_pu)], sources_pu - start.sources_pu)
-        self._factors: Any = splu((bus_admittance(case) + sparse.diags_array(shunts_pu)).tocsc())
+        self._factors = factorise(case, shunts_pu)
         z_pu = self._columns(self._buses)[self._buses]
         self._intact_pu = np.diag(self._y_pu) - self._y_pu[:, None] * z_pu * self._y_pu
 

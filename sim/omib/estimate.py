@@ -26,10 +26,8 @@ def estimate_cct(
 ) -> CctEstimate:
     """The least CCT over the likely groupings. The matrices come from `ClassicalGrid`."""
     groupings = _groupings(_movements(grid, faulted_pu), islands)
-    return min(
-        (_of_grouping(grid, faulted_pu, cleared_pu, *groups) for groups in groupings),
-        default=CctEstimate(math.inf),
-    )
+    estimates = (_of_grouping(grid, faulted_pu, cleared_pu, *groups) for groups in groupings)
+    return min(estimates, default=CctEstimate(math.inf))
 
 
 def _movements(grid: ClassicalGrid, faulted_pu: Array) -> Array:

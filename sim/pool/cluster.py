@@ -43,9 +43,8 @@ class Cluster:
     ) -> None:
         _check_address(address)
         if not find_spec("distributed"):
-            raise bad_input(
-                '--scheduler needs dask: in the folder of gridrisk, run pip install ".[dask]"'
-            )
+            remedy = 'in the folder of gridrisk, run pip install ".[dask]"'
+            raise bad_input(f"--scheduler needs dask: {remedy}")
         self._address, self._announce = address, announce
         self._name = f"gridrisk-{uuid.uuid4().hex}"
         self._published: set[worker.Keys] = set()

@@ -62,10 +62,8 @@ class Threads:
         fitting = max(1, int(_MEMORY_SHARE * free_bytes / max(each_bytes, 1)))
         if fitting < self._count and not self._told_of_memory:
             self._told_of_memory = True
-            self._announce(
-                f"Only {free_bytes / 1e6:,.0f} MB of memory is free: "
-                f"using {fitting} of {self._count} threads."
-            )
+            shortage = f"Only {free_bytes / 1e6:,.0f} MB of memory is free"
+            self._announce(f"{shortage}: using {fitting} of {self._count} threads.")
         return min(fitting, _CHUNKS_PER_THREAD * self._count)
 
 

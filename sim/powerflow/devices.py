@@ -73,10 +73,8 @@ def _settled(
             q_mvar = min(max(-surplus_mva.imag, low), high)
             device = replace(device, regulator=replace(device.regulator, q_mvar=q_mvar))
             surplus_mva += 1j * q_mvar
-        taken_mva = complex(
-            _within(surplus_mva.real, device.leeway_mva.real),
-            _within(surplus_mva.imag, device.leeway_mva.imag),
-        )
+        taken_mw = _within(surplus_mva.real, device.leeway_mva.real)
+        taken_mva = complex(taken_mw, _within(surplus_mva.imag, device.leeway_mva.imag))
         settled[index] = replace(load, power_mva=load.power_mva + taken_mva, device=device)
         surplus_mva -= taken_mva
     return settled, surplus_mva
@@ -94,8 +92,5 @@ def _note(differences: dict[int, complex]) -> Note:
         f"{mva.real:+z,.0f} MW and {mva.imag:+z,.0f} Mvar at bus {bus}"
         for bus, mva in differences.items()
     )
-    return Note(
-        f"{text}, and the stored solution does not. In that solution, they draw this much more "
-        f"than their schedules: {amounts}.",
-        warns=True,
-    )
+    text += ", and the stored solution does not. In that solution, they draw this much more"
+    return Note(f"{text} than their schedules: {amounts}.", warns=True)

@@ -71,11 +71,9 @@ def newton(equations: Equations, voltage: Array) -> Array | None:
                 break
         step, last_pu = factors.solve(-mismatch), worst_pu
         d_va, d_vm, d_q = np.split(step, [len(free), len(free) + len(varying)])
-        scale = 1 / max(
-            1,
-            np.abs(d_va).max() / _LARGEST_ANGLE_STEP_RAD,
-            np.abs(d_vm).max(initial=0) / _LARGEST_VOLTAGE_STEP_PU,
-        )
+        angle_excess = np.abs(d_va).max() / _LARGEST_ANGLE_STEP_RAD
+        voltage_excess = np.abs(d_vm).max(initial=0) / _LARGEST_VOLTAGE_STEP_PU
+        scale = 1 / max(1, angle_excess, voltage_excess)
         va[free] += scale * d_va
         vm[varying] += scale * d_vm
         controls_q += scale * d_q
@@ -97,10 +95,8 @@ class Jacobian:
         self._kept = (rows >= 0) & (columns >= 0)
         rows, columns = rows[self._kept], columns[self._kept]
         self._sharing = equations.sharing[free].tocoo()
-        self._places = (
-            np.r_[rows, count + rows, count + self._sharing.row],
-            np.r_[columns, columns, count + len(varying) + self._sharing.col],
-        )
+        self._rows = np.r_[rows, count + rows, count + self._sharing.row]
+        self._columns = np.r_[columns, columns, count + len(varying) + self._sharing.col]
         self._shape = (2 * count, count + len(varying) + self._sharing.shape[1])
 
     def at(self, voltage: Array) -> Any:
@@ -111,4 +107,4 @@ class Jacobian:
         by_magnitude = np.r_[terms / vm[y.col], power / vm + self._equations.demand.slope(vm)]
         slopes = np.r_[by_angle, by_magnitude][self._kept]
         entries = np.r_[slopes.real, slopes.imag, -self._sharing.data]
-        return sparse.csc_array((entries, self._places), shape=self._shape)
+        return sparse.csc_array((entries, (self._rows, self._columns)), shape=self._shape)

@@ -26,11 +26,8 @@ def set_point_notes(case: Case, q_limits: bool) -> Iterator[Note]:
             yield Note(f"Voltage set points conflict: {listing(said, 6)}.", warns=True)
     remote = (m for m in case.machines if case.bus(m.bus).swing and m.regulated_bus != m.bus)
     if names := [machine.name for machine in remote]:
-        yield Note(
-            "A swing bus holds its own stored voltage, so the set point for a remote bus is not "
-            f"used at machine {listing(names, 5)}.",
-            warns=True,
-        )
+        text = "A swing bus holds its own stored voltage, so the set point for a remote bus"
+        yield Note(f"{text} is not used at machine {listing(names, 5)}.", warns=True)
     if fixed := [m.name for k, m in enumerate(case.machines) if k not in points.machines]:
         yield Note(f"A machine with fixed Mvar holds no voltage: {listing(fixed, 5)}.")
 

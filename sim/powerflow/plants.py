@@ -188,11 +188,8 @@ class VoltageControl:
         return [move for by, move in urgent if by > _SLACK_PU]
 
     def overdrawn_pu(self, q_pu: Array) -> dict[int, float]:
-        beyond = {
-            plant.bus: float(plant.q_min_pu + self._lifted_pu[plant.bus] - q_pu[plant.bus])
-            for plant in self.plants
-            if plant.bus in self._lifted_pu
-        }
+        lifted = (plant for plant in self.plants if plant.bus in self._lifted_pu)
+        beyond = {p.bus: float(p.q_min_pu + self._lifted_pu[p.bus] - q_pu[p.bus]) for p in lifted}
         return {bus: amount for bus, amount in beyond.items() if amount > _SLACK_PU}
 
     def hold_as_stored(self, case: Case) -> None:

@@ -170,9 +170,8 @@ class _Solver:
         held, start = _hold_voltages(self.control.held_voltages(), self._voltage)
         scheduled_pu = self._scheduled_pu + 1j * self.control.fixed_q_pu()
         demand = with_converters(self._demand, self._converters)
-        equations = Equations(
-            self._admittance, demand, scheduled_pu, self._swing, held, self.control.sharing()
-        )
+        sharing = self.control.sharing()
+        equations = Equations(self._admittance, demand, scheduled_pu, self._swing, held, sharing)
         voltage = newton(equations, start)
         if voltage is None or np.abs(voltage[self._real]).min() < COLLAPSED_PU:
             return False

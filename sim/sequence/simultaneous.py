@@ -8,14 +8,14 @@ positive-sequence network sees. With faults on different phases it is not symmet
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, pairwise, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cases.faults import FaultPoint
 from cases.network import Branch, Bus, Case
 from cases.sequence import Coupling, LineSequence, SequenceData
-from sim.admittance import Array, assemble, branch_ends, branch_stamps
+from sim.admittance import Array, branch_matrix
 from sim.sequence.networks import SequenceNetworks, bolted_x_pu
 
 _TO_PHASES = np.exp(-2j * np.pi / 3 * np.outer(range(3), range(3)))  # from sequences 0, 1 and 2
@@ -49,7 +49,9 @@ def equivalent_admittance(
     order = kept + [port for port in ports if port not in kept]
     whole = [case.branches[case.legs[name][0]] for name in sections]
     parts = [section.branch for section in chain(*sections.values())]
-    change_pu = (_matrix(cut, parts) - _matrix(cut, whole))[order][:, order].toarray()
+    no_shunts = np.zeros(len(cut.buses), dtype=complex)
+    change = branch_matrix(cut, parts, no_shunts) - branch_matrix(cut, whole, no_shunts)
+    change_pu = change[order][:, order].toarray()
     at = [order.index(port) for port in ports]
     change_pu[np.ix_(at, at)] += faults_pu
     return _reduced(change_pu, len(kept))
@@ -83,11 +85,6 @@ def _reduced(matrix: Array, kept: int) -> Array:
     """Kron's reduction to the first rows and columns."""
     inner = np.linalg.solve(matrix[kept:, kept:], matrix[kept:, :kept])
     return np.asarray(matrix[:kept, :kept] - matrix[:kept, kept:] @ inner)
-
-
-def _matrix(case: Case, branches: Sequence[Branch]) -> Any:
-    shunts_pu = np.zeros(len(case.buses), dtype=complex)
-    return assemble(branch_ends(case, branches), branch_stamps(branches), shunts_pu)
 
 
 def _line(case: Case, spot: FaultPoint) -> Branch:

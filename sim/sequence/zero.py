@@ -11,15 +11,7 @@ from scipy import sparse
 from cases.network import Branch, Case
 from cases.problems import ComputationError
 from cases.sequence import LegSequence, SequenceData
-from sim.admittance import (
-    Array,
-    assemble,
-    branch_ends,
-    branch_stamps,
-    fixed_shunts,
-    load_scales,
-    per_bus,
-)
+from sim.admittance import Array, branch_ends, branch_matrix, fixed_shunts, load_scales, per_bus
 from sim.sequence.elements import Elements, Ground
 
 _LINE_Z0_RATIO, _LINE_B0_RATIO = 3.0, 0.6
@@ -50,7 +42,7 @@ def zero_sequence_network(case: Case, load: float) -> tuple[Elements, Any, Array
     if not case.sequence:
         shunts_pu += fixed_shunts(case)
         grounds += [(shunt.feeder, shunt.bus, shunt.y_pu) for shunt in case.shunts]
-    admittance = assemble(branch_ends(case, through), branch_stamps(through), shunts_pu)
+    admittance = branch_matrix(case, through, shunts_pu)
     coupling, mutuals = _coupling(case, data)
     return Elements(through, grounds, mutuals), admittance, shunts_pu != 0, coupling
 
@@ -75,10 +67,8 @@ def _line(line: Branch, data: SequenceData, grounds: list[Ground]) -> list[Branc
         line.y_from_pu,
         line.y_to_pu,
     )
-    grounds += [
-        (line.name, line.from_bus, y_from_pu + 0.5j * charging_pu),
-        (line.name, line.to_bus, y_to_pu + 0.5j * charging_pu),
-    ]
+    grounds.append((line.name, line.from_bus, y_from_pu + 0.5j * charging_pu))
+    grounds.append((line.name, line.to_bus, y_to_pu + 0.5j * charging_pu))
     return [Branch(line.name, line.kind, *line.ends, z0_pu)] if z0_pu else []
 
 
@@ -106,10 +96,8 @@ def series_current(case: Case, line: Branch) -> tuple[complex, Array]:
 def _coupling(case: Case, data: SequenceData) -> tuple[Any, list[tuple[str, str, complex]]]:
     """What mutual impedances add to the lines' own admittances, by bus and by pair of lines."""
     names, admittances_pu = _coupled_lines(data)
-    alone_pu = sparse.diags_array(
-        1 / np.array([data.lines[name].z0_pu for name in names], dtype=complex)
-    )
-    incidence, added_pu = _incidence(case, names), admittances_pu - alone_pu
+    z0_pu = np.array([data.lines[name].z0_pu for name in names], dtype=complex)
+    incidence, added_pu = _incidence(case, names), admittances_pu - sparse.diags_array(1 / z0_pu)
     mutuals = [(names[a], names[b], y_pu) for (a, b), y_pu in added_pu.todok().items()]
     return incidence.T @ added_pu @ incidence, mutuals
 
@@ -117,22 +105,19 @@ def _coupling(case: Case, data: SequenceData) -> tuple[Any, list[tuple[str, str,
 def _coupled_lines(data: SequenceData) -> tuple[list[str], Any]:
     """The coupled lines' names, and the inverse of their self and mutual impedance matrix."""
     mutual_pu = {frozenset(coupling[:2]): coupling.z_pu for coupling in data.couplings}
+
+    def impedance_pu(a: str, b: str) -> complex | None:
+        return data.lines[a].z0_pu if a == b else mutual_pu.get(frozenset((a, b)), 0j)
+
     graph = nx.Graph(coupling[:2] for coupling in data.couplings)
     # Each right of way is inverted separately, as one dense inverse would grow quadratically.
     groups = [sorted(group) for group in nx.connected_components(graph)]
-    blocks = [
-        [
-            [mutual_pu.get(frozenset((a, b)), 0j) if a != b else data.lines[a].z0_pu for b in group]
-            for a in group
-        ]
-        for group in groups
-    ]
+    blocks = [[[impedance_pu(a, b) for b in group] for a in group] for group in groups]
     try:
         inverses = [np.linalg.inv(np.array(block, dtype=complex)) for block in blocks]
     except np.linalg.LinAlgError:
-        raise ComputationError(
-            "a mutual impedance equals the self-impedance of its lines, which is impossible"
-        ) from None
+        cause = "a mutual impedance equals the self-impedance of its lines, which is impossible"
+        raise ComputationError(cause) from None
     admittances_pu = sparse.block_diag(inverses or [np.zeros((0, 0), dtype=complex)])
     return [name for group in groups for name in group], sparse.csr_array(admittances_pu)
 

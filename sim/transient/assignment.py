@@ -53,6 +53,12 @@ class Fleet:
     records: tuple[ModelRecord, ...]
     links: Links
 
+    def source_of(self, wire: str, buses: Array) -> tuple[str, Array]:
+        """The wire behind a name that the model uses, and the buses or units that own that wire."""
+        if wire in self.links:
+            return self.links[wire]
+        return wire, buses if wire in ("v_re", "v_im", "inject_re", "inject_im") else self.units
+
 
 @dataclass(frozen=True)
 class Assignment:
@@ -125,10 +131,8 @@ def _by_unit(
             if first is None:
                 assigned[model.kind] = record
             else:
-                cause = (
-                    f"machine {record.machine} already has a model of this kind, "
-                    f"{first.model} on line {first.origin.line}"
-                )
+                rival = f"{first.model} on line {first.origin.line}"
+                cause = f"machine {record.machine} already has a model of this kind, {rival}"
                 problems.append(Problem(cause, record.origin))
     return chosen
 
@@ -149,11 +153,10 @@ def _treatment(
 def _is_attached(kind: Kind, assigned: dict[Kind, ModelRecord]) -> bool:
     if kind in _SOURCES:
         return True
-    if _ACTS_ON[kind] not in assigned or (
-        kind is Kind.EXCITER and assigned[Kind.MACHINE].model == "GENCLS"
-    ):
+    if _ACTS_ON[kind] not in assigned:
         return False
-    return _is_attached(_ACTS_ON[kind], assigned)
+    lacks_field = kind is Kind.EXCITER and assigned[Kind.MACHINE].model == "GENCLS"
+    return not lacks_field and _is_attached(_ACTS_ON[kind], assigned)
 
 
 def _fleet(
@@ -167,16 +170,13 @@ def _fleet(
 
 
 def _left_out_notes(treatments: dict[tuple[str, str], list[ModelRecord]]) -> list[Note]:
-    return [
-        Note(
-            f"{name} ({counted(len(records), 'record')}, at "
-            f"{listing(record.machine.rstrip(':') for record in records)}) is {treated_as}.",
-            substitutes=True,
-            origin=records[0].origin,
-        )
-        for (name, treated_as), records in treatments.items()
-        if treated_as not in (name, IDLE)
-    ]
+    notes = []
+    for (name, treated_as), records in treatments.items():
+        if treated_as not in (name, IDLE):
+            units = listing(record.machine.rstrip(":") for record in records)
+            text = f"{name} ({counted(len(records), 'record')}, at {units}) is {treated_as}."
+            notes.append(Note(text, substitutes=True, origin=records[0].origin))
+    return notes
 
 
 def _check_belongs_to_case(

@@ -150,9 +150,8 @@ class Batcher:
                 return [self._adding(wiring.node(bus), wiring.node(bus), y_pu)]
             case steps.AddAdmittance(_, buses, among_pu, line):
                 pairs = product([wiring.node(bus, line) for bus in buses], repeat=2)
-                return [
-                    self._adding(a, b, y) for (a, b), y in zip(pairs, among_pu.flat, strict=True)
-                ]
+                entries = zip(pairs, among_pu.flat, strict=True)
+                return [self._adding(row, column, y_pu) for (row, column), y_pu in entries]
             case steps.OpenBranch(_, name):
                 return [(kernels.OPEN_BRANCH, leg, 0) for leg in case.legs[name]]
             case steps.CloseBranch(_, name):

@@ -6,11 +6,9 @@ step, which is far faster than any rotor.
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from cases.problems import Note, listing
-from sim.admittance import bus_admittance
+from sim.admittance import factorise
 from sim.models.declaration import Kind
 from sim.transient.start import Start
 
@@ -29,8 +27,7 @@ def lengthen_converter_lags(start: Start, step_s: float) -> list[Note]:
     currents_pu = np.zeros(len(start.case.buses), dtype=complex)
     for group in groups:
         np.add.at(currents_pu, group.buses, gain[group.fleet.units] * group.p.mva_pu)
-    admittance = bus_admittance(start.case) + sparse.diags_array(start.shunts_pu)
-    response = np.abs(splu(admittance.tocsc()).solve(currents_pu))
+    response = np.abs(factorise(start.case, start.shunts_pu).solve(currents_pu))
 
     lengthened = []
     for group in groups:
@@ -38,10 +35,8 @@ def lengthen_converter_lags(start: Start, step_s: float) -> list[Note]:
         var_gain = wires["iq_per_var"][units]
         loop = response[group.buses] + gain[units] * np.abs(p.z_step_up) + var_gain
         least_s = _MARGIN * step_s * loop * (gain[units] + var_gain > 0)
-        lengthened += [
-            f"{group.fleet.records[k].machine} ({1000 * least_s[k]:.0f} ms)"
-            for k in np.flatnonzero(least_s > p.tg_s).tolist()
-        ]
+        for k in np.flatnonzero(least_s > p.tg_s).tolist():
+            lengthened.append(f"{group.fleet.records[k].machine} ({1000 * least_s[k]:.0f} ms)")
         p.tg_s = np.maximum(p.tg_s, least_s)
     text = (
         f"To suit its gains and the step, a converter's Tg is raised at {listing(lengthened)}. "

@@ -27,10 +27,7 @@ class Elimination:
         self._partner = np.array([row for row, _ in entries], dtype=np.int32)
         updated = [self._slots[pair] for rows in self._later for pair in product(rows, rows)]
         self._updated = np.array(updated, dtype=np.int32)
-
-    @property
-    def slot_count(self) -> int:
-        return len(self._slots)
+        self.slot_count = len(self._slots)
 
     def branch_slots(self, ends: Array) -> Array:
         """The slots of Yff, Yft, Ytf and Ytt, for branches between these buses of the case."""

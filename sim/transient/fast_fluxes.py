@@ -36,10 +36,7 @@ class FastFluxes(NamedTuple):
     def change(self, h: Value, rates: Vector, drive_change: Vector) -> dict[str, Value]:
         """The change of each flux over a step. `drive_change` is Δn."""
         answer = self.rate_change({name: rates[name] + drive_change[name] for name in self.names})
-        right = [
-            h * (rates[name] + 0.5 * drive_change[name] - h * answer[name] / 6)
-            for name in self.names
-        ]
+        right = [h * (rates[n] + 0.5 * drive_change[n] - h * answer[n] / 6) for n in self.names]
         linear, square = -2 / 3 * self.jacobian, self.jacobian @ self.jacobian / 6
         denominator = [
             [float(i == k) + h * (linear[:, i, k] + h * square[:, i, k]) for k in range(len(right))]

@@ -2,7 +2,7 @@
 
 from cases.keys import key_digest
 from cases.network import Case
-from sim.transient.assignment import Assignment
+from sim.transient.assignment import Assignment, Fleet
 
 # Raise this with any change that can move a stored answer: of a run, a power flow, an outage or an
 # estimate.
@@ -10,34 +10,26 @@ SOLVER_VERSION = 4
 
 
 def fingerprint(case: Case, assignment: Assignment, *settings: object) -> str:
-    elements = (case.buses, case.loads, case.shunts, case.machines, case.branches)
-    content = (
-        settings,
-        (case.base_mva, case.frequency_hz, case.sequence),
-        [list(kind) for kind in elements],
-        [
-            (
-                fleet.model.name + fleet.model.source_digest,
-                fleet.units.tolist(),
-                [v.tolist() for v in fleet.parameters.values()],
-            )
-            for fleet in assignment.fleets
-        ],
-    )
-    return _digest(content)
+    system = (case.base_mva, case.frequency_hz, case.sequence)
+    fleets = [_fleet_content(fleet) for fleet in assignment.fleets]
+    return _digest((settings, system, _elements(case), fleets))
+
+
+def _fleet_content(fleet: Fleet) -> tuple[object, ...]:
+    columns = [column.tolist() for column in fleet.parameters.values()]
+    return fleet.model.name + fleet.model.source_digest, fleet.units.tolist(), columns
 
 
 def network_fingerprint(case: Case) -> str:
     """A hash for steady-state studies, which depend on ratings and areas but not on dynamics."""
-    elements = (case.buses, case.loads, case.shunts, case.machines, case.branches)
-    content = (
-        case.base_mva,
-        [list(kind) for kind in elements],
-        [(branch.rating_mva, branch.rates_current) for branch in case.branches],
-        [bus.area for bus in case.buses],
-        case.line_groups,
-    )
-    return _digest(content)
+    ratings = [(branch.rating_mva, branch.rates_current) for branch in case.branches]
+    areas = [bus.area for bus in case.buses]
+    return _digest((case.base_mva, _elements(case), ratings, areas, case.line_groups))
+
+
+def _elements(case: Case) -> list[list[object]]:
+    kinds = (case.buses, case.loads, case.shunts, case.machines, case.branches)
+    return [list(kind) for kind in kinds]
 
 
 def is_current(fingerprint: str) -> bool:

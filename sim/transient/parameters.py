@@ -17,11 +17,9 @@ def read_parameters(
 ) -> dict[str, Array]:
     """One array for each parameter, over the records."""
     if long := [record for record in records if any(record.values[len(model.parameters) :])]:
-        text = (
-            f"{model.name} takes {len(model.parameters)} values, so those after them are ignored "
-            f"at {listing(f'{record.machine} ({record.origin})' for record in long)}."
-        )
-        notes.append(Note(text, substitutes=True, origin=long[0].origin))
+        units = listing(f"{record.machine} ({record.origin})" for record in long)
+        text = f"{model.name} takes {len(model.parameters)} values, so those after them are ignored"
+        notes.append(Note(f"{text} at {units}.", substitutes=True, origin=long[0].origin))
     table = np.array([_values(model, record, problems) for record in records])
     columns = {spec.name: table[:, k] for k, spec in enumerate(model.parameters)}
     readable = ~np.isnan(table).any(axis=1)

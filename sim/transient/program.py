@@ -61,7 +61,7 @@ class Memory:
         if place.area == "wire" and place.name in _CLOCK_ROWS:
             return np.full(len(units), _CLOCK_ROWS[place.name])
         if place.area == "wire":
-            name, owners = group.source_of(place.name)
+            name, owners = group.fleet.source_of(place.name, group.buses)
             if name not in _BUS_WIRES:
                 return self.wire_rows(name)[owners]
             is_local = place.name not in group.fleet.links

@@ -70,14 +70,6 @@ class GenerationRejection(NamedTuple):
         return fault.bus in self.buses and fault.type in self.types and lasts_s > self.after_s
 
 
-Switching = (
-    AddShunt
-    | AddAdmittance
-    | OpenBranch
-    | CloseBranch
-    | Disconnect
-    | SplitBus
-    | TripMachine
-    | SetWire
-)
+_NetworkChange = AddShunt | AddAdmittance | OpenBranch | CloseBranch | SplitBus
+Switching = _NetworkChange | Disconnect | TripMachine | SetWire
 Scenario = list[Switching]

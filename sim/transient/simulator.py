@@ -176,18 +176,13 @@ class Simulator:
         time_s, *parts = np.split(results.trace[0, : results.samples[0]], bounds, axis=1)
         traces = dict(zip(batcher.traced_rows, parts, strict=True))
         names = [self.case.machines[unit].name for unit in batcher.units]
-        return Trajectory(
-            batcher.outcome(results, 0),
-            time_s[:, 0],
-            traces.pop("v_re") + 1j * traces.pop("v_im"),
-            dict(zip(names, np.degrees(traces.pop("angle").T), strict=True)),
-            traces,
-        )
+        voltage_pu = traces.pop("v_re") + 1j * traces.pop("v_im")
+        angle_deg = dict(zip(names, np.degrees(traces.pop("angle").T), strict=True))
+        return Trajectory(batcher.outcome(results, 0), time_s[:, 0], voltage_pu, angle_deg, traces)
 
     def scenario(self, run: Run, at_s: float = 0.0) -> Scenario:
-        trips = [
-            TripMachine(at_s + t.after_s, t.machine) for t in self.settings.trips if t.acts_in(run)
-        ]
+        acting = (trip for trip in self.settings.trips if trip.acts_in(run))
+        trips = [TripMachine(at_s + trip.after_s, trip.machine) for trip in acting]
         return [*fault_scenario(self.case, self.point(run.load).networks, run, at_s), *trips]
 
     def _with_trips(self, run: Run, outcome: Outcome) -> Outcome:

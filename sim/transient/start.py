@@ -46,16 +46,6 @@ class Group:
         sizes = np.sort(np.abs(np.linalg.eigvals(self.jacobian(names))), axis=2)
         return np.asarray(sizes[..., -1 - rank].max(axis=0))
 
-    def source_of(self, wire: str) -> tuple[str, Array]:
-        return _source_of(self.fleet, self.buses, wire)
-
-
-def _source_of(fleet: Fleet, buses: Array, wire: str) -> tuple[str, Array]:
-    """The wire behind a name that the model uses, and the buses or units that own that wire."""
-    if wire in fleet.links:
-        return fleet.links[wire]
-    return wire, buses if wire in ("v_re", "v_im", "inject_re", "inject_im") else fleet.units
-
 
 class Start:
     """Initialises every model from a power flow, in numpy."""
@@ -79,9 +69,8 @@ class Start:
         np.add.at(self.shunts_pu, self.unit_buses[: len(case.machines)], self.sources_pu)
         self._check_network()
         if self._restless:
-            raise ComputationError(
-                f"the start at load {flow.load:g} is not at rest: {listing(self._restless, 6)}"
-            )
+            restless = listing(self._restless, 6)
+            raise ComputationError(f"the start at load {flow.load:g} is not at rest: {restless}")
 
     def watched_buses(self) -> Array:
         """The buses at which some model injects a current or reads the voltage."""
@@ -132,7 +121,7 @@ class Start:
         on_buses = {"v_re": self.flow.voltage_pu.real, "v_im": self.flow.voltage_pu.imag}
 
         def read(wire: str) -> Array:
-            name, owners = _source_of(fleet, self.unit_buses[fleet.units], wire)
+            name, owners = fleet.source_of(wire, self.unit_buses[fleet.units])
             return (on_buses[name] if name in on_buses else self.wires[name])[owners]
 
         return Wires(read)
@@ -152,10 +141,8 @@ class Start:
         zeros = np.zeros(len(fleet.units))
         if fleet.model.kind is Kind.MACHINE:
             # Saturation speeds up the fluxes, so they are raised to their field-forcing level.
-            states = {
-                name: value * (1 if name in MOTION_STATES else p.flux_forcing)
-                for name, value in states.items()
-            }
+            fluxes = [name for name in states if name not in MOTION_STATES]
+            states = states | {name: states[name] * p.flux_forcing for name in fluxes}
 
         def rates(nudged: str, by: float) -> Array:
             x = fleet.model.new_states(lambda name: states.get(name, zeros) + by * (name == nudged))
@@ -172,10 +159,8 @@ class Start:
         residual = residual + np.zeros(len(fleet.units))
         for k in np.flatnonzero(~(np.abs(residual) < _REST_TOLERANCE)):
             record = fleet.records[k]
-            self._restless.append(
-                f"{record.model} of {record.machine} ({record.origin}) has {what} "
-                f"off by {residual[k]:.3g}"
-            )
+            owner = f"{record.model} of {record.machine} ({record.origin})"
+            self._restless.append(f"{owner} has {what} off by {residual[k]:.3g}")
 
     def _report_remarks(self, fleet: Fleet, p: Parameters) -> None:
         dyr_names = {spec.name: spec.dyr for spec in fleet.model.parameters}

@@ -76,9 +76,7 @@ def _flux_names(machines: Group) -> tuple[str, ...]:
 
 def _steps_per_s(machines: Group) -> Array:
     """The least number of steps per second that integrates each machine accurately."""
-    needs = [
-        machines.fastest_per_s(MOTION_STATES) / _SWING_REACH,
-        machines.fastest_per_s(["speed"]) / _EXPLICIT_REACH,
-        machines.fastest_per_s(_flux_names(machines), rank=1) / _BOTH_AXES_REACH,
-    ]
-    return np.asarray(np.max(needs, axis=0))
+    for_swing = machines.fastest_per_s(MOTION_STATES) / _SWING_REACH
+    for_speed = machines.fastest_per_s(["speed"]) / _EXPLICIT_REACH
+    for_fluxes = machines.fastest_per_s(_flux_names(machines), rank=1) / _BOTH_AXES_REACH
+    return np.asarray(np.max([for_swing, for_speed, for_fluxes], axis=0))

@@ -117,12 +117,9 @@ def _correct_fast(fast: FastFluxes, at_guess: States) -> Updates:
     """Corrects the fast fluxes. The slope that it stores is that of the drive n, without J x."""
     states, rates, updates = _loads("state", fast.names), _loads("rate", fast.names), Updates()
     guessed = {name: getattr(at_guess, name) for name in fast.names}
-    from_fluxes = fast.rate_change(
-        {name: guessed[name].value - states[name] for name in fast.names}
-    )
-    drive_change = {
-        name: guessed[name].rate - from_fluxes[name] - rates[name] for name in fast.names
-    }
+    moved = {name: guessed[name].value - states[name] for name in fast.names}
+    from_fluxes = fast.rate_change(moved)
+    drive_change = {n: guessed[n].rate - from_fluxes[n] - rates[n] for n in fast.names}
     change = fast.change(_load("wire", "step_s"), rates, drive_change)
     for name, answer in fast.rate_change(change).items():
         updates[Place("state", name)] = states[name] + change[name]

@@ -3,22 +3,7 @@
 from sim.models import exciter
 from sim.models.blocks import lag, lead_lag, limited
 from sim.models.declaration import Kind, Model, Parameters, States, Wires
-from sim.models.exciter import (
-    KA,
-    KC,
-    KD,
-    KE,
-    KF,
-    SATURATION,
-    TA,
-    TB,
-    TC,
-    TE,
-    TF,
-    TR,
-    VA_LIMITS,
-    VR_LIMITS,
-)
+from sim.models.exciter import AC_REGULATOR, ALTERNATOR, KF, SATURATION, TE, TF, VR_LIMITS
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:
@@ -39,7 +24,7 @@ MODEL = Model(
     "ESAC1A",
     Kind.EXCITER,
     "IEEE type AC1A excitation system",
-    (TR, TB, TC, KA, TA, *VA_LIMITS, TE, KF, TF, KC, KD, KE, *SATURATION, *VR_LIMITS),
+    (*AC_REGULATOR, *exciter.VA_LIMITS, TE, KF, TF, *ALTERNATOR, *SATURATION, *VR_LIMITS),
     "sensed shaping va ve feedback",
     start,
     equations,

@@ -3,7 +3,7 @@
 from sim.models import exciter
 from sim.models.blocks import lead_lag, limited, limited_lead_lag
 from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
-from sim.models.exciter import KA, KC, KD, KE, SATURATION, TB, TC, TE, TR, VA_LIMITS, VR_LIMITS
+from sim.models.exciter import ALTERNATOR, KA, SATURATION, TB, TC, TE, TR, VA_LIMITS, VR_LIMITS
 from sim.models.parameter import Parameter, lag_time
 
 
@@ -47,9 +47,7 @@ MODEL = Model(
         Parameter("vh_max", "VHMAX", "greatest limiter output", (0, 150)),
         lag_time("th_s", "TH", "limiter lag", 2),
         Parameter("tj_s", "TJ", "limiter lead", (0, 2)),
-        KC,
-        KD,
-        KE,
+        *ALTERNATOR,
         *SATURATION,
     ),
     "sensed amplifier va limiter ve",

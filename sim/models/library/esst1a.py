@@ -8,6 +8,8 @@ from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.exciter import KA, KC, KF, TA, TB, TC, TF, TR, VA_LIMITS, VI_LIMITS, VR_LIMITS
 from sim.models.parameter import Parameter, lag_time
 
+_STABILISER_ENTRY = "the stabiliser enters: 1 at the error, 2 after the amplifier"
+
 
 def after_amplifier(p: Parameters, u: Wires) -> Value:
     return (p.vos == 2) * u.vs - np.maximum(p.klr * (u.ifd - p.ilr), 0.0)
@@ -44,12 +46,7 @@ MODEL = Model(
     "IEEE type ST1A excitation system",
     (
         Parameter("uel", "UEL", "not used", codes=(0, 1, 2, 3)),
-        Parameter(
-            "vos",
-            "VOS",
-            "the stabiliser enters: 1 at the error, 2 after the amplifier",
-            codes=(0, 1, 2),
-        ),
+        Parameter("vos", "VOS", _STABILISER_ENTRY, codes=(0, 1, 2)),
         TR,
         *VI_LIMITS,
         TC,

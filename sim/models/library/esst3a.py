@@ -5,22 +5,6 @@ import numpy as np
 from sim.models import exciter
 from sim.models.blocks import lag, lead_lag, limited
 from sim.models.declaration import Kind, Model, Parameters, States, Wires
-from sim.models.exciter import (
-    KA,
-    KC,
-    KI,
-    KP,
-    TA,
-    TB,
-    TC,
-    THETA,
-    TR,
-    VB_MAX,
-    VI_LIMITS,
-    VM_LIMITS,
-    VR_LIMITS,
-    XL,
-)
 from sim.models.parameter import Parameter, lag_time
 
 
@@ -48,24 +32,20 @@ MODEL = Model(
     Kind.EXCITER,
     "IEEE type ST3A excitation system",
     (
-        TR,
-        *VI_LIMITS,
+        exciter.TR,
+        *exciter.VI_LIMITS,
         Parameter("km", "KM", "inner loop gain", (1, 100), positive=True),
-        TC,
-        TB,
-        KA,
-        TA,
-        *VR_LIMITS,
-        Parameter("kg", "KG", "inner loop feedback gain", (0, 1.1)),
-        KP,
-        KI,
-        VB_MAX,
-        KC,
-        XL,
+        exciter.TC,
+        exciter.TB,
+        exciter.KA,
+        exciter.TA,
+        *exciter.VR_LIMITS,
+        exciter.KG,
+        *exciter.COMPOUND_SOURCE,
         Parameter("vg_max", "VGMAX", "greatest inner loop feedback", (0, 20)),
-        THETA,
+        exciter.THETA,
         lag_time("tm_s", "TM", "inner loop lag", 2),
-        *VM_LIMITS,
+        *exciter.VM_LIMITS,
     ),
     "sensed shaping vr vm",
     start,

@@ -8,7 +8,6 @@ import numpy as np
 from sim.models import exciter
 from sim.models.blocks import halting_proportional_integral, inverse, lag, limited
 from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
-from sim.models.exciter import KC, KI, KP, TA, THETA, TR, VB_MAX, VM_LIMITS, VR_LIMITS, XL
 from sim.models.parameter import Parameter
 
 
@@ -45,21 +44,17 @@ MODEL = Model(
     Kind.EXCITER,
     "IEEE type ST4B excitation system",
     (
-        TR,
+        exciter.TR,
         Parameter("kpr", "KPR", "voltage regulator: proportional gain", (0, 75)),
         Parameter("kir", "KIR", "voltage regulator: integral gain", (0, 75)),
-        *VR_LIMITS,
-        TA,
+        *exciter.VR_LIMITS,
+        exciter.TA,
         Parameter("kpm", "KPM", "inner loop: proportional gain", (0, 2)),
         Parameter("kim", "KIM", "inner loop: integral gain", (0, 20)),
-        *VM_LIMITS,
-        Parameter("kg", "KG", "inner loop feedback gain", (0, 1.1)),
-        KP,
-        KI,
-        VB_MAX,
-        KC,
-        XL,
-        THETA,
+        *exciter.VM_LIMITS,
+        exciter.KG,
+        *exciter.COMPOUND_SOURCE,
+        exciter.THETA,
     ),
     "sensed outer vr inner",
     start,

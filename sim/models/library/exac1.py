@@ -3,7 +3,7 @@
 from sim.models import exciter
 from sim.models.blocks import lag, lead_lag
 from sim.models.declaration import Kind, Model, Parameters, States, Wires
-from sim.models.exciter import KA, KC, KD, KE, KF, SATURATION, TA, TB, TC, TE, TF, TR, VR_LIMITS
+from sim.models.exciter import AC_REGULATOR, ALTERNATOR, KF, SATURATION, TE, TF, VR_LIMITS
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:
@@ -23,7 +23,7 @@ MODEL = Model(
     "EXAC1",
     Kind.EXCITER,
     "1981 IEEE type AC1 excitation system",
-    (TR, TB, TC, KA, TA, *VR_LIMITS, TE, KF, TF, KC, KD, KE, *SATURATION),
+    (*AC_REGULATOR, *VR_LIMITS, TE, KF, TF, *ALTERNATOR, *SATURATION),
     "sensed shaping vr ve feedback",
     start,
     equations,

@@ -5,22 +5,6 @@ import numpy as np
 from sim.models import exciter
 from sim.models.blocks import lag, lead_lag, limited
 from sim.models.declaration import Kind, Model, Parameters, States, Wires
-from sim.models.exciter import (
-    KA,
-    KC,
-    KD,
-    KE,
-    KF,
-    SATURATION,
-    TA,
-    TB,
-    TC,
-    TE,
-    TF,
-    TR,
-    VA_LIMITS,
-    VR_LIMITS,
-)
 from sim.models.parameter import Parameter
 
 
@@ -47,24 +31,18 @@ MODEL = Model(
     Kind.EXCITER,
     "1981 IEEE type AC2, high initial response",
     (
-        TR,
-        TB,
-        TC,
-        KA,
-        TA,
-        *VA_LIMITS,
+        *exciter.AC_REGULATOR,
+        *exciter.VA_LIMITS,
         Parameter("kb", "KB", "second-stage gain", (1, 500), positive=True),
-        *VR_LIMITS,
-        TE,
+        *exciter.VR_LIMITS,
+        exciter.TE,
         Parameter("kl", "KL", "field current limiter gain", (1, 20), positive=True),
         Parameter("kh", "KH", "field current feedback gain", (0, 2)),
-        KF,
-        TF,
-        KC,
-        KD,
-        KE,
+        exciter.KF,
+        exciter.TF,
+        *exciter.ALTERNATOR,
         Parameter("vfe_max", "VLR", "field current limiter reference", (2, 30)),
-        *SATURATION,
+        *exciter.SATURATION,
     ),
     "sensed shaping va ve feedback",
     start,

@@ -6,17 +6,10 @@ regulator stops integrating while its output is at a limit.
 
 import numpy as np
 
-from sim.models import exciter
-from sim.models.blocks import (
-    halting_proportional_integral,
-    integrator,
-    inverse,
-    lag,
-    lead_lag,
-    limited,
-)
+from sim.models import blocks, exciter
+from sim.models.blocks import integrator, inverse, lag, lead_lag, limited
 from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
-from sim.models.exciter import KA, KC, KE, KF, KI, KP, SATURATION, TR, VR_LIMITS
+from sim.models.exciter import KA, KC, KE, KF, KI, KP, SATURATION, TF1, TF2, TR, VR_LIMITS
 from sim.models.parameter import Parameter, lag_time, limits
 
 
@@ -39,8 +32,9 @@ def equations(p: Parameters, x: States, u: Wires) -> None:
     error = exciter.voltage_error(p, x, u)
 
     def regulator(feedback: Value) -> Value:
-        gains = p.ka * p.ta1_s, p.ka
-        va = halting_proportional_integral(x.integral, error - feedback, *gains, p.va_min, p.va_max)
+        kp, ki = p.ka * p.ta1_s, p.ka
+        net = error - feedback
+        va = blocks.halting_proportional_integral(x.integral, net, kp, ki, p.va_min, p.va_max)
         # The lead is paired with the longer lag, as the other may be 0.
         shaped = lead_lag(x.shaping, va, p.ta3_s, np.maximum(p.ta2_s, p.ta4_s))
         return limited(lag(x.vr, shaped, np.minimum(p.ta2_s, p.ta4_s)), p.vr_min, p.vr_max)
@@ -64,8 +58,8 @@ MODEL = Model(
         lag_time("ta4_s", "TA4", "second regulator lag", 10),
         *VR_LIMITS,
         KF,
-        lag_time("tf_s", "TF1", "rate feedback lag", 5),
-        lag_time("tf2_s", "TF2", "second rate feedback lag", 5),
+        TF1,
+        TF2,
         *limits("e0", "EFDMAX", "EFDMIN", "exciter input"),
         KE,
         lag_time("te_s", "TE", "exciter time constant", 2),

@@ -6,23 +6,14 @@ tracks the one that is. The load reference never changes, so Rup and Rdown have 
 
 import numpy as np
 
-from sim.models.blocks import (
-    DELAY_STATES,
-    deadband,
-    delay,
-    integrator,
-    inverse,
-    lag,
-    lead_lag,
-    limited,
-    rate_limited_lag,
-    washout,
-)
+from sim.models import blocks
+from sim.models.blocks import deadband, delay, integrator, inverse, lag, lead_lag, limited, washout
 from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.parameter import Parameter, flag, lag_time, limits
 
 # The acceleration limiter adds to the last fuel request, which is remembered through this lag.
 _MEMORY_S = np.array(0.01)
+_DROOP_SIGNALS = "droop on: 1 power, -1 valve, -2 request, 0 nothing"
 
 
 def droop_signal(p: Parameters, x: States, power: Value) -> Value:
@@ -68,22 +59,19 @@ def equations(p: Parameters, x: States, u: Wires) -> None:
     acceleration = washout(x.acceleration, u.speed, np.array(1.0), p.ta_s)
     by_acceleration = x.request.value + p.ka * _MEMORY_S * (p.acceleration_max - acceleration)
     request = np.where(p.ka > 0, np.minimum(by_speed, by_acceleration), by_speed)
-    request = np.where(
-        p.kpload > 0, np.minimum(request, np.minimum(by_load, p.load_request_max)), request
-    )
+    load_ceiling = np.minimum(by_load, p.load_request_max)
+    request = np.where(p.kpload > 0, np.minimum(request, load_ceiling), request)
     request = limited(request, p.valve_min, p.valve_max)
 
     tracking = np.where(p.kp > 0, p.ki * inverse(p.kp), 1 / _MEMORY_S)
     x.integral.rate += tracking * (request - by_speed)
-    x.load_integral.rate = (p.kpload > 0) * x.load_integral.rate + p.kiload * inverse(p.kpload) * (
-        request - by_load
-    )
+    load_tracking = p.kiload * inverse(p.kpload) * (request - by_load)
+    x.load_integral.rate = (p.kpload > 0) * x.load_integral.rate + load_tracking
     lag(x.request, request, _MEMORY_S)
-    rate_limited_lag(x.valve, request, p.tact_s, p.rate_min, p.rate_max)
+    blocks.rate_limited_lag(x.valve, request, p.tact_s, p.rate_min, p.rate_max)
 
-    torque = lead_lag(
-        x.turbine, delay(x, p.kturb * (fuel - p.no_load_fuel), p.teng_s), p.tc_s, p.tb_s
-    )
+    delayed = delay(x, p.kturb * (fuel - p.no_load_fuel), p.teng_s)
+    torque = lead_lag(x.turbine, delayed, p.tc_s, p.tb_s)
     u.pm = p.rating * (torque - np.maximum(p.dm, 0) * u.speed)
 
 
@@ -92,12 +80,7 @@ MODEL = Model(
     Kind.GOVERNOR,
     "General turbine and governor",
     (
-        Parameter(
-            "select",
-            "Rselect",
-            "droop on: 1 power, -1 valve, -2 request, 0 nothing",
-            codes=(1, 0, -1, -2),
-        ),
+        Parameter("select", "Rselect", _DROOP_SIGNALS, codes=(1, 0, -1, -2)),
         flag("fuel_by_speed", "Flag", "1 if fuel flow goes with speed"),
         Parameter("droop", "R", "permanent droop", (0, 0.1)),
         lag_time("tpelec_s", "Tpelec", "power transducer lag", 5),
@@ -133,7 +116,7 @@ MODEL = Model(
         Parameter("down", "Rdown", "not used"),
     ),
     "power reset integral derivative shield exhaust load_integral acceleration request valve "
-    f"turbine {DELAY_STATES}",
+    f"turbine {blocks.DELAY_STATES}",
     start,
     equations,
 )

@@ -29,9 +29,8 @@ def equations(p: Parameters, x: States, u: Wires) -> None:
     signal = second_order(x.main, x.main_rate, signal, (p.a5, p.a6), p.main1, p.main2)
     signal = second_order(x.other, x.other_rate, signal, (0.0, 0.0), p.other1, p.other2)
     signal = lead_lag(x.stage2, lead_lag(x.stage1, signal, p.t1_s, p.t2_s), p.t3_s, p.t4_s)
-    signal = limited(
-        p.ks * stabiliser.washout_or_lag(x.washout, signal, p.t5_s, p.t6_s), p.vs_min, p.vs_max
-    )
+    signal = stabiliser.washout_or_lag(x.washout, signal, p.t5_s, p.t6_s)
+    signal = limited(p.ks * signal, p.vs_min, p.vs_max)
     band = np.where(p.vcl == 0, -np.inf, p.vcl), np.where(p.vcu == 0, np.inf, p.vcu)
     u.vs = stabiliser.cut_off(signal, u.vt, *band)
 

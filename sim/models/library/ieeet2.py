@@ -7,8 +7,7 @@ VRMAX = 0 sets both limits from E2.
 from sim.models import exciter
 from sim.models.blocks import lag
 from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
-from sim.models.exciter import KA, KE, KF, SATURATION, TA, TE, TR, VR_LIMITS
-from sim.models.parameter import lag_time
+from sim.models.exciter import KA, KE, KF, SATURATION, TA, TE, TF1, TF2, TR, VR_LIMITS
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:
@@ -29,18 +28,7 @@ MODEL = Model(
     "IEEET2",
     Kind.EXCITER,
     "1968 IEEE type 2 excitation system",
-    (
-        TR,
-        KA,
-        TA,
-        *VR_LIMITS,
-        KE,
-        TE,
-        KF,
-        lag_time("tf_s", "TF1", "rate feedback lag", 5),
-        lag_time("tf2_s", "TF2", "second rate feedback lag", 5),
-        *SATURATION,
-    ),
+    (TR, KA, TA, *VR_LIMITS, KE, TE, KF, TF1, TF2, *SATURATION),
     "sensed vr efd feedback smoothed",
     start,
     equations,

@@ -3,11 +3,6 @@
 from sim.models import stabiliser
 from sim.models.blocks import limited
 from sim.models.declaration import Kind, Model, Parameters, States, Wires
-from sim.models.parameter import limits
-
-
-def start(p: Parameters, x: States, u: Wires) -> None:
-    p.widen("vs", 0.0)
 
 
 def equations(p: Parameters, x: States, u: Wires) -> None:
@@ -19,9 +14,9 @@ MODEL = Model(
     "PSS2A",
     Kind.STABILISER,
     "IEEE dual-input stabiliser",
-    (*stabiliser.DUAL_INPUT, *limits("vs", "VSTMAX", "VSTMIN", "output", 0.3)),
+    (*stabiliser.DUAL_INPUT, *stabiliser.DUAL_INPUT_LIMITS),
     stabiliser.DUAL_INPUT_STATES,
-    start,
+    stabiliser.start_output_limits,
     equations,
     requires=stabiliser.DUAL_INPUT_RULE,
 )

@@ -6,10 +6,6 @@ from sim.models.declaration import Kind, Model, Parameters, States, Wires
 from sim.models.parameter import limits
 
 
-def start(p: Parameters, x: States, u: Wires) -> None:
-    p.widen("vs", 0.0)
-
-
 def equations(p: Parameters, x: States, u: Wires) -> None:
     first = limited(stabiliser.input_signal(p, x, u, "first"), p.vs1_min, p.vs1_max)
     second = limited(stabiliser.input_signal(p, x, u, "second"), p.vs2_min, p.vs2_max)
@@ -26,10 +22,10 @@ MODEL = Model(
         *stabiliser.lead_lags((10, 11)),
         *limits("vs1", "VS1MAX", "VS1MIN", "first input"),
         *limits("vs2", "VS2MAX", "VS2MIN", "second input"),
-        *limits("vs", "VSTMAX", "VSTMIN", "output", 0.3),
+        *stabiliser.DUAL_INPUT_LIMITS,
     ),
     f"{stabiliser.DUAL_INPUT_STATES} stage3",
-    start,
+    stabiliser.start_output_limits,
     equations,
     requires=stabiliser.DUAL_INPUT_RULE,
 )

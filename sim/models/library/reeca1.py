@@ -31,7 +31,7 @@ def table_limit(p: Parameters, kind: str, voltage: Value) -> Value:
 
 def start(p: Parameters, x: States, u: Wires) -> None:
     injection = inverter_control.in_dip(p, u) * inverter_control.start_injection(p, u)
-    inverter_control.start(p, x, u, injection, p.v_bias)
+    inverter_control.start(p, x, u, injection)
     voltage = inverter_control.controlled_voltage(p, u)
     p.ip_extra = np.maximum(u.ipcmd - table_limit(p, "p", voltage), 0)
     p.iq_extra = np.maximum(np.abs(u.iqcmd) - table_limit(p, "q", voltage), 0)
@@ -49,11 +49,9 @@ def equations(p: Parameters, x: States, u: Wires) -> None:
     injection = np.where(dip, injection, np.where(since_s < np.abs(p.hold_s), afterwards, 0.0))
 
     ip_ceiling = table_limit(p, "p", voltage) + p.ip_extra
-    held = np.where(
-        dip, ip_ceiling, np.where(since_s < p.ip_hold_s, x.ip_held.rest_at(0.0), ip_ceiling)
-    )
-    ceilings = held, table_limit(p, "q", voltage) + p.iq_extra
-    ip_max = inverter_control.command_currents(p, x, u, voltage, injection, ceilings, p.v_bias)
+    after_dip = np.where(since_s < p.ip_hold_s, x.ip_held.rest_at(0.0), ip_ceiling)
+    ceilings = np.where(dip, ip_ceiling, after_dip), table_limit(p, "q", voltage) + p.iq_extra
+    ip_max = inverter_control.command_currents(p, x, u, voltage, injection, ceilings)
     # In a dip, both limits pin this state to the active current limit, which it then remembers.
     x.ip_held.low, x.ip_held.high = np.where(dip, ip_max, 0.0), np.where(dip, ip_max, np.inf)
 

@@ -6,6 +6,7 @@ from sim.models.declaration import Kind, Model, Parameters, States, Wires
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:
+    p.v_bias = 0.0  # only REECA1 adds a bias to a voltage order
     inverter_control.start(p, x, u, inverter_control.start_injection(p, u))
 
 

@@ -6,15 +6,8 @@ worked out from its end voltages, so it is not seen to stop if that branch opens
 
 import numpy as np
 
-from sim.models.blocks import (
-    bus_frequency,
-    deadband,
-    lag,
-    lead_lag,
-    limited,
-    magnitude,
-    proportional_integral,
-)
+from sim.models import blocks
+from sim.models.blocks import deadband, lag, lead_lag, limited, magnitude, proportional_integral
 from sim.models.declaration import Kind, Model, Parameters, States, Value, Wires
 from sim.models.parameter import Parameter, flag, lag_time, limits
 
@@ -28,11 +21,10 @@ def monitored(p: Parameters, u: Wires) -> tuple[Value, Value, Value]:
     i_re, i_im = np.where(across != 0, i_re, u.i_re), np.where(across != 0, i_im, u.i_im)
     power = np.where(across != 0, u.near_re * i_re + u.near_im * i_im, u.pe)
     reactive = np.where(across != 0, u.near_im * i_re - u.near_re * i_im, u.qe)
-    beyond = magnitude(
-        u.remote_re - p.rc * i_re + p.xc * i_im, u.remote_im - p.rc * i_im - p.xc * i_re
-    )
+    beyond_re = u.remote_re - p.rc * i_re + p.xc * i_im
+    beyond_im = u.remote_im - p.rc * i_im - p.xc * i_re
     drooped = magnitude(u.remote_re, u.remote_im) + p.kc * reactive
-    return power, reactive, np.where(p.line_drop == 1, beyond, drooped)
+    return power, reactive, np.where(p.line_drop == 1, magnitude(beyond_re, beyond_im), drooped)
 
 
 def start(p: Parameters, x: States, u: Wires) -> None:
@@ -53,15 +45,12 @@ def equations(p: Parameters, x: States, u: Wires) -> None:
     order = proportional_integral(x.q_integral, error, p.kp, ki, p.q_min, p.q_max)
     u.qext = lead_lag(x.shaping, order, p.tft_s, p.tfv_s)
 
-    frequency = bus_frequency(x.v_re, x.v_im, u.remote_re, u.remote_im, p.omega_base)
+    frequency = blocks.bus_frequency(x.v_re, x.v_im, u.remote_re, u.remote_im, p.omega_base)
     shortfall = deadband(-frequency, p.f_band_min, p.f_band_max)
     droop = np.where(shortfall > 0, p.d_up * shortfall, p.d_down * shortfall)
-    error = limited(
-        u.plant_pref - lag(x.power, power, p.tp_s) + droop, p.p_error_min, p.p_error_max
-    )
-    order = proportional_integral(
-        x.p_integral, p.by_frequency * error, p.kpg, p.kig, p.p_min, p.p_max
-    )
+    error = u.plant_pref - lag(x.power, power, p.tp_s) + droop
+    error = p.by_frequency * limited(error, p.p_error_min, p.p_error_max)
+    order = proportional_integral(x.p_integral, error, p.kpg, p.kig, p.p_min, p.p_max)
     u.pref = np.where(p.by_frequency == 1, lag(x.order, order, p.tg_s), p.pref_start)
 
 
