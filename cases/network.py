@@ -303,6 +303,9 @@ class Case:
                 return name
         raise bad_input(f"there is no branch {text} in service in {self.file}", origin)
 
+    def count_circuits(self, text: str) -> int:
+        return len(self._circuits.get(_split_name(text)[0], ()))
+
     def is_idle_branch(self, text: str) -> bool:
         """Whether a user's FROM-TO[:CKT] names a branch of the file that is out of service."""
         if not (self.idle_branches and _BRANCH_NAME.fullmatch(text)):

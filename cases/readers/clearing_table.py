@@ -1,6 +1,7 @@
 """Reads a protection engineer's table of clearing times, with a row for each bus or branch."""
 
 import re
+from collections.abc import Callable
 from difflib import get_close_matches
 from itertools import pairwise, product
 from pathlib import Path
@@ -34,6 +35,7 @@ _HEADINGS = {
     "single_phase": r"single(phase|pole)((auto)?reclos(e|ing))?",
 }
 _PLACES = ("bus", "branch", "element", "from_bus", "to_bus", "from_kv")
+_STATIONS = ("substation", "station", "relaylocation")
 _TIMES = [name for name in SETTING_NAMES if name.endswith("_s")]
 # An unknown column of numbers is refused if its heading has a unit of time, or one of these words
 # with nothing to show that it holds something else.
@@ -54,7 +56,10 @@ _SHORTEST_S, _LONGEST_S = 0.008, dict.fromkeys(_TIMES, 10) | {"main_s": 2, "far_
 
 
 def read_clearing_table(
-    path: Path, sheet: str | None, frequency_hz: float
+    path: Path,
+    sheet: str | None,
+    frequency_hz: float,
+    warn: Callable[[str], None] = lambda text: None,
 ) -> list[tuple[ClearingEntry, Origin]]:
     """An entry for each row that gives a setting, in file order. Places are not looked up."""
     if_several = "name the table's `sheet`, one of"
@@ -62,7 +67,11 @@ def read_clearing_table(
     names, pairs = table.names, pairwise(table.names)
     if "id" in names and "ckt" not in names and ("to_bus" in names or ("branch", "id") in pairs):
         names[names.index("id")] = "ckt"  # in any other table, `id` only numbers the rows
-    problems = table.repeated(_HEADINGS) + _unknown_columns(table)
+    for k, name in enumerate(names):
+        filled = [row.cell(k) for row in table.rows if not is_missing(row.cell(k))]
+        if name in _STATIONS and "bus" not in names and "".join(filled).isdecimal():
+            names[k] = "bus"  # a column of the stations' names is only a note
+    problems = table.repeated(_HEADINGS) + _unknown_columns(table, warn)
     units = _column_units(table, problems)
     decimal = collect(problems, table.decimal_mark, dict.fromkeys([*_TIMES, "from_kv"], _UNIT))
     reader = _RowReader(units, decimal or ".", frequency_hz, problems)
@@ -90,7 +99,7 @@ def _name(heading: str) -> str:
     return next((name for name, form in _HEADINGS.items() if re.fullmatch(form, core)), core)
 
 
-def _unknown_columns(table: HeadedTable) -> list[Problem]:
+def _unknown_columns(table: HeadedTable, warn: Callable[[str], None]) -> list[Problem]:
     """Other columns are the user's own, unless ignoring one could lose a time or a place."""
     problems, spelled = [], {name.removesuffix("_s").replace("_", ""): name for name in _HEADINGS}
     for k, (name, heading) in enumerate(zip(table.names, table.headings.cells, strict=True)):
@@ -105,6 +114,8 @@ def _unknown_columns(table: HeadedTable) -> list[Problem]:
             hint = f"did you mean '{close[0]}'?" if close else f"known: {listing(_HEADINGS, 14)}"
             cause = f"unknown column '{heading}' ({hint}): to leave it out, head it 'note'"
             problems.append(Problem(cause, table.headings.origin))
+        elif any(cells):
+            warn(f"{table.headings.origin}: the column '{heading}' is not read.")
     return problems
 
 

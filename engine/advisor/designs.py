@@ -11,6 +11,7 @@ from engine.results import Result
 from engine.search.spot_checks import TRUSTED
 from engine.setup.context import Context
 from engine.setup.design_changes import blamed_on, not_in_force
+from engine.setup.unread import unread_changes
 from engine.studies.assess.study import STOPPED
 from engine.studies.security.result import Scheme, SecurityStudy
 from engine.studies.security.study import SecurityScope, assess_security
@@ -32,7 +33,10 @@ class DesignTrials:
     def run(self, study: Callable[[Context], _Found], factors: Sequence[Factor] = ()) -> _Found:
         """With no factors, this is the study of the base case."""
         context = replace(with_factors(self.context.varied(), factors), on_trial=bool(factors))
-        found = study(context)
+        # What another design has read must not hide that this one's changes were not read.
+        with context.audit.reads_apart():
+            found = study(context)
+            context.audit.doubts += unread_changes(context.audit, factors)
         self._simulations += found.work.simulations
         self._reused += found.work.reused
         return found

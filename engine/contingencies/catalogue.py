@@ -97,7 +97,8 @@ class Catalogue:
         location = next((locations[key] for key in locations if name.startswith(f"{key}/")), None)
         found = {event.id: event for event in self.contingencies(location)} if location else {}
         if name not in found:
-            raise bad_input(f"there is no event '{name}'{did_you_mean(name, found or locations)}")
+            hint = did_you_mean(name if found else name.rsplit("/", 2)[0], found or locations)
+            raise bad_input(f"there is no event '{name}'{hint}")
         return found[name]
 
     def _generator_per_year(self) -> float:

@@ -41,7 +41,12 @@ def outage_data(context: Context, problems: list[Problem], with_bundled: bool) -
 def _by_name(context: Context, entries: _Entries, problems: list[Problem], once: bool) -> ByFeeder:
     found: ByFeeder = {}
     for entry, origin in entries:
-        for name in collect(problems, _names, context, entry, origin) or ():
+        names = collect(problems, _names, context, entry, origin) or []
+        # The sections of a line that is named whole share its outages equally.
+        if len(names) > 1 and names[0] in context.case.legs:
+            given = entry.model_dump(include={"per_year", "unavailability"}, exclude_none=True)
+            entry = entry.model_copy(update={key: x / len(names) for key, x in given.items()})
+        for name in names:
             if once and name in found:
                 problems.append(Problem(f"{name} has outage data twice", origin))
             found[name] = entry
@@ -61,7 +66,8 @@ def _names(context: Context, entry: ElementOutages, origin: Origin) -> list[str]
         raise bad_input(f"{text} is neither a branch nor a machine", origin)
     if entry.states and names[0] in case.legs:
         raise bad_input(f"{text} is a branch, and only a machine can have states", origin)
-    return names
+    lines = {_circuit(line): sections for line, sections in case.line_groups}
+    return list(lines.get(_circuit(text), names))
 
 
 def _circuit(text: str) -> tuple[object, ...]:

@@ -14,6 +14,7 @@ from engine.contingencies.stations.layouts import was_removed
 from engine.setup.context import Context
 from knowledge.settings import default_settings
 
+_PLAUSIBLE_S = 2  # a longer main or far-end time was probably meant in cycles or ms
 _Scope = tuple[int | None, str | None]  # a bus, a branch, or the end of a branch at a bus
 _Written = tuple[ClearingEntry, Origin]
 
@@ -46,7 +47,7 @@ class Protection:
         self._scalings = [change for change in changes if isinstance(change, ScaledClearing)]
         self._by_kv: list[tuple[float, _Entry]] = []
         self._by_scope: dict[_Scope, list[_Entry]] = defaultdict(list)
-        self.given = cache(self._given)
+        self._winners = cache(self._find_winners)
         self._assumed: dict[str, float] = {}
         self._unused: list[str] = []
         self._given_names: set[str] = set()
@@ -56,24 +57,33 @@ class Protection:
             for order, (entry, origin) in enumerate(self._with_tables(entries, layer)):
                 self._add(entry, origin, layer, order)
         raise_any(self._problems)
-        if self._unused:
-            context.warn(f"Some `clearing` entries change nothing: {listing(self._unused, 5)}.")
+        if unused := listing(dict.fromkeys(self._unused), 5):
+            context.warn(f"Some `clearing` entries change nothing: {unused}.")
 
-    def _given(self, bus: int, branch: str | None) -> dict[str, float]:
-        """The settings that entries give for a fault on this bus, or on a branch at this bus."""
+    def _find_winners(self, bus: int, branch: str | None) -> dict[str, _Entry]:
+        """The entry that gives each setting, for a fault on this bus or on a branch at it."""
         kv = self._case.bus(bus).base_kv
         entries = [entry for from_kv, entry in self._by_kv if from_kv <= kv]
         for scope in {(bus, None), (None, branch), (bus, branch)}:
             entries += self._by_scope.get(scope, ())
         entries.sort(key=lambda entry: entry.precedence)
-        return {name: value for entry in entries for name, value in entry.settings.items()}
+        return {name: entry for entry in entries for name in entry.settings}
+
+    def given(self, name: str, bus: int, branch: str | None) -> float | None:
+        """The value that the entries give one setting, or None if none of them does."""
+        if not (entry := self._winners(bus, branch).get(name)):
+            return None
+        if entry.precedence[0]:  # the entry is a design factor's
+            self._context.audit.changes_read.add(f"clearing.{name}")
+        return entry.settings[name]
 
     def setting(self, name: str, bus: int, branch: str | None) -> float:
-        value = self.given(bus, branch).get(name, self._assumed.get(name))
-        if value is None:
-            value = self._assumed[name] = default_settings().clearing[0].settings[name]
+        if (value := self.given(name, bus, branch)) is not None:
+            return value
+        if name not in self._assumed:
+            self._assumed[name] = default_settings().clearing[0].settings[name]
             self._context.layers.describe_default("clearing", self._assumed)
-        return value
+        return self._assumed[name]
 
     def clearing(self, timer: str, bus: int, branch: str | None) -> Clearing:
         """When a fault is cleared, if the breakers at `bus` open at the time that `timer` names."""
@@ -84,11 +94,12 @@ class Protection:
                 f"taken as {main_s:g} s there, so give a later {timer} in `clearing`."
             )
             clear_s = main_s
-        far_s = clear_s
-        if branch and self._case.branch(branch).kind == "line" and timer != "open_conductor_s":
-            far_s = self.given(bus, branch).get("far_s", clear_s)
+        has_far_end = (
+            branch and self._case.branch(branch).kind == "line" and timer != "open_conductor_s"
+        )
+        far_s = self.given("far_s", bus, branch) if has_far_end else None
         # A failed relay sends no signal to the far end, which then cannot be the first to open.
-        if far_s == clear_s or (timer == "backup_s" and far_s < clear_s):
+        if far_s is None or far_s == clear_s or (timer == "backup_s" and far_s < clear_s):
             return Clearing(self.scaled_s(clear_s, bus))
         return Clearing(self.scaled_s(clear_s, bus), self.scaled_s(far_s, bus))
 
@@ -112,7 +123,8 @@ class Protection:
             try:
                 if entry.table:
                     path = self._context.path_of(entry.table, *keys)
-                    yield from read_clearing_table(path, entry.sheet, self._case.frequency_hz)
+                    hz, warn = self._case.frequency_hz, self._context.warn
+                    yield from read_clearing_table(path, entry.sheet, hz, warn)
                 else:
                     yield entry, self._context.inputs.origin(*keys)
             except InputError as error:
@@ -121,6 +133,8 @@ class Protection:
     def _add(self, entry: ClearingEntry, origin: Origin, layer: int, order: int) -> None:
         added = _Entry((layer, 2 * bool(entry.branches) + bool(entry.buses), order), entry.settings)
         self._given_names.update(entry.settings)
+        if (longest_s := max(entry.main_s or 0, entry.far_s or 0)) > _PLAUSIBLE_S:
+            self._context.warn(f"`clearing` is in seconds, so check the time of {longest_s:g} s.")
         if entry.buses or entry.branches:
             for scope in self._scopes(entry, origin):
                 self._by_scope[scope].append(added)
@@ -137,6 +151,8 @@ class Protection:
             self._unused += [problem.cause for problem in missing]
         yield from ((bus, None) for bus in buses if not texts)
         for text, names in zip(texts, lines, strict=True):
+            if names and entry.far_s is not None and self._case.branch(names[0]).kind != "line":
+                self._unused.append(f"{text} is not a line, so it has no far_s")
             ends = [(bus, x) for x in names for bus in buses if x in self._case.feeders_at[bus]]
             if names and buses and not ends:
                 problems.append(Problem(f"{text} does not end at bus {listing(buses)}", origin))
@@ -167,7 +183,10 @@ class Protection:
         if self._case.is_idle_branch(text):
             self._unused.append(f"{text} is out of service")
             return ()
-        return self._case.switched_together([self._case.find_branch(text, origin)])
+        name = self._case.find_branch(text, origin)
+        if ":" not in text and self._case.count_circuits(text) > 1:
+            self._context.warn(f"In `clearing`, {text} names no circuit, so it sets only {name}.")
+        return self._case.switched_together([name])
 
 
 class SecurityProtection(Protection):

@@ -22,6 +22,20 @@ _ESTIMATE_STEP, _WIDE_STEP, _NARROW_STEP, _STEP_GROWTH = 0.12, 0.08, 0.015, 2
 _GLANCE_BELOW, _GLANCE_ACROSS = (0.97, 0.9), (0.7, 0.4)
 
 
+def disagreement(cct: Cct, clear_s: float, is_unstable: bool) -> str:
+    """Says so if a fault's verdict at its own clearing time is not what its CCT suggests."""
+    if is_unstable and cct.stable_s is not None and clear_s <= cct.stable_s:
+        verdict = "unstable, although that is within its CCT"
+    elif not is_unstable and cct.unstable_s is not None and clear_s >= cct.unstable_s:
+        verdict = "stable, although that is beyond its CCT"
+    else:
+        return ""
+    return (
+        f"At its own clearing time of {1000 * clear_s:g} ms, this event is {verdict}. Its stable "
+        "and unstable clearing times alternate, so the CCT alone does not describe it."
+    )
+
+
 class _Guess(NamedTuple):
     time_s: float
     step_s: float
@@ -138,7 +152,8 @@ class _Search:
         start_s, tol_s = lower_s or 0.0, self._question.tol_s
         if upper_s - start_s > tol_s * (1 + 1e-6):
             return self._untried([max((start_s + upper_s) / 2, start_s + tol_s)])
-        return self._untried([start_s * share for share in below])
+        apart = () if self._question.disturbance.far_s is None else _LOOK_ACROSS
+        return self._untried([start_s * share for share in (*below, *apart)])
 
     def _step_from_guess(self, lower_s: float | None, upper_s: float | None) -> list[float]:
         if not self._guess or (lower_s is None) == (upper_s is None):

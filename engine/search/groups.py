@@ -67,14 +67,15 @@ class CellLayout:
             1 << cell
             for (row, load), cell in self.cells.items()
             if sequence in (None, row.sequence) and _within(stable, row, load)
-            if not (evidence and _opens_far_end_later(row, evidence))
+            if not (evidence and _is_timed_otherwise(row, evidence))
         )
 
 
-def _opens_far_end_later(row: FaultCase, evidence: FaultCase) -> bool:
-    """Rules see only the near end's time, so they may not cover a fault with a slower far end."""
+def _is_timed_otherwise(row: FaultCase, evidence: FaultCase) -> bool:
+    """If a line's ends open apart, a faster end can be worse, so only the same times compare."""
     ends_differ = row.far_s is not None or evidence.far_s is not None
-    return ends_differ and row.sequence != "open" and row.far_end_s > evidence.far_end_s
+    is_same = (row.clear_s, row.far_s) == (evidence.clear_s, evidence.far_s)
+    return ends_differ and row.sequence != "open" and not is_same
 
 
 def _within(stable: Fact, row: FaultCase, load: float) -> bool:

@@ -1,6 +1,7 @@
 """The records that a study adds to as it goes: its notes, and what it has read and checked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -30,6 +31,18 @@ class Audit:
     reads_network: bool = True
     reads_ratings: bool = False
     step_checks: dict[tuple[str, str], StepCheck] = field(default_factory=dict)  # by grid and run
+
+    @contextmanager
+    def reads_apart(self) -> Iterator[None]:
+        """Within this, the keys and changes that were read earlier are set aside."""
+        keys, changes = self.keys_read.copy(), self.changes_read.copy()
+        self.keys_read.clear()
+        self.changes_read.clear()
+        try:
+            yield
+        finally:
+            self.keys_read |= keys
+            self.changes_read |= changes
 
 
 @dataclass

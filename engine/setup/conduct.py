@@ -50,7 +50,7 @@ def conduct(
 
 def _with_warnings(context: Context, result: AnyResult, unused: Iterable[str]) -> AnyResult:
     audit, checks = context.audit, _step_checks(context)
-    doubts, notes = [*dict.fromkeys(audit.doubts), *unused], []
+    doubts, notes = list(dict.fromkeys([*audit.doubts, *unused])), []
     if checks and checks.wrong:
         doubts.append(f"{_summary(checks)} Some instability found here may not be physical.")
     elif checks:

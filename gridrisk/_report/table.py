@@ -107,3 +107,8 @@ def csv_table(items: Iterable[Any], header: str, /, **getters: Getter) -> CsvTab
     """Each word of the header is an attribute of the items, unless `getters` has it."""
     fields = [TableColumn(getters.get(name, name)) for name in header.split()]
     return CsvTable(header.split(), ([field.value(item) for field in fields] for item in items))
+
+
+def far_end_field(events: Iterable[Any]) -> str:
+    """A CSV file gains a last column, far_s, only if some line's ends open at different times."""
+    return " far_s" if any(event.far_s is not None for event in events) else ""

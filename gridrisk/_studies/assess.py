@@ -10,7 +10,7 @@ from engine.advisor.why.result import Explanation
 from engine.studies.assess.result import Assessment, RankedEvent
 from gridrisk._options import CaseName, CommonOptions, Flag, MinKv, study
 from gridrisk._report import Cell, Document, PlotData, Plots, Plotter, columns, csv_table
-from gridrisk._report.table import TableColumn
+from gridrisk._report.table import TableColumn, far_end_field
 from gridrisk._report.words import bound_in_words, cct_in_words, figure, in_ms
 from gridrisk._running import run_study
 
@@ -55,18 +55,20 @@ def assess(
 
 
 def report(result: Assessment, plot_data: PlotData) -> Document:
-    csv = csv_table(result.events, _CSV, modes=_modes, shortest_cct_s=_shortest_cct_s)
+    fields = _CSV + far_end_field(result.events)
+    csv = csv_table(result.events, fields, modes=_modes, shortest_cct_s=_shortest_cct_s)
     title = "Risk of losing synchronism"
     document = Document(result, title, csv, lambda draw: _plots(draw, result, plot_data))
     document.say(*_finding(result))
     cells = columns(
         "event@console id@page risk_mwh_per_year times_per_year@page machines_lost clears_s "
-        "cct_at_load@console least_cct_s@page status@page",
+        "far_end_s@page cct_at_load@console least_cct_s@page status@page",
         event=_described,
         risk_mwh_per_year=_risk_and_status,
         times_per_year=lambda x: x.rate_per_year * x.probability,
         machines_lost=_machines_lost,
         clears_s="clear_s",
+        far_end_s="far_s",
         cct_at_load=_cct_function,
         least_cct_s=_shortest_cct_s,
         rules=TableColumn("rules", only="console", under="rule"),
@@ -146,6 +148,7 @@ def _finding(result: Assessment) -> Iterator[str]:
 def _worst_in_words(event: RankedEvent, total_mwh: float) -> str:
     on = "" if event.location == "bus" else f"on {event.location} {event.element} "
     steps = [step.replace("=", ": ").replace("_", " ") for step in _abnormal_steps(event)]
+    steps += [] if event.far_s is None else [f"the far end opens after {in_ms(event.far_s)}"]
     how = f" ({listing(steps)})" if steps else ""
     return (
         f"The riskiest event, with {event.risk_mwh_per_year / total_mwh:.0%} of the risk, is "

@@ -9,6 +9,7 @@ from cases.problems import counted
 from engine.studies.security.result import FaultVerdict, SecurityStudy
 from gridrisk._options import CaseName, CommonOptions, Flag, MinKv, faults, several, study
 from gridrisk._report import Document, PlotData, Plots, Plotter, columns, csv_table
+from gridrisk._report.table import far_end_field
 from gridrisk._report.words import figure
 from gridrisk._running import lasting_kb, run_study
 
@@ -77,9 +78,10 @@ def security(
 
 
 def report(result: SecurityStudy, plot_data: PlotData) -> Document:
-    csv = csv_table(result.events, f"{_FAULT_CSV} {_SHARES}")
+    csv = csv_table(result.events, f"{_FAULT_CSV} {_SHARES}{far_end_field(result.events)}")
     if result.faults:
-        csv = csv_table(result.faults, f"{_FAULT_CSV} {_VERDICT_CSV} lost_load_mw")
+        fields = f"{_FAULT_CSV} {_VERDICT_CSV} lost_load_mw{far_end_field(result.faults)}"
+        csv = csv_table(result.faults, fields)
     document = Document(result, "Probabilistic security", csv)
     document.plots = lambda draw: _plots(draw, result, plot_data)
     _add_finding(document, result)
@@ -139,7 +141,7 @@ def _add_shares(document: Document, result: SecurityStudy) -> None:
         its_worst_fault=lambda x: x.worst_event.removeprefix(f"{x.location}/{x.element}"),
     )
     document.table("Weak links", result.weak_links, cells, main=True, ranked=True, cut=True)
-    cells = columns(f"id mode clears_s {_SHARES}", clears_s="clear_s")
+    cells = columns(f"id mode clears_s far_end_s {_SHARES}", clears_s="clear_s", far_end_s="far_s")
     document.table("Faults that add to an index", result.events, cells, only="page")
 
 

@@ -10,6 +10,7 @@ from gridrisk._report import CsvTable, Document, PlotData, Plots, Plotter, colum
 from gridrisk._running import run_study
 
 _VOLTAGES_DRAWN = 6
+_CLEAR = Flag("How long the fault lasts. Default: the study's main_s, or 0.1.", within=(0, 600))
 
 
 @study
@@ -22,7 +23,7 @@ def simulate(  # type: ignore[misc]  # `step_s` is among the common options too
     open: faults.Opens = (),
     load: LoadScale = 1.0,
     at_s: Annotated[float, Flag("When the disturbance starts.", within=(0, 600))] = 0.1,
-    clear_s: Annotated[float | None, Flag("How long the fault lasts.", within=(0, 600))] = None,
+    clear_s: Annotated[float | None, _CLEAR] = None,
     step_s: Step = None,
     angle_limit_deg: Annotated[float | None, faults.ANGLE_LIMIT] = None,
     horizon_s: Annotated[float | None, faults.HORIZON] = None,

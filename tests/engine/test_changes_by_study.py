@@ -19,7 +19,7 @@ CHANGES = {
     "stabiliser": "stabiliser: {machines: all, model: STAB1, values: {K/T: 20, T: 10, T1/T3: 5, "
     "T3: 0.02, T2/T4: 5, T4: 0.02, HLIM: 0.3}}",
     "clearing": "clearing: {times: 0.2}",
-    "clearing entries": "clearing: [{main_s: 0.03, breaker_failure_s: 0.1}]",
+    "clearing entries": "clearing: [{main_s: 0.03}]",
     "trip": "trip: {machine: '1:1', at: [5, 7], after_s: 0.01}",
     "duplicate": "duplicate: {system: breaker}",
     "substations": "substations: [{from_kv: 200, arrangement: single}]",

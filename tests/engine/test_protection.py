@@ -1,11 +1,12 @@
 """One protection model and one catalogue serve every study."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 import gridrisk
-from tests.support import equal_area_cct_s, problems_of, write
+from tests.support import equal_area_cct_s, problems_of, read_csv, write, write_raw
 
 PEAK = "case: wscc9\nload: {levels: [{scale: 1, probability: 1}]}\n"
 LINE_5_7 = """
@@ -124,6 +125,8 @@ def test_a_mistake_is_named_with_its_line(entry, expected):
         ("[{from_kv: 500, main_s: 0.05}]", "no bus reaches 500 kV"),
         ("[{from_kv: 200, main_s: 0.05}, {main_s: 0.1}]", "from 200 kV is overridden"),
         ("[{main_s: 0.4}]", "breaker_failure_s would be sooner"),
+        ("[{main_s: 4}]", "check the time of 4 s"),
+        ("[{branches: [2-7], far_s: 0.3}]", "2-7 is not a line"),
     ],
 )
 def test_an_entry_that_may_not_do_what_was_meant_is_a_warning(entries, expected):
@@ -246,3 +249,65 @@ def test_a_state_that_is_named_like_a_fault_mode_still_finds_its_event():
     protection = "protection: {kind: {transient: 0.9, lasting: 0.1}}"
     path = study(protection, f"event_trees: {{bus: {tree}}}")
     assert gridrisk.simulate(path, event="bus/7/3ph/transient").status == "stable"
+
+
+def test_a_slower_near_end_covers_no_faster_one_while_the_far_end_is_late(shared):
+    """On this grid, opening the near end sooner leaves longer with the line out and faulted."""
+    grid = shared / "public/grids/gridpack"
+    path = write(
+        "study.yaml",
+        f"""
+        case: {grid / "kundur-twoarea_v33.raw"}
+        dynamics: {grid / "kundur-twoarea.dyr"}
+        clearing: [{{main_s: 0.1, far_s: 0.5, breaker_failure_s: 0.45, backup_s: 0.6}}]
+        faults: {{line: {{at: ["7-8:1"]}}, bus: {{per_year: 0}}, transformer: {{per_year: 0}}}}
+        search: {{spot_checks_at_least: 0, spot_check_share: 0, stop_share: 0}}
+        """,
+    )
+    searched, whole = (gridrisk.assess(path, top=0, kb=None, exhaustive=x) for x in (False, True))
+    assert searched.risk_mwh_per_year == pytest.approx(whole.risk_mwh_per_year)
+    stuck = "line/7-8:1@8/3ph/normal+stuck"
+    assert gridrisk.simulate(path, event=stuck).status == "stable"
+    assert about(gridrisk.cct(path, event=stuck), "stable, although that is beyond its CCT")
+    assert about(gridrisk.why(path, stuck), "stable, although that is beyond its CCT")
+
+
+def test_a_far_end_time_is_in_every_report_and_simulate_says_when_it_drops_one(command):
+    path = study(LINE_5_7, "clearing: [{far_s: 0.45}]")
+    printed = command(f"assess {path} --top 0 --csv a.csv --html a.html")[1]
+    assert "far end at 450 ms" in printed and "Far end" in Path("a.html").read_text("utf-8")
+    assert "0.45" in {row["far_s"] for row in read_csv("a.csv")}
+    assert about(gridrisk.simulate(path, fault_line="5-7", clear_s=0.1), "far_s is not used")
+
+
+def test_a_table_names_what_it_leaves_unread_and_takes_a_substation_as_a_bus():
+    write("t.csv", "Substation,Line,Main (ms),In service\n2,2-3,60,no\n")
+    result = gridrisk.assess("smib", settings={"clearing": [{"table": "t.csv"}]}, all_events=True)
+    changed = {event.id.rsplit("/", 2)[0] for event in result.events if event.clear_s == 0.06}
+    assert changed == {"line/2-3:1@2"}
+    assert about(result, "'In service' is not read") and about(result, "sets only 2-3:1")
+
+
+def test_one_factor_does_not_hide_that_another_has_no_effect():
+    factors = """
+factors:
+  - {name: repair, changes: [{outages: {elements: [{element: 5-7, repair_h: 5}]}}]}
+  - {name: rate, changes: [{outages: {elements: [{element: 5-7, per_year: 5}]}}]}
+  - {name: dead, changes: [{clearing: [{dead_s: 0.3, main_s: 0.1}]}]}
+"""
+    result = gridrisk.factors(study(LINE_5_7, factors), propose=False, top=0)
+    named = {text.split("'")[1]: text.rpartition(": ")[2] for text in about(result, "no effect")}
+    assert named == {"repair": "outages.elements.", "dead": "clearing.dead_s."}
+
+
+def test_the_rate_of_a_whole_multi_section_line_is_that_of_its_sections_together():
+    raw = write_raw(
+        bus="1,'A',230,3; 2,'B',230,1; 3,'C',230,1",
+        load="3,'1',1,1,1,30,0",
+        generator="1,'1',30,0,999,-999,1.0,0,100,0,0.3",
+        branch="1,2,'1',0,0.1; 2,3,'1',0,0.1; 1,3,'2',0,0.2",
+        multi_section="1,3,'&1',1,2",
+    )
+    settings = {"outages.elements": [{"element": "1-3:&1", "per_year": 2}]}
+    (line,) = gridrisk.cascade(raw, lines="1-2", load=1, samples=2, settings=settings).lines
+    assert line.faults_per_year == pytest.approx(2)

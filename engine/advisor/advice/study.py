@@ -80,8 +80,8 @@ def _input_steps(context: Context, shares: RiskShares) -> _Steps:
     for key in context.layers.defaults_used:
         share = _share_resting_on(key, shares)
         summary = f"Give the study your own {key}: {share:.0%} of the risk rests on the default."
-        if key.startswith("event_trees") and "clearing" in context.layers.defaults_used:
-            summary += " To change only its times, use the key `clearing`."
+        if key.startswith("event_trees"):
+            summary += " The tree says what fails and what opens, and `clearing` gives its times."
         yield PossibleStep("fix-input", summary, share, subject=key)
     in_case = [text for text, load in context.notebook.substitutions if load is None]
     if in_case and shares.total_mwh:

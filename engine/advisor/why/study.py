@@ -1,21 +1,22 @@
 """The `why` study, which explains an event of `assess` or of `security`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import fsum
 
-from cases.problems import bad_input, counted, did_you_mean
+from cases.problems import Note, bad_input, counted, did_you_mean
 from engine.advisor.why.answer import answer
 from engine.advisor.why.chain import chain_of
 from engine.advisor.why.curves import known_ccts, risk_by_clearing, swing_of
 from engine.advisor.why.result import Explanation, LevelRisk, TreeBranch
 from engine.consequences.methods import OUT_OF_STEP, methods_of_id
+from engine.evaluation.cct_search import disagreement
 from engine.search import ranking
 from engine.search.ranking import EventRisk, Ranking, StateShares, joint_status, total_risk_mwh
 from engine.search.states import StateSearch, open_searches, result_fields
 from engine.setup.context import Context
 from engine.studies.assess.events import cct_points
 from engine.studies.assess.study import finish
-from knowledge.store.records import CctQuestion
+from knowledge.store.records import Cct, CctQuestion
 
 _States = Sequence[StateSearch]
 _Rankings = Sequence[Ranking]
@@ -58,6 +59,7 @@ def explanation(
     levels = [level for state, found in shares for level in _levels(searches[state], found)]
     ccts = known_ccts(search, [CctQuestion(contingency.fault, at) for at in search.levels.loads])
     by_clearing = risk_by_clearing([searches[state] for state, _ in shares], contingency, ccts)
+    _note_disagreements(search, event, ccts)
     if len(searches) > 1:
         context.assume(f"The rules and the CCT function are those of {search.name}.")
     return Explanation(
@@ -76,6 +78,23 @@ def explanation(
         risk_by_clearing=by_clearing,
         **result_fields(context, searches),
     )
+
+
+def _note_disagreements(
+    search: StateSearch, event: EventRisk, ccts: Mapping[CctQuestion, Cct]
+) -> None:
+    by_load = dict(zip(search.levels.loads, event.loss.verdicts, strict=True))
+    clear_s = max(event.contingency.leaf.times_s)
+    for question, cct in ccts.items():
+        if (verdict := by_load[question.load]) and verdict.status != "failed":
+            found = verdict.consequence
+            if text := disagreement(
+                cct, clear_s, bool(found and (found.out_of_step or found.too_low))
+            ):
+                doubt = (
+                    " No run has checked the rule that gave its verdict." if verdict.rules else ""
+                )
+                search.context.note([Note(text + doubt, warns=True)], question.load)
 
 
 def _find(ranked: Sequence[StateShares], event: str, search: StateSearch) -> int:

@@ -8,9 +8,9 @@ from typing import Any
 from cases.faults import Disturbance, Run
 from cases.problems import ComputationError, Note, bad_input, counted, did_you_mean, listing
 from engine.consequences.consequential_loss import Separation
-from engine.consequences.criteria import RunCriteria, synchronism_criteria
+from engine.consequences.criteria import synchronism_criteria
 from engine.evaluation import cct_estimates
-from engine.evaluation.cct_search import find_ccts
+from engine.evaluation.cct_search import disagreement, find_ccts
 from engine.evaluation.dynamics import FAILURE_CAUSES, cut_off_at
 from engine.evaluation.named_fault import NamedFault, named_disturbance, resolve_fault
 from engine.evaluation.simulator import CachedSimulator
@@ -41,13 +41,17 @@ def critical_times(context: Context, given: NamedFault, scope: CctScope) -> CctR
         hint = did_you_mean(scope.method, METHODS)
         raise bad_input(f"--method must be simulation or omib, not '{scope.method}'{hint}")
     note_one_state(context)
-    faults, criteria = _faults(context, given, scope)
+    event = resolve_fault(context, given) if _is_one_fault(given, scope) else None
+    faults = [event.fault] if event else _all_faults(context, given, scope)
+    criteria = event.criteria if event else synchronism_criteria(context)
     loads = dict.fromkeys(scope.loads)
     questions = [CctQuestion(fault, load, tol_s=scope.tol_s) for fault in faults for load in loads]
     with CachedSimulator(context, criteria) as runs:
         solved = _solvable(context, runs, scope.loads)
         asked = [question for question in questions if question.load in solved]
         found = (_estimated if scope.method == "omib" else _bisected)(context, runs, asked)
+        if event and event.clear_s is not None and scope.method != "omib":
+            _check_own_time(context, runs, found, event.clear_s)
         _note_trips(context, runs, faults)
         cut_off = _separations(context, runs, asked)
         rows = [_row(q, found.get(q, Cct("failed")), cut_off.get(q)) for q in questions]
@@ -75,24 +79,34 @@ def _bisected(context: Context, runs: CachedSimulator, asked: list[CctQuestion])
     return find_ccts(runs, asked, show)
 
 
-def _faults(context: Context, given: NamedFault, scope: CctScope) -> tuple[_Faults, RunCriteria]:
-    case, is_named = context.case, given.bus is not None or bool(given.line or given.event)
+def _check_own_time(context: Context, runs: CachedSimulator, found: _Ccts, clear_s: float) -> None:
+    """The search can miss a window of instability, but the event's own time must not be in one."""
+    for question, cct in found.items():
+        run = Run(question.disturbance, clear_s, question.load)
+        status = (runs.known(run) or runs.simulator.run([run])[0]).status
+        if status != "failed" and (text := disagreement(cct, clear_s, status == "unstable")):
+            context.note([Note(text, warns=True)], question.load)
+
+
+def _is_one_fault(given: NamedFault, scope: CctScope) -> bool:
+    is_named = given.bus is not None or bool(given.line or given.event)
     choices = sum((is_named, scope.all_buses, scope.all_lines))
     if choices > 1 or (not choices and scope.method != "omib"):
         raise bad_input("give either --fault-bus or --all-buses or --all-lines")
-    if is_named:
-        fault, criteria, _ = resolve_fault(context, given)
-        return [fault], criteria
-    criteria = synchronism_criteria(context)
+    return is_named
+
+
+def _all_faults(context: Context, given: NamedFault, scope: CctScope) -> _Faults:
+    case = context.case
     buses = [bus.number for bus in case.buses if not bus.internal]
     if scope.all_buses:
         first = named_disturbance(context, replace(given, bus=buses[0]))
-        return [first._replace(bus=number) for number in buses], criteria
+        return [first._replace(bus=number) for number in buses]
     lines = [branch for branch in case.branches if branch.kind == "line"]
     if not lines:
         raise bad_input(f"{case.file} has no lines in service: use --all-buses")
     ends = (replace(given, bus=bus, line=line.name) for line in lines for bus in line.ends)
-    return list(dict.fromkeys(named_disturbance(context, end) for end in ends)), criteria
+    return list(dict.fromkeys(named_disturbance(context, end) for end in ends))
 
 
 def _solvable(context: Context, runs: CachedSimulator, loads: Sequence[float]) -> list[float]:

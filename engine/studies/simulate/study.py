@@ -34,6 +34,8 @@ def simulate(
         raise bad_input("--clear describes a fault, so it needs --fault-bus")
     if bus is not None and clear_s is None:
         fault, clear_s = _cleared_by_protection(context, fault, bus, given.line)
+    elif bus is not None and given.line and has_entries(context):
+        _note_unused_far_end(context, bus, given.line)
     simulator = new_simulator(context, criteria)
     case, point = simulator.case, operating_point(context, simulator, load)
     end_s = simulator.settings.horizon_s + (at_s if bus is not None or opens else 0.0)
@@ -77,7 +79,7 @@ def _cleared_by_protection(
     branch = line and context.case.find_branch(line)
     timer = "open_conductor_s" if fault.conductors else "main_s"
     protection = Protection(context) if has_entries(context) else None
-    if not protection or timer not in protection.given(bus, branch):
+    if not protection or protection.given(timer, bus, branch) is None:
         context.assume(f"No --clear was given, so the fault lasts {_CLEAR_S:g} s.")
         return fault, _CLEAR_S
     clear_s, far_s = protection.clearing(timer, bus, branch)
@@ -90,6 +92,11 @@ def _cleared_by_protection(
         return fault, clear_s
     context.assume(f"The far end of the line opens after {far_s:g} s.")
     return fault._replace(line=branch, far_s=far_s), clear_s
+
+
+def _note_unused_far_end(context: Context, bus: int, line: str) -> None:
+    if Protection(context.aside()).given("far_s", bus, context.case.find_branch(line)) is not None:
+        context.warn("With --clear, both ends of the line open together, so far_s is not used.")
 
 
 def _separation(context: Context, simulator: Simulator, run: Run) -> Separation:
