@@ -67,9 +67,8 @@ def read_clearing_table(
     names, pairs = table.names, pairwise(table.names)
     if "id" in names and "ckt" not in names and ("to_bus" in names or ("branch", "id") in pairs):
         names[names.index("id")] = "ckt"  # in any other table, `id` only numbers the rows
-    for k, name in enumerate(names):
-        filled = [row.cell(k) for row in table.rows if not is_missing(row.cell(k))]
-        if name in _STATIONS and "bus" not in names and "".join(filled).isdecimal():
+    for k in (k for k, name in enumerate(names) if name in _STATIONS):
+        if "bus" not in names and any(is_number(row.cell(k)) for row in table.rows):
             names[k] = "bus"  # a column of the stations' names is only a note
     problems = table.repeated(_HEADINGS) + _unknown_columns(table, warn)
     units = _column_units(table, problems)

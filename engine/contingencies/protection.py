@@ -94,10 +94,9 @@ class Protection:
                 f"taken as {main_s:g} s there, so give a later {timer} in `clearing`."
             )
             clear_s = main_s
-        has_far_end = (
-            branch and self._case.branch(branch).kind == "line" and timer != "open_conductor_s"
-        )
-        far_s = self.given("far_s", bus, branch) if has_far_end else None
+        far_s = None
+        if branch and self._case.branch(branch).kind == "line" and timer != "open_conductor_s":
+            far_s = self.given("far_s", bus, branch)
         # A failed relay sends no signal to the far end, which then cannot be the first to open.
         if far_s is None or far_s == clear_s or (timer == "backup_s" and far_s < clear_s):
             return Clearing(self.scaled_s(clear_s, bus))

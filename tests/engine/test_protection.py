@@ -281,7 +281,7 @@ def test_a_far_end_time_is_in_every_report_and_simulate_says_when_it_drops_one(c
 
 
 def test_a_table_names_what_it_leaves_unread_and_takes_a_substation_as_a_bus():
-    write("t.csv", "Substation,Line,Main (ms),In service\n2,2-3,60,no\n")
+    write("t.csv", "Substation,Line,Main (ms),In service\n2.0,2-3,60,no\n")
     result = gridrisk.assess("smib", settings={"clearing": [{"table": "t.csv"}]}, all_events=True)
     changed = {event.id.rsplit("/", 2)[0] for event in result.events if event.clear_s == 0.06}
     assert changed == {"line/2-3:1@2"}

@@ -1,6 +1,6 @@
 """The `why` study, which explains an event of `assess` or of `security`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import fsum
 
 from cases.problems import Note, bad_input, counted, did_you_mean
@@ -14,9 +14,9 @@ from engine.search import ranking
 from engine.search.ranking import EventRisk, Ranking, StateShares, joint_status, total_risk_mwh
 from engine.search.states import StateSearch, open_searches, result_fields
 from engine.setup.context import Context
-from engine.studies.assess.events import cct_points
+from engine.studies.assess.events import Ccts, cct_points
 from engine.studies.assess.study import finish
-from knowledge.store.records import Cct, CctQuestion
+from knowledge.store.records import CctQuestion
 
 _States = Sequence[StateSearch]
 _Rankings = Sequence[Ranking]
@@ -80,21 +80,15 @@ def explanation(
     )
 
 
-def _note_disagreements(
-    search: StateSearch, event: EventRisk, ccts: Mapping[CctQuestion, Cct]
-) -> None:
+def _note_disagreements(search: StateSearch, event: EventRisk, ccts: Ccts) -> None:
     by_load = dict(zip(search.levels.loads, event.loss.verdicts, strict=True))
-    clear_s = max(event.contingency.leaf.times_s)
     for question, cct in ccts.items():
         if (verdict := by_load[question.load]) and verdict.status != "failed":
             found = verdict.consequence
-            if text := disagreement(
-                cct, clear_s, bool(found and (found.out_of_step or found.too_low))
-            ):
-                doubt = (
-                    " No run has checked the rule that gave its verdict." if verdict.rules else ""
-                )
-                search.context.note([Note(text + doubt, warns=True)], question.load)
+            is_unstable = bool(found and (found.out_of_step or found.too_low))
+            if text := disagreement(cct, max(event.contingency.leaf.times_s), is_unstable):
+                text += " Its verdict there is a rule's, and had no run." if verdict.rules else ""
+                search.context.note([Note(text, warns=True)], question.load)
 
 
 def _find(ranked: Sequence[StateShares], event: str, search: StateSearch) -> int:
