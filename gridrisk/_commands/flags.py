@@ -1,6 +1,7 @@
 """Turns a declared option into a typer parameter, and what the user typed into its value."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from inspect import Parameter
 from os import PathLike
 from pathlib import Path
@@ -20,10 +21,13 @@ def as_parameter(name: str, keyword: Keyword) -> Parameter:
         return Parameter(name, Parameter.KEYWORD_ONLY, annotation=argument)
     kind, default = _type_and_default(keyword)
     metavar = flag.metavar or keyword.unit.upper() or ("N" if keyword.takes(int) else "FILE")
-    shown = None if kind is bool else metavar
-    option = typer.Option(keyword.flag_name, metavar=shown, help=flag.help)
-    annotation = Annotated[kind, option]  # type: ignore[valid-type]
+    annotation = _option(kind, keyword.flag_name, None if kind is bool else metavar, flag.help)
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+@cache  # Every command has the common options, and building them once shortens the start.
+def _option(kind: Any, flag_name: str, metavar: str | None, help_text: str) -> Any:
+    return Annotated[kind, typer.Option(flag_name, metavar=metavar, help=help_text)]
 
 
 def _type_and_default(keyword: Keyword) -> tuple[Any, Any]:

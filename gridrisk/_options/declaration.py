@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import wraps
+from functools import cache, wraps
 from numbers import Real
 from os import PathLike
 from types import UnionType
@@ -81,6 +81,7 @@ def several(given: Any) -> list[Any]:
     return [given] if isinstance(given, str | PathLike | Real) else list(given)
 
 
+@cache
 def keywords_of(source: Any) -> dict[str, Keyword]:
     """The options that a function or a TypedDict declares, with those of its `**common`."""
     if isinstance(source, type):
