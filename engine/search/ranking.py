@@ -164,9 +164,11 @@ def ranked_together(rankings: Sequence[Ranking], only_risky: bool = False) -> li
     for state, ranking in enumerate(rankings):
         for event in ranking.risky if only_risky else ranking.events:
             by_id[event.contingency.id].append((state, event))
-    risks = {name: total_risk_mwh(shares) for name, shares in by_id.items()}
-    order = sorted(by_id, key=lambda name: (-risks[name], name if risks[name] else ""))
-    return [sorted(by_id[name], key=lambda share: -share[1].risk_mwh) for name in order]
+    # Most events of a large grid carry no risk, and those need no sorting.
+    names = {event.contingency.id for ranking in rankings for event in ranking.risky}
+    order = sorted(names, key=lambda name: (-total_risk_mwh(by_id[name]), name))
+    risky = [sorted(by_id.pop(name), key=lambda share: -share[1].risk_mwh) for name in order]
+    return [*risky, *by_id.values()]
 
 
 def total_risk_mwh(shares: StateShares) -> float:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from math import fsum
 from statistics import fmean
 
@@ -49,10 +50,11 @@ def _conclude(context: Context, searches: _Searches, top: int, all_events: bool)
     stopped = _pursue(searches, top)
     rankings = [search.rank() for search in searches]
     ranked = ranked_together(rankings)
-    risky = [shares for shares in ranked if total_risk_mwh(shares) > 0]
+    risky = list(takewhile(lambda shares: total_risk_mwh(shares) > 0, ranked))
     listed, top = ranked if all_events else risky, min(top, len(risky))
     events = [ranked_event(searches, shares, rank < top) for rank, shares in enumerate(listed)]
     weights = [search.weight for search in searches]
+    generation_mwh, load_mwh = zip(*map(_cut_off_mwh, searches), strict=True)
     checks = merged_checks(check for state in searches for check in state.search.rule_checks())
     counts = Counter(joint_status(event for _, event in shares) for shares in ranked)
     for search in searches:
@@ -61,8 +63,8 @@ def _conclude(context: Context, searches: _Searches, top: int, all_events: bool)
     return Assessment(
         risk_mwh_per_year=fsum(event.risk_mwh for ranking in rankings for event in ranking.risky),
         unassessed_bound_mwh_per_year=fsum(ranking.bound_mwh for ranking in rankings),
-        cut_off_generation_mwh_per_year=fmean([_cut_off_mwh(s, 0) for s in searches], weights),
-        cut_off_load_mwh_per_year=fmean([_cut_off_mwh(s, 1) for s in searches], weights),
+        cut_off_generation_mwh_per_year=fmean(generation_mwh, weights),
+        cut_off_load_mwh_per_year=fmean(load_mwh, weights),
         stopped=stopped,
         event_counts={status: counts[status] for status in STATUSES},
         spot_checks=checks,
@@ -99,11 +101,16 @@ def _pursue(searches: _Searches, top: int) -> str:
         return "interrupted"
 
 
-def _cut_off_mwh(search: StateSearch, part: int) -> float:
-    """The generation (0) or load (1) that switching cuts off in a year spent in this state."""
-    cut_off_mw, events = search.search.cut_off.mw, search.rank().events
-    yearly_mw = fsum(event.per_year * cut_off_mw(event.fault.opens)[part] for event, *_ in events)
-    return search.context.settings.outage_h * yearly_mw
+def _cut_off_mwh(search: StateSearch) -> tuple[float, float]:
+    """The generation and the load that switching cuts off in a year spent in this state."""
+    yearly_generation_mw, yearly_load_mw = [], []
+    for event in search.rank().events:
+        generation_mw, load_mw = search.search.cut_off.mw(event.contingency.fault.opens)
+        if generation_mw or load_mw:
+            yearly_generation_mw.append(event.contingency.per_year * generation_mw)
+            yearly_load_mw.append(event.contingency.per_year * load_mw)
+    outage_h = search.context.settings.outage_h
+    return outage_h * fsum(yearly_generation_mw), outage_h * fsum(yearly_load_mw)
 
 
 def _note_levels_never_stable(search: StateSearch) -> None:
